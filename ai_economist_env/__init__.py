@@ -1,0 +1,1 @@
+"""The Gather-and-Build economy of the AI Economist."""

@@ -1,0 +1,1 @@
+"""Fixed planners, scripted workers and the economic models."""

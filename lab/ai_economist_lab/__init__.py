@@ -1,0 +1,1 @@
+"""The `ai-economist` command, evaluation, reports and the browser game."""

@@ -1,0 +1,59 @@
+"""The `ai-economist` command: gathers the subcommands and turns errors into exit codes."""
+
+import importlib
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from ai_economist_env.errors import InputError, MissingExtraError, SolverError
+from ai_economist_lab import commands
+
+SOLVER_FAILED, USER_MISTAKE, INTERRUPTED = 1, 2, 130
+
+
+def build_app() -> typer.Typer:
+    """The Typer application with every module of `commands` registered."""
+    app = typer.Typer(
+        help="Train, compare and derive tax planners in the Gather-and-Build economy.",
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    solve = typer.Typer(help="Derive a tax schedule from a model.", rich_markup_mode=None)
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(app, solve)
+    app.add_typer(solve, name="solve")
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit code."""
+    try:
+        code = build_app()(list(arguments) or ["--help"], "ai-economist", standalone_mode=False)
+    except (InputError, MissingExtraError) as error:
+        return _fail(str(error), USER_MISTAKE)
+    except SolverError as error:
+        return _fail(str(error), SOLVER_FAILED)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}", USER_MISTAKE)
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except Exception as error:
+        # Typer's usage errors have no public base class that holds across its versions.
+        if not hasattr(error, "format_message"):
+            raise
+        return _fail(f"{error.format_message()} See --help.", USER_MISTAKE)
+    return code if isinstance(code, int) else 0
+
+
+def main() -> None:
+    """The console script."""
+    sys.exit(run(sys.argv[1:]))
+
+
+def _fail(message: str, code: int) -> int:
+    print("error:", " ".join(message.split()), file=sys.stderr)
+    return code

@@ -1,0 +1,1 @@
+"""Networks, policy files and RLlib training. Needs the extra `[train]`."""
