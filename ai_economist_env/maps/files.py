@@ -1,0 +1,56 @@
+"""Reads a map file: one row a line, Foundation's rows that end in `;`, or a spreadsheet's cells."""
+
+import csv
+import re
+from os import PathLike
+
+from ai_economist_env.reading import read_text
+
+_LETTER_OF_WORDS = re.compile(r"[^\W\d_wsa]", re.IGNORECASE)
+
+
+def read_map(path: str | PathLike[str]) -> list[str]:
+    """The file's rows, which are yet to be checked."""
+    lines = [line for line in read_text(path).split("\n") if line and not _is_comment(line)]
+    while lines and _is_title(lines[0]):
+        del lines[0]
+    for delimiter in ",\t;":
+        if rows := _spreadsheet_rows(lines, delimiter):
+            return rows
+    if any(";" in line for line in lines):
+        return [row for line in lines for row in _foundation_rows(line)]
+    if any("." in line for line in lines):  # dots are the land, so spaces are only layout
+        return ["".join(line.split()) for line in lines if line.strip()]
+    return lines
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#") and "." * 2 not in line
+
+
+def _is_title(line: str) -> bool:
+    """Mostly other letters than a map's. A row with a slip in it is not, and gets its error."""
+    letters = len(_LETTER_OF_WORDS.findall(line))
+    return letters > 1 and 3 * letters > len(re.sub(r'[\s,;"]', "", line))
+
+
+def _spreadsheet_rows(lines: list[str], delimiter: str) -> list[str] | None:
+    """The rows, if `delimiter` parts every line into cells of one character at most."""
+    if len(lines) < 2 or not all(
+        delimiter in line.rstrip()[:-1] or not line.strip() for line in lines
+    ):
+        return None
+    try:
+        table = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter)]
+    except csv.Error:
+        return None
+    if any(len(cell) > 1 for row in table for cell in row) or max(map(len, table)) < 2:
+        return None
+    if any("." in row for row in table):
+        table = [row for row in table if any(row)]
+    return ["".join(cell or "." for cell in row) for row in table]
+
+
+def _foundation_rows(line: str) -> list[str]:
+    *rows, rest = line.split(";")
+    return [*rows, rest] if rest.strip() or (rows and len(rest) == len(rows[0])) else rows

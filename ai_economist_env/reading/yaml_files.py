@@ -1,0 +1,170 @@
+"""Safe YAML in which numbers mean what their writer meant."""
+
+import re
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from itertools import pairwise
+from os import PathLike
+from typing import Any
+
+import yaml
+from yaml import MappingNode, Node, ScalarNode, SequenceNode
+
+from ai_economist_env.errors import InputError
+from ai_economist_env.reading import spelling
+from ai_economist_env.reading.text import read_text
+
+MAX_VALUES = 200_000
+
+_TAG = "tag:yaml.org,2002:"
+_NUMBER_TAG = "!number"
+_NUMBER = {mark: re.compile(pattern) for mark, pattern in spelling.NUMBER.items()}
+_ANY_NUMBER = re.compile(
+    "|".join(f"(?:{p.removesuffix('$')}[{spelling.SPACES}]?%?$)" for p in spelling.NUMBER.values())
+)
+_INDENT = re.compile(r"^[ \t\u00a0]+", re.MULTILINE)
+_TAB_BETWEEN = re.compile(r"(?<=[:,-])[\t\u00a0]+|[\t\u00a0]+(?=#|$)", re.MULTILINE)
+
+
+class _Loader(yaml.SafeLoader):
+    """Drops YAML 1.1's surprises: 010 is ten, and 1:30 and dates stay text."""
+
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
+        if kind is ScalarNode and implicit[0] and _ANY_NUMBER.match(value):
+            return _NUMBER_TAG
+        tag = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+        base_60 = tag in (_TAG + "int", _TAG + "float") and ":" in value
+        return _TAG + "str" if base_60 or tag in (_TAG + "timestamp", _TAG + "value") else tag
+
+
+class _Dumper(yaml.SafeDumper):
+    """Quotes text that would be read back as a number, and keeps a list of numbers inline."""
+
+    def represent_data(self, data: Any) -> Node:
+        node: Node = super().represent_data(data.tolist() if hasattr(data, "tolist") else data)
+        if isinstance(node, ScalarNode) and isinstance(data, str) and _ANY_NUMBER.match(data):
+            node.style = "'"
+        if isinstance(node, SequenceNode):
+            node.flow_style = all(item.tag in (_TAG + "int", _TAG + "float") for item in node.value)
+        return node
+
+
+def read_yaml(path: str | PathLike[str], *, percent: Callable[[float], Any] = float) -> Any:
+    """The values in a YAML or JSON file."""
+    return parse_yaml(read_text(path), str(path), percent=percent)
+
+
+def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = float) -> Any:
+    """The values in `text`. Errors name `origin`. `30%` becomes `percent(0.3)`."""
+    text = _INDENT.sub(lambda indent: " " * len(indent[0].expandtabs(4)), text)
+    try:
+        loader = _Loader(_TAB_BETWEEN.sub(" ", text))
+        root = loader.get_single_node()
+        if root is None:
+            return None
+        nodes = list(_walk(root))
+        for node in nodes:
+            _check_keys(node)
+            _check_commas(node)
+        marks = {_decimal_mark(node.value) for node in nodes if node.tag == _NUMBER_TAG} - {None}
+        loader.yaml_constructors = {
+            **loader.yaml_constructors,
+            _NUMBER_TAG: lambda _, node: _number(node, marks, percent),
+        }
+        return loader.construct_document(root)  # type: ignore[no-untyped-call]
+    except yaml.MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        problem = ", ".join(filter(None, (error.context, error.problem)))
+        raise InputError(f"{origin}: {line}{problem}") from None
+    except RecursionError:
+        raise InputError(f"{origin}: nested too deeply") from None
+    except (yaml.YAMLError, ValueError, ArithmeticError, LookupError, AttributeError) as error:
+        # PyYAML lets the built-in errors through for a value that contradicts its !!tag.
+        raise InputError(f"{origin}: not valid YAML: {str(error).splitlines()[0]:.100}") from None
+
+
+def dump_yaml(values: Any) -> str:
+    """YAML that `parse_yaml` reads back as `values`."""
+    return yaml.dump(values, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=96)
+
+
+def _complaint(node: Node, problem: str) -> yaml.MarkedYAMLError:
+    return yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
+
+
+def _children(node: Node) -> list[Node]:
+    if isinstance(node, MappingNode):
+        return [part for pair in node.value for part in pair]
+    return node.value if isinstance(node, SequenceNode) else []
+
+
+def _walk(root: Node) -> Iterator[Node]:
+    """Every node, as often as aliases repeat it, so that cycles and bombs run into the limit."""
+    pending, count = [root], 1
+    while pending:
+        node = pending.pop()
+        yield node
+        children = _children(node)
+        count += len(children)
+        if count > MAX_VALUES:
+            raise _complaint(node, f"more than {MAX_VALUES} values, counting what aliases repeat")
+        pending += children
+
+
+def _check_keys(node: Node) -> None:
+    seen = set()
+    for key, _ in node.value if isinstance(node, MappingNode) else ():
+        if isinstance(key, ScalarNode):
+            if key.value in seen:
+                raise _complaint(key, f"the key {key.value!r:.60} is given twice; keep one")
+            seen.add(key.value)
+
+
+def _check_commas(node: Node) -> None:
+    """Refuse `[0,1, 0,2]` and `{a: 0,5}`, which YAML would split at their decimal commas."""
+    if not getattr(node, "flow_style", False):
+        return
+    neighbours = list(pairwise(_children(node)))
+    tight = [
+        (left, right)
+        for left, right in neighbours
+        if isinstance(left, ScalarNode)
+        and isinstance(right, ScalarNode)
+        and right.start_mark.index == left.end_mark.index + 1
+        and not (left.style or right.style)
+        and re.search(r"[0-9]$", left.value)
+        and re.match(r"[0-9]+(?![0-9.])", right.value)
+        and not re.search(r"\.[0-9]*$", left.value)
+    ]
+    for left, right in tight:
+        if len(tight) < len(neighbours) or ";" in left.value + right.value:
+            raise _complaint(
+                left,
+                f"'{left.value},{right.value}' could be one number or two; inside brackets, "
+                "write decimal points, and a comma and a space between numbers",
+            )
+
+
+def _without_percent(text: str) -> str:
+    return text.rstrip("%" + spelling.SPACES)
+
+
+def _decimal_mark(text: str) -> str | None:
+    """The only decimal mark with which `text` is a number, if there is just one."""
+    marks = [mark for mark, number in _NUMBER.items() if number.match(_without_percent(text))]
+    return marks[0] if len(marks) == 1 else None
+
+
+def _number(node: Node, marks: set[str | None], percent: Callable[[float], Any]) -> Any:
+    """`marks` are the decimal marks that the document's unambiguous numbers use."""
+    text = _without_percent(node.value)
+    mark = _decimal_mark(text)
+    if mark is None:
+        if ("." in text and marks == {","}) or ("," in text and len(marks) != 1):
+            raise _complaint(node, spelling.ambiguity(text))
+        mark = "," if marks == {","} else "."
+    text = re.sub(f"[{spelling.OTHER_MARK[mark]}{spelling.GROUPERS}]", "", text).replace(mark, ".")
+    text = re.sub(f"[{spelling.MINUSES}]", "-", text)
+    if node.value.endswith("%"):
+        return percent(float(Decimal(text).scaleb(-2)))
+    return int(text) if text.lstrip("+-").isdigit() else float(text)
