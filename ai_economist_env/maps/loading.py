@@ -14,6 +14,7 @@ from ai_economist_env.errors import InputError, unknown_name
 from ai_economist_env.maps.files import read_map
 from ai_economist_env.maps.generators import Generator, quadrant, split, uniform
 from ai_economist_env.maps.standard import QUADRANT
+from ai_economist_env.plugins import is_reference, load_object
 
 MAX_SIDE = 256
 DEFAULT_SIZE = (25, 25)
@@ -22,7 +23,6 @@ Layout = str | PathLike[str] | Sequence[str] | Generator
 
 _KEY = "world.layout"
 _GENERATORS: dict[str, Generator] = {"quadrant": quadrant, "split": split, "uniform": uniform}
-_REFERENCE = re.compile(r".{2,}:[A-Za-z_][\w.]*")  # a drive has one letter
 _AS_LAND = str.maketrans(" \u00a0A", "...")  # Foundation's spaces, and its unused mark A
 
 
@@ -32,7 +32,7 @@ def load_layout(
     """Equal rows of `. W S @` from a built-in name, a map file, rows, or a generator.
 
     A generator is a callable `(height, width, rng) -> rows` or its `module:name`. It gets `size`,
-    (height, width), and a stream made from `seed`. `quadrant` at 25×25 and seed 0 is the default map.
+    (height, width), and a stream made from `seed`. At 25×25 and seed 0, `quadrant` is a fixed map.
     """
     shape = None if size is None else _checked_size(size)
     origin = _KEY
@@ -70,9 +70,7 @@ def _named(name: str) -> Layout:
         return _GENERATORS[name.strip().lower()]
     if "\n" in name.strip():  # a YAML block of rows
         return name.strip("\n").split("\n")
-    if _REFERENCE.fullmatch(name):
-        from ai_economist_env.plugins import load_object
-
+    if is_reference(name):
         generator: Generator = load_object(name, _KEY)
         if not callable(generator):
             raise InputError(f"{_KEY}: {name} must be a function of (height, width, rng)")

@@ -95,10 +95,10 @@ def _in_percent(headings: Sequence[str], positions: Mapping[str, int]) -> frozen
 
 
 def _read_parquet(content: bytes, origin: str, wanted: Wanted) -> Sheet:
-    import pyarrow.parquet
+    from pyarrow import parquet
 
     try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
+        file = parquet.ParquetFile(pa.BufferReader(content))
         headings = file.schema_arrow.names
         positions = _positions(headings, origin, wanted)
         table = file.read([headings[i] for i in positions.values()])
@@ -179,7 +179,9 @@ def _split(body: str, header: _Header, origin: str) -> list[Any]:
                 pa.BufferReader(body.encode()),
                 pyarrow.csv.ReadOptions(column_names=names),
                 pyarrow.csv.ParseOptions(
-                    header.delimiter, newlines_in_values='"' in body, ignore_empty_lines=False
+                    delimiter=header.delimiter,
+                    newlines_in_values='"' in body,
+                    ignore_empty_lines=False,
                 ),
                 pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
             )
