@@ -4,6 +4,7 @@ import csv
 import re
 from os import PathLike
 
+from ai_economist_env.errors import InputError
 from ai_economist_env.reading import read_text
 
 _LETTER_OF_WORDS = re.compile(r"[^\W\d_wsa]", re.IGNORECASE)
@@ -11,9 +12,11 @@ _LETTER_OF_WORDS = re.compile(r"[^\W\d_wsa]", re.IGNORECASE)
 
 def read_map(path: str | PathLike[str]) -> list[str]:
     """The file's rows, which are yet to be checked."""
-    lines = [line for line in read_text(path).split("\n") if line and not _is_comment(line)]
-    while lines and _is_title(lines[0]):
-        del lines[0]
+    all_lines = read_text(path).rstrip("\n").split("\n")
+    start = 0
+    while start < len(all_lines) and _is_preamble(all_lines[start]):
+        start += 1
+    lines = [line for line in all_lines[start:] if line and not _is_comment(line)]
     for delimiter in ",\t;":
         if rows := _spreadsheet_rows(lines, delimiter):
             return rows
@@ -21,11 +24,21 @@ def read_map(path: str | PathLike[str]) -> list[str]:
         return [row for line in lines for row in _foundation_rows(line)]
     if any("." in line for line in lines):  # dots are the land, so spaces are only layout
         return ["".join(line.split()) for line in lines if line.strip()]
+    if "" in all_lines[start:]:
+        raise InputError(
+            f"{path}: line {all_lines.index('', start) + 1} is empty, or a row of land that lost "
+            "its spaces; remove it, or write . for land"
+        )
     return lines
 
 
+def _is_preamble(line: str) -> bool:
+    return not line or _is_comment(line) or _is_title(line)
+
+
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#") and "." * 2 not in line
+    """A row that starts with a wall drawn as # is no comment, and gets its error."""
+    return line.lstrip().startswith("#") and not re.fullmatch(r"#[#.WS@]+", line.strip())
 
 
 def _is_title(line: str) -> bool:

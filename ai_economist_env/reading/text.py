@@ -33,7 +33,7 @@ def read_bytes(path: str | PathLike[str], limit: int) -> bytes:
     file = Path(path)
     too_large = InputError(f"{path}: larger than the limit of {limit / MEGABYTE:g} MB")
     try:
-        if file.stat().st_size > limit:
+        if file.is_file() and file.stat().st_size > limit:
             raise too_large
         with file.open("rb") as stream:
             content = stream.read(limit + 1)

@@ -44,6 +44,8 @@ class _Dumper(yaml.SafeDumper):
         node: Node = super().represent_data(data.tolist() if hasattr(data, "tolist") else data)
         if isinstance(node, ScalarNode) and isinstance(data, str) and _ANY_NUMBER.match(data):
             node.style = "'"
+        if isinstance(node, ScalarNode) and "\u00a0" in node.value:
+            node.style = '"'
         if isinstance(node, SequenceNode):
             node.flow_style = all(item.tag in (_TAG + "int", _TAG + "float") for item in node.value)
         return node
@@ -56,10 +58,8 @@ def read_yaml(path: str | PathLike[str], *, percent: Callable[[float], Any] = fl
 
 def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = float) -> Any:
     """The values in `text`. Errors name `origin`. `30%` becomes `percent(0.3)`."""
-    text = _INDENT.sub(lambda indent: " " * len(indent[0].expandtabs(4)), text)
     try:
-        loader = _Loader(_TAB_BETWEEN.sub(" ", text))
-        root = loader.get_single_node()
+        root = _compose(text)
         if root is None:
             return None
         nodes = list(_walk(root))
@@ -67,6 +67,7 @@ def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = floa
             _check_keys(node)
             _check_commas(node)
         marks = {_decimal_mark(node.value) for node in nodes if node.tag == _NUMBER_TAG} - {None}
+        loader = _Loader("")
         loader.yaml_constructors = {
             **loader.yaml_constructors,
             _NUMBER_TAG: lambda _, node: _number(node, marks, percent),
@@ -86,6 +87,15 @@ def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = floa
 def dump_yaml(values: Any) -> str:
     """YAML that `parse_yaml` reads back as `values`."""
     return yaml.dump(values, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=96)
+
+
+def _compose(text: str) -> Node | None:
+    """The document's tree, forgiving the tabs and no-break spaces that YAML itself does not."""
+    text = _INDENT.sub(lambda indent: " " * len(indent[0].expandtabs(4)), text)
+    try:
+        return _Loader(text).get_single_node()
+    except yaml.MarkedYAMLError:
+        return _Loader(_TAB_BETWEEN.sub(" ", text)).get_single_node()
 
 
 def _complaint(node: Node, problem: str) -> yaml.MarkedYAMLError:

@@ -1,6 +1,6 @@
 """Saez's (2001) optimal tax formula, run online as in Zheng et al. (2020), section 4.1.
 
-The marginal rate at income z is (1 − G) / (1 − G + a·e): G is the mean welfare weight of those above
+The marginal rate at income z is (1 − G) / (1 − G + a·e): G is the mean welfare weight above
 z relative to everyone's, a = z·f(z) / (1 − F(z)) the local Pareto parameter, and e the elasticity
 of income to the share kept.
 """
