@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -100,7 +101,7 @@ def _fields(given: Any) -> dict[str, Any]:
     """The arguments of `TaxSchedule`, from a file's keys and values."""
     if not isinstance(given, Mapping):
         raise InputError("expected the keys 'cutoffs' and 'rates'; a table's name ends in .csv")
-    fields = {str(key).strip().lower(): value for key, value in given.items()}
+    fields = {str(key).strip().lower(): _unquoted(value) for key, value in given.items()}
     if len(fields) < len(given):
         raise InputError("a key is given twice, in different letter case; keep one")
     version = fields.pop("version", SCHEDULE_VERSION)
@@ -115,18 +116,18 @@ def _fields(given: Any) -> dict[str, Any]:
     for key in ("cutoffs", "rates"):
         if key not in fields:
             raise InputError(f"the key '{key}' is missing")
-        if isinstance(fields[key], list):
-            fields[key] = [_unquoted(item, key) for item in fields[key]]
     if isinstance(fields.get("source"), str):
         fields["source"] = {"note": fields["source"]}
     return fields
 
 
-def _unquoted(item: Any, key: str) -> Any:
-    """JSON has no other way to write a percentage than as text."""
-    if isinstance(item, str) and item.endswith("%"):
-        return parse_yaml(item, key, percent=_Percent)
-    return item
+def _unquoted(value: Any) -> Any:
+    """Numbers in quotes as numbers: JSON has no other way to write a percentage."""
+    if isinstance(value, list):
+        return [_unquoted(item) for item in value]
+    if isinstance(value, str) and re.fullmatch(r"-?[0-9][0-9.]*( ?%)?", value):
+        return parse_yaml(value, "a quoted number", percent=_Percent)
+    return value
 
 
 def _refuse_unclear(rates: list[float]) -> None:

@@ -22,6 +22,7 @@ from ai_economist_env.reading.text import decode
 MAX_TITLE_ROWS = 50
 
 _DELIMITERS = "\t;,| "
+_TOTALS = {"total", "totals", "grandtotal", "totaal", "sum", "summe", "gesamt", "mean", "average"}
 _UNIT = re.compile(r"[(\[]\s*(in )?(%|per ?cent|[€$£¥]|eur|euros?|usd|gbp|chf|coins?)\s*[)\]]")
 _PERCENT = re.compile(r"%|[(\[]\s*(in )?per ?cent\s*[)\]]")
 _FIGURE = re.compile(r"^\W*\d[\d\W]*([eE][-+]?\d+)?$")
@@ -120,13 +121,23 @@ def _read_delimited(text: str, origin: str, wanted: Wanted) -> Sheet:
         header = header._replace(delimiter="," if quoted else ";")
     cells = [pc.utf8_trim_whitespace(column) for column in _split(body, header, origin)]
     filled = reduce(pc.or_, (pc.not_equal(column, "") for column in cells))
+    records = np.flatnonzero(filled.to_numpy(zero_copy_only=False))
+    if records.size and any(_is_total(column, int(records[-1])) for column in cells):
+        row = header.row + 1 + records[-1]
+        raise InputError(f"{origin}: row {row} sums up the others, by its label; remove it")
     return Sheet(
         origin,
         {name: cells[i].filter(filled) for name, i in positions.items()},
-        header.row + 1 + np.flatnonzero(filled.to_numpy(zero_copy_only=False)),
+        header.row + 1 + records,
         _in_percent(header.headings, positions),
         "." if header.delimiter == "," else None,
     )
+
+
+def _is_total(column: Any, last: int) -> bool:
+    """Whether the last record has a label such as "Total", which no record before it has."""
+    label = column[last].as_py()
+    return _key(label) in _TOTALS and pc.index(column, label).as_py() == last
 
 
 def _find_header(lines: list[str], origin: str, wanted: Wanted) -> _Header:

@@ -175,7 +175,7 @@ def test_a_single_column(write, content):
         ("income;rate\n1.234;2\n", "row 2: income: 1.234 could be 1234"),
         ("income;rate\n1,5;2\n2,5;2\n3.5;2\n", "row 4: income: '3.5' does not fit"),
         ("income,rate\n1,10%\n2,20\n", "row 3: rate: '20' has no percent sign"),
-        ("income,rate\n1,2\nTotal,2\n", "row 3: income: 'Total'"),
+        ("who,income,rate\nAda,1,2\nTotal:,1,2\n", "row 3 sums up the others"),
     ],
 )
 def test_table_errors_name_the_row_and_the_cause(write, content, cause):

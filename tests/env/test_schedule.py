@@ -89,6 +89,7 @@ def test_the_samples_open(samples):
     [
         ("s.yaml", "Cutoffs: [0, 10]\nRates: [1%, 120%]", [0.01, 1.2]),
         ("s.yaml", "cutoffs: [0, 10]\nrates: [0, 1.0]\nsource: mine", [0, 1]),
+        ("s.json", '{"version": "1", "cutoffs": ["0", 10], "rates": ["0.5", "7%"]}', [0.5, 0.07]),
         ("s.csv", "cutoff,rate\n0,0.5\n10,1", [0.5, 1]),
         ("s.CSV", "Rate (%);Cutoff\n1;10\n0;0", [0, 0.01]),
     ],
