@@ -1,0 +1,53 @@
+"""Checks on what callers and their plug-ins hand to the environment."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ai_economist_env.errors import InputError
+from ai_economist_env.kernel.state import Array
+from ai_economist_env.protocols import Floats
+
+
+def whole_number(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def share(value: float, name: str) -> float:
+    if not 0 <= value <= 1:
+        raise InputError(f"{name} must be from 0 to 1, not {value!r}")
+    return value
+
+
+def integer_array(values: Any, shape: tuple[int, ...], name: str) -> Array:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} must be an array of shape {shape}, not ragged") from None
+    if array.shape != shape:
+        raise InputError(f"{name} must have shape {shape}, not {array.shape}")
+    if array.dtype.kind not in "iu":
+        raise InputError(f"{name} must be integers, not {array.dtype}")
+    return array
+
+
+def finite_array(values: Any, shape: tuple[int, ...], name: str) -> Floats:
+    """`values` broadcast to `shape`."""
+    try:
+        array = np.broadcast_to(np.asarray(values, dtype=np.float64), shape)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers of shape {shape}, not {values!r:.80}") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite, not {values!r:.80}")
+    return array
+
+
+def rate_array(values: Any, shape: tuple[int, ...], name: str) -> Floats:
+    rates = finite_array(values, shape, name)
+    outside = rates[(rates < 0) | (rates > 1)]
+    if outside.size:
+        raise InputError(f"{name} must be from 0 to 1 (0.3 is 30%), not {outside[0]:g}")
+    return rates

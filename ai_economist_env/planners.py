@@ -1,0 +1,55 @@
+"""Turns a planner's name, file or object into something that sets rates."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ai_economist_env.config import EconomyConfig
+from ai_economist_env.conversion import to_economy
+from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.plugins import is_reference, load_object, registered
+from ai_economist_env.protocols import Planner
+from ai_economist_env.schedule import TaxSchedule
+
+PlannerSpec = str | PathLike[str] | TaxSchedule | Planner
+
+POLICY_SUFFIX = ".safetensors"
+
+
+def planner_names() -> list[str]:
+    """The names in the entry-point group `ai_economist_env.planners`."""
+    return sorted(registered("planners"))
+
+
+def resolve_planner(spec: PlannerSpec, config: EconomyConfig) -> TaxSchedule | Planner:
+    """A `Planner`, or a `TaxSchedule` on the economy's own brackets.
+
+    `spec` is either of those, a registered name (`flat:0.3` passes 0.3 to `flat`), a schedule file,
+    a policy file, a run's folder, or the `module:name` of a planner or of its class.
+    """
+    planner: Any = _look_up(spec, config) if isinstance(spec, str | PathLike) else spec
+    if isinstance(planner, type):
+        planner = planner()
+    if isinstance(planner, TaxSchedule):
+        return to_economy(planner, config.tax.cutoffs, config.tax.mean_income)
+    if isinstance(planner, Planner):
+        return planner
+    raise InputError(
+        f"planner: {spec!r:.80} is not a name, a file, a TaxSchedule or an object with "
+        "set_rates(view)"
+    )
+
+
+def _look_up(spec: str | PathLike[str], config: EconomyConfig) -> Any:
+    points = registered("planners")
+    name, colon, argument = str(spec).partition(":")
+    if isinstance(spec, str) and name in points:
+        return points[name].load()(config, argument if colon else None)
+    path = Path(spec)
+    if str(spec) and (path.is_dir() or path.suffix == POLICY_SUFFIX):
+        return points["trained"].load()(config, str(path))
+    if not path.is_file() and is_reference(str(spec)):
+        return load_object(str(spec), "planner")
+    if path.is_file() or (not colon and (path.suffix or len(path.parts) > 1)):
+        return TaxSchedule.load(path)
+    raise InputError(f"{unknown_name('planner', name, points)}; or give a schedule file")

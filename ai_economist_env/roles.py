@@ -1,0 +1,81 @@
+"""Who starts where, with which skills."""
+
+import numpy as np
+
+from ai_economist_env.config import WorkersConfig
+from ai_economist_env.errors import InputError
+from ai_economist_env.kernel.state import ROLE, Array
+from ai_economist_env.protocols import Floats
+
+PAPER_HOUSE_PRICES = (11.3, 13.3, 16.5, 22.2)
+_QUADRATURE_POINTS = 8192
+
+
+def make_roles(config: WorkersConfig, land: Array) -> Array:
+    """One `ROLE` per worker, on a map whose cells are true in `land` where one can stand."""
+    if config.count > land.sum():
+        raise InputError(
+            f"workers.count: {config.count} workers do not fit on a map with {land.sum()} land "
+            "cells; use a larger world.size or another world.layout"
+        )
+    roles = np.zeros(config.count, ROLE)
+    roles["house_price"] = config.house_prices or default_house_prices(config.count)
+    roles["gather_bonus"] = -1 if config.gather_bonus == "pareto" else config.gather_bonus
+    roles["compliance"] = config.compliance
+    if config.starts == "corners":
+        roles["row"], roles["column"] = _corner_starts(roles["house_price"], land).T
+    elif isinstance(config.starts, tuple):
+        _check_starts(config.starts, land)
+        roles["row"], roles["column"] = np.array(config.starts).T
+    return roles
+
+
+def default_house_prices(count: int) -> tuple[float, ...]:
+    """The paper's four prices, or for another count what they are a rounded case of."""
+    return PAPER_HOUSE_PRICES if count == 4 else tuple(expected_house_prices(count).tolist())
+
+
+def expected_house_prices(count: int) -> Floats:
+    """Expected order statistics of 10 × min(3, 1 + 2X), X ~ Lomax(4).
+
+    The k-th smallest of n uniform draws is Beta(k, n − k + 1); the price is averaged over that.
+    """
+    quantile = (np.arange(_QUADRATURE_POINTS) + 0.5) / _QUADRATURE_POINTS
+    price = 10 * np.minimum(3, 1 + 2 * ((1 - quantile) ** -0.25 - 1))
+    below = np.arange(count)[:, None]
+    log_density = below * np.log(quantile) + (count - 1 - below) * np.log1p(-quantile)
+    density = np.exp(log_density - log_density.max(axis=1, keepdims=True))
+    return np.asarray(density @ price / density.sum(axis=1))
+
+
+def _corner_starts(prices: Floats, land: Array) -> Array:
+    """From the lowest quartile up: top right, bottom left, top left, bottom right."""
+    bottom, right = land.shape[0] - 1, land.shape[1] - 1
+    corners = ((0, right), (bottom, 0), (0, 0), (bottom, right))
+    by_price = np.argsort(prices, kind="stable")
+    quartile = (2 * np.arange(len(prices)) + 1) * 2 // len(prices)
+    free = np.argwhere(land)
+    starts = np.empty((len(prices), 2), int)
+    for index, corner in enumerate(corners):
+        members = by_price[quartile == index]
+        offset = np.abs(free - corner)
+        # Every other row and column is preferred, so that a crowd is not boxed in.
+        remoteness = (offset**2).sum(axis=1) * np.where((offset % 2).any(axis=1), 9, 1)
+        nearest = np.argsort(remoteness, kind="stable")[: len(members)]
+        starts[members] = free[nearest]
+        free = np.delete(free, nearest, axis=0)
+    return starts
+
+
+def _check_starts(starts: tuple[tuple[int, int], ...], land: Array) -> None:
+    height, width = land.shape
+    seen = set()
+    for row, column in starts:
+        place = f"workers.starts: [{row}, {column}]"
+        if not (0 <= row < height and 0 <= column < width):
+            raise InputError(f"{place} is outside the {height} × {width} map")
+        if not land[row, column]:
+            raise InputError(f"{place} is water; choose a land cell")
+        if (row, column) in seen:
+            raise InputError(f"{place} is given twice; each worker needs its own cell")
+        seen.add((row, column))

@@ -1,0 +1,110 @@
+"""The names and sizes of actions and observations, and their Gymnasium spaces."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from ai_economist_env.config import EconomyConfig
+from ai_economist_env.kernel.observations import (
+    CLOCK_FEATURES,
+    INCOME_QUANTILES,
+    OBSERVATION_VERSION,
+    OWN_FEATURES,
+    WORKER_CHANNELS,
+)
+from ai_economist_env.kernel.planner_observations import PLANNER_CHANNELS, PUBLIC_WORKER_FEATURES
+from ai_economist_env.kernel.state import MOVES
+from ai_economist_env.protocols import Mechanic
+
+__all__ = [
+    "OBSERVATION_VERSION",
+    "PLANNER_CHANNELS",
+    "WORKER_CHANNELS",
+    "action_names",
+    "feature_names",
+    "planner_feature_names",
+]
+
+RESOURCE_NAMES = ("stone", "wood")
+_LARGEST = float(np.finfo(np.float32).max)
+
+
+def action_names(config: EconomyConfig, mechanics: Sequence[Mechanic] = ()) -> list[str]:
+    """A worker's actions, by number."""
+    extra = [name for mechanic in mechanics for name in mechanic.actions]
+    return ["noop", "build", *_queue_names(config), *MOVES, *extra]
+
+
+def feature_names(config: EconomyConfig, mechanics: Sequence[Mechanic] = ()) -> list[str]:
+    """The elements of a worker's `observation`."""
+    book = [f"{whose}_{queue}" for whose in ("others", "own") for queue in _queue_names(config)]
+    extra = [name for mechanic in mechanics for name in mechanic.features]
+    return [*OWN_FEATURES, *_public_names(config), *book, *extra]
+
+
+def planner_feature_names(config: EconomyConfig) -> list[str]:
+    """The elements of the planner's `observation`."""
+    workers = range(config.workers.count)
+    return [
+        *_public_names(config),
+        *(f"all_{queue}" for queue in _queue_names(config)),
+        *(f"worker_{who}_{name}" for who in workers for name in PUBLIC_WORKER_FEATURES),
+    ]
+
+
+def rate_choices(config: EconomyConfig) -> int:
+    """The size of one planner head: keep, then 0, `rate_step`, … up to 1."""
+    return int(1 / config.tax.rate_step + 1e-9) + 2
+
+
+def vector_space(size: int) -> spaces.Box:
+    return spaces.Box(-_LARGEST, _LARGEST, (size,), np.float32)
+
+
+def worker_space(config: EconomyConfig, mechanics: Sequence[Mechanic]) -> spaces.Dict:
+    side = 2 * config.world.view_radius + 1
+    return _observation_space(
+        len(feature_names(config, mechanics)),
+        spaces.Box(0, 1, (side, side, len(WORKER_CHANNELS)), np.uint8),
+        _mask_space(len(action_names(config, mechanics))),
+    )
+
+
+def planner_space(config: EconomyConfig, height: int, width: int) -> spaces.Dict:
+    highest = min(config.workers.count, 255)
+    return _observation_space(
+        len(planner_feature_names(config)),
+        spaces.Box(0, highest, (height, width, len(PLANNER_CHANNELS)), np.uint8),
+        spaces.Tuple([_mask_space(rate_choices(config)) for _ in config.tax.cutoffs]),
+    )
+
+
+def _observation_space(features: int, grid: spaces.Box, mask: spaces.Space[Any]) -> spaces.Dict:
+    return spaces.Dict({"observation": vector_space(features), "map": grid, "action_mask": mask})
+
+
+def _mask_space(actions: int) -> spaces.Box:
+    return spaces.Box(0, 1, (actions,), np.int8)
+
+
+def _queue_names(config: EconomyConfig) -> list[str]:
+    return [
+        f"{side}_{resource}_{price}"
+        for resource in RESOURCE_NAMES
+        for side in ("bid", "offer")
+        for price in range(config.market.max_price + 1)
+    ]
+
+
+def _public_names(config: EconomyConfig) -> list[str]:
+    names = [
+        *CLOCK_FEATURES,
+        *(f"rate_{bracket}" for bracket in range(len(config.tax.cutoffs))),
+        *(f"income_quantile_{quantile}" for quantile in range(INCOME_QUANTILES)),
+    ]
+    for resource in RESOURCE_NAMES:
+        names += [f"trades_{resource}_{price}" for price in range(config.market.max_price + 1)]
+        names.append(f"mean_price_{resource}")
+    return names
