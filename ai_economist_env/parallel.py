@@ -118,11 +118,7 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
 
     def state(self) -> Array:
         """For a centralised critic: the planner's features, skills and labor, and the whole map."""
-        public = self.worlds.planner_observation()
-        workers = self.worlds.state.workers[0]
-        private = [workers[name] / unit for name, unit in PRIVATE_FIELDS.items()]
-        parts = [public["observation"][0], *private, public["map"].ravel()]
-        return np.concatenate(parts, dtype=np.float32)
+        return critic_state(self.worlds).ravel()
 
     def render(self) -> Array | str | None:
         if self.render_mode is None:
@@ -158,6 +154,14 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
             space = self.action_spaces[agent]
             checks.integer_array(actions[agent], space.shape or (), f"the action of {agent}")
         return InputError(f"actions must be in each agent's action space, not {actions!r:.200}")
+
+
+def critic_state(worlds: BatchedEnv) -> Array:
+    """What `state()` gives, with a row for each world."""
+    public = worlds.planner_observation()
+    private = [worlds.state.workers[name] / unit for name, unit in PRIVATE_FIELDS.items()]
+    parts = [public["observation"], *private, public["map"].reshape(worlds.num_worlds, -1)]
+    return np.concatenate(parts, axis=1, dtype=np.float32)
 
 
 def parallel_env(
