@@ -1,0 +1,51 @@
+"""A mean with its 95% interval, and how numbers are written for people."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The 95% interval is `mean ± ci95`. One sample gives none, and `ci95` is then NaN."""
+
+    mean: float
+    ci95: float
+
+    @classmethod
+    def of(cls, samples: ArrayLike, confidence: float = 0.95) -> "Estimate":
+        """Student's interval for the mean of independent samples."""
+        from scipy.special import stdtrit
+
+        values = np.asarray(samples, dtype=np.float64).ravel()
+        if values.size < 2:
+            return cls(float(values[0]) if values.size else math.nan, math.nan)
+        error = values.std(ddof=1) / math.sqrt(values.size)
+        quantile = stdtrit(values.size - 1, (1 + confidence) / 2)
+        return cls(float(values.mean()), float(quantile * error))
+
+    @property
+    def low(self) -> float:
+        return self.mean - self.ci95
+
+    @property
+    def high(self) -> float:
+        return self.mean + self.ci95
+
+    def __format__(self, spec: str) -> str:
+        spec = spec or ".4g"
+        mean = format_number(self.mean, spec)
+        if math.isnan(self.ci95):
+            return mean
+        return f"{mean} ± {format_number(self.ci95, spec.replace('+', ''))}"
+
+
+def format_number(value: Any, spec: str) -> str:
+    """`format`, with a real minus sign and no negative zero."""
+    text = format(value, spec)
+    if text.startswith("-") and math.isfinite(value) and not set(text) & set("123456789"):
+        text = format(0.0, spec)
+    return text.replace("-", "−", 1) if text.startswith("-") else text

@@ -1,0 +1,187 @@
+"""Line, bar and point charts as inline SVG, told apart by shape as well as by colour."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from markupsafe import Markup
+from numpy.typing import ArrayLike
+
+from ai_economist_env.protocols import Floats
+from ai_economist_lab.estimates import Estimate, format_number
+from ai_economist_lab.report.svg import Canvas, colour, dashes, marker, shorten, tag
+
+__all__ = ["Chart", "Series", "bar_chart", "interval_chart", "line_chart", "scatter_chart"]
+
+_MOST_POINTS = 600  # of one line
+_MOST_MARKERS = 24
+
+
+@dataclass(frozen=True)
+class Series:
+    """`error` is half an interval around each y. A bar chart ignores `x`.
+
+    `style` picks colour, dashes and marker. It is the series' place in its chart unless given;
+    -1 is the grey of a reference line.
+    """
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    error: ArrayLike = 0.0
+    x_error: ArrayLike = 0.0
+    style: int | None = None
+
+
+class Key(NamedTuple):
+    """An entry of a legend."""
+
+    label: str
+    sample: Markup
+
+
+class Chart(NamedTuple):
+    title: str
+    svg: Markup
+    legend: tuple[Key, ...]
+
+
+def line_chart(
+    title: str,
+    series: Sequence[Series],
+    x_label: str = "",
+    y_label: str = "",
+    *,
+    x_format: str = "",
+    y_format: str = "",
+    from_zero: bool = False,
+) -> Chart:
+    """Lines, with a band where there is an error. Points that are not finite are left out."""
+    lines = [_Points.of(one, place) for place, one in enumerate(series)]
+    canvas = Canvas(title, x_label, y_label)
+    canvas.x_axis([line.x for line in lines], x_format, tight=True)
+    canvas.y_axis([*(edge for line in lines for edge in line.span), [0] * from_zero], y_format)
+    keys = []
+    for line in lines:
+        kept = np.unique(np.linspace(0, len(line.x) - 1, min(len(line.x), _MOST_POINTS)).round())
+        shown = kept.astype(int)
+        x, y = line.x[shown], line.y[shown]
+        if line.error.any():
+            low, high = (edge[shown] for edge in line.span)
+            outline = canvas.points(np.append(x, x[::-1]), np.append(low, high[::-1]))
+            canvas.add("polygon", points=outline, fill=colour(line.style), opacity=0.15)
+        pen = {"stroke": colour(line.style), "stroke_dasharray": dashes(line.style)}
+        canvas.add("polyline", line.label, points=canvas.points(x, y), class_="line", **pen)
+        sample = tag("line", x1=0, x2=28, y1=7, y2=7, class_="line", **pen)
+        if len(x) <= _MOST_MARKERS and line.style >= 0:
+            for point in zip(x, y, strict=True):
+                tip = f"{line.label}: {format_number(point[1], y_format or ',.4g')}"
+                canvas.parts.append(marker(line.style, *canvas.place(*point), 3.2, tip))
+            sample += marker(line.style, 14, 7, 3.2)
+        keys.append(Key(line.label, sample))
+    return _chart(canvas, keys)
+
+
+def bar_chart(
+    title: str,
+    categories: Sequence[str],
+    series: Sequence[Series],
+    x_label: str = "",
+    y_label: str = "",
+    *,
+    y_format: str = "",
+) -> Chart:
+    """One group of bars for each category, in the legend's order."""
+    places = np.arange(len(categories))
+    bars = [_Points.of(replace(one, x=places), place) for place, one in enumerate(series)]
+    canvas = Canvas(title, x_label, y_label)
+    canvas.x_categories(categories)
+    canvas.y_axis([[0], *(edge for bar in bars for edge in bar.span)], y_format)
+    width = 0.8 / max(len(bars), 1)
+    for place, bar in enumerate(bars):
+        for x, y, error in zip(bar.x - 0.4 + width * place, bar.y, bar.error, strict=True):
+            tip = f"{bar.label}: {Estimate(y, error or np.nan):{y_format or ',.4g'}}"
+            canvas.box((x, 0), (x + 0.92 * width, y), colour(bar.style), tip)
+            canvas.whisker((x + 0.46 * width, y - error), (x + 0.46 * width, y + error))
+    keys = [
+        Key(b.label, tag("rect", x=12, width=14, height=14, fill=colour(b.style))) for b in bars
+    ]
+    return _chart(canvas, keys)
+
+
+def interval_chart(title: str, estimates: dict[str, Estimate], *, x_format: str = "") -> Chart:
+    """One labelled horizontal bar for each estimate, with its interval and its value."""
+    canvas = Canvas(title, height=34 + 30 * len(estimates), left=132, right=52, bottom=24)
+    ends = [[0, each.mean, each.low, each.high] for each in estimates.values()]
+    canvas.x_axis(ends, x_format, grid=True)
+    canvas.y_categories(list(estimates))
+    for row, (label, each) in enumerate(estimates.items()):
+        if np.isfinite(each.mean):
+            spec, error = x_format or ",.4g", float(np.nan_to_num(each.ci95))
+            canvas.box(
+                (0, row - 0.34), (each.mean, row + 0.34), colour(row), f"{label}: {each:{spec}}"
+            )
+            canvas.whisker((each.mean - error, row), (each.mean + error, row))
+            across, down = canvas.place(max(each.mean + error, 0), row)
+            canvas.text(format_number(each.mean, spec), across + 5, down + 4, "start", "value")
+    return _chart(canvas, [])
+
+
+def scatter_chart(
+    title: str,
+    series: Sequence[Series],
+    x_label: str = "",
+    y_label: str = "",
+    *,
+    x_format: str = "",
+    y_format: str = "",
+    guides: Sequence[Series] = (),
+) -> Chart:
+    """Points with their intervals. `guides` are lines behind them, cut off at the chart's edge."""
+    groups = [_Points.of(one, place) for place, one in enumerate(series)]
+    canvas = Canvas(title, x_label, y_label)
+    canvas.x_axis([g.x + sign * g.x_error for g in groups for sign in (-1, 1)], x_format)
+    canvas.y_axis([edge for group in groups for edge in group.span], y_format)
+    keys = []
+    for guide in (_Points.of(one, -1) for one in guides):
+        pen = {"stroke": colour(-1), "stroke_dasharray": dashes(guide.style), "class_": "guide"}
+        canvas.add_clipped(tag("polyline", points=canvas.points(guide.x, guide.y), **pen))
+        keys.append(Key(guide.label, tag("line", x1=0, x2=28, y1=7, y2=7, **pen)))
+    for group in groups:
+        for x, y, dx, dy in zip(group.x, group.y, group.x_error, group.error, strict=True):
+            canvas.whisker((x - dx, y), (x + dx, y))
+            canvas.whisker((x, y - dy), (x, y + dy))
+            canvas.parts.append(marker(group.style, *canvas.place(x, y), 5.5, group.label))
+            if len(group.x) == 1:
+                canvas.label(shorten(group.label, 22), x, y)
+        keys.append(Key(group.label, marker(group.style, 19, 7, 5)))
+    return _chart(canvas, keys)
+
+
+class _Points(NamedTuple):
+    """The finite points of a series."""
+
+    label: str
+    style: int
+    x: Floats
+    y: Floats
+    error: Floats
+    x_error: Floats
+
+    @classmethod
+    def of(cls, series: Series, place: int) -> "_Points":
+        given = (series.x, series.y, series.error, series.x_error)
+        x, y, *errors = np.broadcast_arrays(*(np.atleast_1d(np.asarray(v, float)) for v in given))
+        finite = np.isfinite(x) & np.isfinite(y)
+        error, x_error = (np.where(np.isfinite(e), e, 0.0)[finite] for e in errors)
+        style = place if series.style is None else series.style
+        return cls(series.label, style, x[finite], y[finite], error, x_error)
+
+    @property
+    def span(self) -> tuple[Floats, Floats]:
+        return self.y - self.error, self.y + self.error
+
+
+def _chart(canvas: Canvas, keys: Sequence[Key]) -> Chart:
+    return Chart(canvas.title, canvas.render(), tuple(key for key in keys if key.label))

@@ -1,0 +1,214 @@
+"""Axes, marks and escaped tags, from which the charts are drawn."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+from numpy.typing import ArrayLike
+
+from ai_economist_lab.estimates import format_number
+
+Point = tuple[float, float]
+
+# Okabe and Ito's palette, then two of Tol's.
+COLOURS = (
+    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"),
+    *("#d55e00", "#30303a", "#b8ad1f", "#882255", "#332288"),
+)
+_GREY = "#8a8f98"
+_DASHES = ("none", "8 3", "none", "2 3", "none", "9 3 2 3", "4 3")
+_MARKERS = ((16, 0.0), (4, 0.5), (3, 0.0), (4, 0.0), (3, 0.5))  # corners, and turn between two
+_WIDTH, _TOP, _LETTER = 440, 10, 6.3
+
+
+def colour(style: int) -> str:
+    return _GREY if style < 0 else COLOURS[style % len(COLOURS)]
+
+
+def dashes(style: int) -> str:
+    return "4 4" if style < 0 else _DASHES[style % len(_DASHES)]
+
+
+def shorten(text: str, letters: int) -> str:
+    """`text` with its middle left out, if it is longer than `letters`."""
+    half = max((letters - 1) // 2, 1)
+    return text if len(text) <= max(letters, 3) else f"{text[:half]}…{text[-half:]}"
+
+
+def tag(name: str, content: str = "", **attributes: Any) -> Markup:
+    """An element. In attributes' names `_` stands for `-`, and a last one is dropped."""
+    pairs = Markup("").join(
+        Markup(' {}="{}"').format(key.rstrip("_").replace("_", "-"), _short(value))
+        for key, value in attributes.items()
+    )
+    return Markup("<{0}{1}>{2}</{0}>").format(name, pairs, content)
+
+
+def marker(style: int, across: float, down: float, radius: float, tip: str = "") -> Markup:
+    corners, turn = _MARKERS[style % len(_MARKERS)]
+    angles = (np.arange(corners) + turn) * 2 * np.pi / corners
+    reach = radius * (1 + 1.2 / corners)
+    outline = _joined(
+        zip(across + reach * np.sin(angles), down - reach * np.cos(angles), strict=True)
+    )
+    return tag("polygon", _tip(tip), points=outline, fill=colour(style))
+
+
+class Canvas:
+    """A plot area. Set both axes first; `Point`s are then in the data's units."""
+
+    def __init__(
+        self,
+        title: str,
+        x_label: str = "",
+        y_label: str = "",
+        height: int = 290,
+        left: int = 64,
+        right: int = 20,
+        bottom: int = 44,
+    ) -> None:
+        self.title, self.height = title, height
+        self.left, self.right, self.bottom = left, _WIDTH - right, height - bottom
+        self.parts: list[Markup] = []
+        self._x = self._y = (0.0, 1.0)
+        self._labels: list[tuple[float, float, float]] = []  # left, right, baseline
+        self.text(x_label, (self.left + self.right) / 2, height - 6, "middle", "axis")
+        turned = f"translate(12 {(_TOP + self.bottom) / 2}) rotate(-90)"
+        self.parts.append(
+            tag("text", y_label, transform=turned, text_anchor="middle", class_="axis")
+        )
+
+    def x_axis(
+        self, values: Sequence[ArrayLike], spec: str, tight: bool = False, grid: bool = False
+    ) -> None:
+        self._x, ticks = _scale(values, spec, tight, 4 if grid else 6)
+        for value, text in ticks:
+            across = self.place(value, 0)[0]
+            top, end = (_TOP, self.bottom) if grid else (self.bottom, self.bottom + 4)
+            self.add("line", x1=across, x2=across, y1=top, y2=end, class_=_rule(value, grid))
+            self.text(text, across, self.bottom + 17, "middle")
+
+    def y_axis(self, values: Sequence[ArrayLike], spec: str) -> None:
+        self._y, ticks = _scale(values, spec, False, 6)
+        for value, text in ticks:
+            down = self.place(0, value)[1]
+            self.add("line", x1=self.left, x2=self.right, y1=down, y2=down, class_=_rule(value))
+            self.text(text, self.left - 6, down + 4, "end")
+
+    def x_categories(self, names: Sequence[str]) -> None:
+        self._x = (-0.5, max(len(names), 1) - 0.5)
+        every = math.ceil(len(names) / 12) or 1
+        letters = int((self.right - self.left) * every / max(len(names), 1) / _LETTER)
+        for place in range(0, len(names), every):
+            across = self.place(place, 0)[0]
+            self.text(shorten(str(names[place]), letters), across, self.bottom + 17, "middle")
+
+    def y_categories(self, names: Sequence[str]) -> None:
+        self._y = (max(len(names), 1) - 0.5, -0.5)
+        for place, name in enumerate(names):
+            shown = shorten(name, int((self.left - 6) / _LETTER))
+            self.text(shown, self.left - 6, self.place(0, place)[1] + 4, "end", "value")
+
+    def place(self, x: float, y: float) -> Point:
+        """The pixel of a point."""
+        (x0, x1), (y0, y1) = self._x, self._y
+        return (
+            self.left + (x - x0) / (x1 - x0) * (self.right - self.left),
+            self.bottom - (y - y0) / (y1 - y0) * (self.bottom - _TOP),
+        )
+
+    def points(self, x: Iterable[float], y: Iterable[float]) -> str:
+        return _joined(map(self.place, x, y))
+
+    def add(self, name: str, tip: str = "", **attributes: Any) -> None:
+        self.parts.append(tag(name, _tip(tip), **attributes))
+
+    def add_clipped(self, content: Markup) -> None:
+        width, height = self.right - self.left, self.bottom - _TOP
+        box = {"x": self.left, "y": _TOP, "width": width, "height": height}
+        self.parts.append(tag("svg", content, viewBox=" ".join(map(str, box.values())), **box))
+
+    def text(self, text: str, across: float, down: float, anchor: str, kind: str = "tick") -> None:
+        self.parts.append(tag("text", text, x=across, y=down, text_anchor=anchor, class_=kind))
+
+    def box(self, corner: Point, opposite: Point, fill: str, tip: str) -> None:
+        (x0, y0), (x1, y1) = self.place(*corner), self.place(*opposite)
+        size = {"width": abs(x1 - x0), "height": abs(y1 - y0)}
+        self.add("rect", tip, x=min(x0, x1), y=min(y0, y1), fill=fill, **size)
+
+    def whisker(self, start: Point, end: Point) -> None:
+        if start != end:
+            (x1, y1), (x2, y2) = self.place(*start), self.place(*end)
+            self.add("line", x1=x1, y1=y1, x2=x2, y2=y2, class_="whisker")
+
+    def label(self, text: str, x: float, y: float) -> None:
+        """Name a point, unless every side of it is taken."""
+        across, down = self.place(x, y)
+        width = len(text) * _LETTER
+        for baseline in (down - 6, down + 15):
+            for left in (across + 8, across - 8 - width):
+                inside = (
+                    left > self.left and left + width < _WIDTH and _TOP < baseline < self.bottom
+                )
+                if inside and not any(
+                    left < end and start < left + width and abs(baseline - line) < 12
+                    for start, end, line in self._labels
+                ):
+                    self._labels.append((left, left + width, baseline))
+                    after = left > across
+                    anchor = "start" if after else "end"
+                    self.text(text, left if after else left + width, baseline, anchor, "value")
+                    return
+
+    def render(self) -> Markup:
+        box = f"0 0 {_WIDTH} {self.height}"
+        return tag(
+            "svg", Markup("").join(self.parts), viewBox=box, role="img", aria_label=self.title
+        )
+
+
+def _scale(
+    values: Sequence[ArrayLike], spec: str, tight: bool, most: int
+) -> tuple[Point, list[tuple[float, str]]]:
+    """An axis's ends and its round ticks."""
+    pooled = np.concatenate([[], *(np.asarray(part, float).ravel() for part in values)])
+    finite = pooled[np.isfinite(pooled)]
+    low, high = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
+    if high - low <= 1e-9 * max(abs(low), abs(high), 1e-3):
+        low, high = (low - abs(low) / 10, high + abs(high) / 10) if abs(low) > 1e-9 else (0.0, 1.0)
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = next(power * times for times in (1, 2, 5, 10) if (high - low) / power / times <= most)
+    first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    ends = (low, high) if tight else (first * step, last * step)
+    ticks = [step * count for count in range(first, last + 1)]
+    inside = [tick for tick in ticks if ends[0] - step * 1e-6 <= tick <= ends[1] + step * 1e-6]
+    return ends, [(tick, _tick_text(tick, step, spec)) for tick in inside]
+
+
+def _tick_text(value: float, step: float, spec: str) -> str:
+    """With as many decimals as tell neighbours apart; of `spec` only a percent sign counts."""
+    kind, scale, suffix = ("%", 0.01, "") if spec.endswith("%") else ("f", 1.0, "")
+    for size, letter in ((1e4, "k"), (1e5, "M"), (1e8, "bn")):
+        if kind == "f" and step >= size:
+            scale, suffix = {"k": 1e3, "M": 1e6, "bn": 1e9}[letter], letter
+    decimals = max(0, -math.floor(math.log10(step / scale) + 1e-9))
+    shown = value / scale if suffix else value
+    return format_number(shown, f",.{decimals}{kind}") + (suffix if value else "")
+
+
+def _rule(value: float, grid: bool = True) -> str:
+    return "grid" if grid and value else "zero"
+
+
+def _tip(text: str) -> Markup:
+    return tag("title", text) if text else Markup("")
+
+
+def _short(value: Any) -> Any:
+    return round(float(value), 2) if isinstance(value, float | np.floating) else value
+
+
+def _joined(points: Iterable[Point]) -> str:
+    return " ".join(f"{across:.1f},{down:.1f}" for across, down in points)
