@@ -1,0 +1,74 @@
+"""Observations as one vector, for encoders that take nothing else."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+from pettingzoo import ParallelEnv
+from pettingzoo.utils.wrappers import BaseParallelWrapper
+
+from ai_economist_env.errors import InputError, unknown_name
+
+ByAgent = dict[str, Any]
+
+
+def flatten(observation: Mapping[str, Any]) -> NDArray[np.float32]:
+    """The features followed by the map, in a new array. Leading batch axes are kept."""
+    features = observation["observation"]
+    cells = observation["map"].reshape(*features.shape[:-1], -1)
+    return np.concatenate([features, cells], axis=-1, dtype=np.float32)
+
+
+def flat_space(space: Any) -> spaces.Box:
+    """The space of `flatten`'s results, given the `Dict` space of its arguments."""
+    low, high = (
+        flatten({key: getattr(space[key], bound) for key in ("observation", "map")})
+        for bound in ("low", "high")
+    )
+    return spaces.Box(low, high, dtype=np.float32)
+
+
+class FlatView(BaseParallelWrapper):  # type: ignore[misc]
+    """A `parallel_env` whose observations are flat.
+
+    With `masks="info"` an observation is a plain `Box`, and the mask is `info["action_mask"]`. With
+    `masks="observation"` it is `{"observation": Box, "action_mask": …}`, PettingZoo's usual form.
+    """
+
+    def __init__(self, env: ParallelEnv, masks: Literal["info", "observation"] = "info") -> None:
+        if not isinstance(env, ParallelEnv):
+            raise InputError("FlatView wraps parallel_env(); apply parallel_to_aec afterwards")
+        if masks not in ("info", "observation"):
+            raise InputError(unknown_name("place for masks", masks, ("info", "observation")))
+        super().__init__(env)
+        self.masks = masks
+        self.observation_spaces = {
+            agent: self._space(env.observation_space(agent)) for agent in env.possible_agents
+        }
+
+    def observation_space(self, agent: str) -> spaces.Space[Any]:
+        return self.observation_spaces[agent]
+
+    def reset(self, seed: int | None = None, options: Any = None) -> tuple[ByAgent, ByAgent]:
+        return self._convert(*self.env.reset(seed=seed, options=options))
+
+    def step(self, actions: ByAgent) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
+        observations, rewards, terminated, truncated, infos = self.env.step(actions)
+        observations, infos = self._convert(observations, infos)
+        return observations, rewards, terminated, truncated, infos
+
+    def _space(self, space: Any) -> spaces.Space[Any]:
+        if self.masks == "info":
+            return flat_space(space)
+        return spaces.Dict({"observation": flat_space(space), "action_mask": space["action_mask"]})
+
+    def _convert(self, observations: ByAgent, infos: ByAgent) -> tuple[ByAgent, ByAgent]:
+        flat: ByAgent = {}
+        for agent, seen in observations.items():
+            if self.masks == "info":
+                flat[agent], infos[agent]["action_mask"] = flatten(seen), seen["action_mask"]
+            else:
+                flat[agent] = {"observation": flatten(seen), "action_mask": seen["action_mask"]}
+        return flat, infos

@@ -1,0 +1,88 @@
+"""Every worker of every world as one Stable-Baselines3 vector environment."""
+
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from ai_economist_env.adapters.flat import flat_space, flatten
+from ai_economist_env.batched import BatchedEnv
+from ai_economist_env.errors import InputError, require_extra
+from ai_economist_env.protocols import Observation
+
+require_extra("interop", "WorkersVecEnv", "stable_baselines3")
+
+from stable_baselines3.common.vec_env import VecEnv  # noqa: E402
+
+__all__ = ["WorkersVecEnv"]
+
+_SEEN = ("observation", "map")
+
+
+class WorkersVecEnv(VecEnv):  # type: ignore[misc]
+    """`worlds` × workers environments for one shared policy, with MaskablePPO's `action_masks()`.
+
+    Observations are flat, or with `flat=False` a dict for `MultiInputPolicy`. Episodes terminate
+    and are never truncated, so nothing bootstraps from a `terminal_observation`, and none is given.
+    """
+
+    render_mode = None
+
+    def __init__(self, worlds: BatchedEnv, *, flat: bool = True) -> None:
+        if not isinstance(worlds, BatchedEnv) or worlds.planner is None:
+            raise InputError("WorkersVecEnv takes a batched_env(...) that has a fixed planner")
+        self.worlds, self.flat = worlds, flat
+        space = spaces.Dict({key: worlds.observation_space[key] for key in _SEEN})
+        super().__init__(
+            worlds.num_worlds * worlds.num_workers,
+            flat_space(space) if flat else space,
+            worlds.action_space,
+        )
+        self._actions = np.zeros((worlds.num_worlds, worlds.num_workers), np.int64)
+
+    def action_masks(self) -> NDArray[np.bool_]:
+        """(environments, actions), true where legal."""
+        return self.worlds.exchange.legal.reshape(self.num_envs, -1).astype(np.bool_)
+
+    def reset(self) -> Any:
+        observation, _ = self.worlds.reset(self._seeds[0])
+        self._reset_seeds()
+        return self._by_env(observation)
+
+    def step_async(self, actions: NDArray[Any]) -> None:
+        self._actions = np.reshape(actions, self._actions.shape)
+
+    def step_wait(self) -> tuple[Any, NDArray[np.float32], NDArray[np.bool_], list[dict[str, Any]]]:
+        observation, reward, terminated, _, _ = self.worlds.step(self._actions)
+        infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
+        rewards = reward.ravel().astype(np.float32)
+        return self._by_env(observation), rewards, terminated.flatten(), infos
+
+    def close(self) -> None:
+        self.worlds.close()
+
+    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        return [getattr(self._owner(attr_name), attr_name) for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+        """Set an attribute of `worlds`, such as `labor_weight`. All environments share them."""
+        if len(set(self._get_indices(indices))) < self.num_envs:
+            raise InputError(f"{attr_name} can be set for all environments only; omit indices")
+        setattr(self.worlds, attr_name, value)
+
+    def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
+        """Each environment's own mask for `action_masks`; any other method is called once."""
+        chosen = list(self._get_indices(indices))
+        result = getattr(self._owner(method_name), method_name)(*args, **kwargs)
+        return list(result[chosen]) if method_name == "action_masks" else [result] * len(chosen)
+
+    def env_is_wrapped(self, wrapper_class: type, indices: Any = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+    def _owner(self, name: str) -> object:
+        return self if hasattr(self, name) else self.worlds
+
+    def _by_env(self, observation: Observation) -> Any:
+        seen = {key: observation[key].reshape(-1, *observation[key].shape[2:]) for key in _SEEN}
+        return flatten(seen) if self.flat else {key: part.copy() for key, part in seen.items()}

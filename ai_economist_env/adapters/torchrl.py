@@ -1,0 +1,139 @@
+"""Many worlds as one batched TorchRL environment."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ai_economist_env import checks
+from ai_economist_env.batched import BatchedEnv
+from ai_economist_env.config import load_config
+from ai_economist_env.errors import InputError, require_extra
+from ai_economist_env.parallel import PLANNER, critic_state
+from ai_economist_env.planners import PlannerSpec
+from ai_economist_env.protocols import Observation
+from ai_economist_env.settings import Source
+
+require_extra("interop", "TorchRLEnv", "torchrl")
+
+import torch  # noqa: E402
+from tensordict import TensorDict, TensorDictBase  # noqa: E402
+from torchrl.data import Categorical, Composite, Unbounded  # noqa: E402
+from torchrl.envs import EnvBase  # noqa: E402
+
+__all__ = ["TorchRLEnv"]
+
+WORKERS = "worker"
+_ENDINGS = ("done", "terminated")
+
+
+class TorchRLEnv(EnvBase):  # type: ignore[misc]
+    """`num_worlds` worlds in TorchRL's multi-agent layout. The options are `batched_env`'s.
+
+    The groups are `worker`, shaped (worlds, workers), and, without a fixed planner, `planner`,
+    shaped (worlds, 1). Each has `observation`, `map`, `action_mask`, `action` and `reward`; `state`
+    is for a centralised critic. The planner's action is a categorical per bracket, since TorchRL
+    cannot mask a multi-categorical whose parts are equally long.
+    """
+
+    def __init__(
+        self,
+        config: Source = None,
+        *,
+        num_worlds: int = 1,
+        planner: PlannerSpec | None = None,
+        threads: int = 1,
+        device: Any = "cpu",
+        **sections: Any,
+    ) -> None:
+        worlds = BatchedEnv(
+            load_config(config, **sections), num_worlds, planner, threads, auto_reset=False
+        )
+        super().__init__(device=device, batch_size=[num_worlds])
+        self.worlds = worlds
+        self.group_map = {WORKERS: [f"worker_{who}" for who in range(worlds.num_workers)]}
+        if planner is None:
+            self.group_map[PLANNER] = [PLANNER]
+        self._next_seed: int | None = None
+        self._make_specs(self._observe(worlds.reset()[0]))
+
+    def _make_specs(self, seen: TensorDictBase) -> None:
+        def grouped(spec_of: Any) -> Composite:
+            groups = {
+                group: Composite(spec_of(seen[group]), shape=seen[group].shape)
+                for group in self.group_map
+            }
+            return Composite(groups, shape=self.batch_size)
+
+        def actions(group: TensorDictBase) -> dict[str, Any]:
+            *shape, choices = group["action_mask"].shape
+            return {"action": Categorical(choices, shape)}
+
+        observations = grouped(lambda group: {key: _spec_like(part) for key, part in group.items()})
+        observations["state"] = _spec_like(seen["state"])
+        self.observation_spec = observations
+        self.action_spec = grouped(actions)
+        self.reward_spec = grouped(lambda group: {"reward": Unbounded((*group.shape, 1))})
+        endings = grouped(lambda group: {key: _flags(*group.shape, 1) for key in _ENDINGS})
+        endings.update({key: _flags(*self.batch_size, 1) for key in _ENDINGS})
+        self.done_spec = endings
+
+    def _set_seed(self, seed: int | None) -> None:
+        self._next_seed = None if seed is None else checks.whole_number(seed, "seed", 0)
+
+    def _reset(self, tensordict: TensorDictBase | None = None, **_: Any) -> TensorDictBase:
+        chosen = None if tensordict is None else tensordict.get("_reset", None)
+        if chosen is not None and not chosen.all():
+            raise InputError("the worlds of a TorchRLEnv end together, and are reset together")
+        observation, _info = self.worlds.reset(self._next_seed)
+        self._next_seed = None
+        return self._conclude(self._observe(observation), ended=False)
+
+    def _step(self, tensordict: TensorDictBase) -> TensorDictBase:
+        actions = {group: tensordict[group, "action"].cpu().numpy() for group in self.group_map}
+        observation, reward, _, _, info = self.worlds.step(
+            actions[WORKERS], actions[PLANNER][:, 0] if PLANNER in actions else None
+        )
+        result = self._observe(observation)
+        rewards = {WORKERS: reward, PLANNER: info["planner_reward"][:, None]}
+        for group in self.group_map:
+            result[group, "reward"] = self._tensor(rewards[group][..., None], np.float32)
+        return self._conclude(result, ended=bool(info["ended"][0]))
+
+    def _observe(self, observation: Observation) -> TensorDictBase:
+        groups = {WORKERS: observation}
+        if PLANNER in self.group_map:
+            planner = self.worlds.planner_observation()
+            groups[PLANNER] = {key: part[:, None] for key, part in planner.items()}
+        result = TensorDict(batch_size=self.batch_size, device=self.device)
+        result["state"] = self._tensor(critic_state(self.worlds))
+        for group, seen in groups.items():
+            parts = {
+                key: self._tensor(part, np.bool_ if key == "action_mask" else None)
+                for key, part in seen.items()
+            }
+            result[group] = TensorDict(parts, seen["observation"].shape[:2], self.device)
+        return result
+
+    def _conclude(self, result: TensorDictBase, *, ended: bool) -> TensorDictBase:
+        """Add the endings, and make the specs' random actions legal ones."""
+        for group in self.group_map:
+            self.full_action_spec[group, "action"].update_mask(result[group, "action_mask"].clone())
+        for level in (result, *(result[group] for group in self.group_map)):
+            for key in _ENDINGS:
+                level[key] = torch.full((*level.shape, 1), ended, device=self.device)
+        return result
+
+    def _tensor(self, array: NDArray[Any], dtype: Any = None) -> torch.Tensor:
+        """A copy, because the worlds reuse their buffers."""
+        return torch.from_numpy(np.array(array, dtype)).to(self.device)
+
+
+def _flags(*shape: int) -> Categorical:
+    return Categorical(2, shape, dtype=torch.bool)
+
+
+def _spec_like(tensor: torch.Tensor) -> Any:
+    if tensor.dtype == torch.bool:
+        return _flags(*tensor.shape)
+    return Unbounded(tensor.shape, dtype=tensor.dtype)
