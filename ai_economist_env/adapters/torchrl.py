@@ -32,8 +32,8 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
 
     The groups are `worker`, shaped (worlds, workers), and, without a fixed planner, `planner`,
     shaped (worlds, 1). Each has `observation`, `map`, `action_mask`, `action` and `reward`; `state`
-    is for a centralised critic. The planner's action is a categorical per bracket, since TorchRL
-    cannot mask a multi-categorical whose parts are equally long.
+    is for a centralised critic. The planner's action is one categorical per bracket, with a mask
+    shaped (worlds, 1, brackets, choices).
     """
 
     def __init__(

@@ -135,6 +135,8 @@ def test_torchrl_plays_the_episode_that_pettingzoo_does():
     assert twin.snapshot()["rates"].any()
 
 
-def test_torchrls_own_wrapper_takes_the_workers():
-    env = parallel_env(SHORT, planner="free-market")
+@pytest.mark.filterwarnings("ignore:Creating a tensor from a list")
+@pytest.mark.parametrize("planner", [None, "us-federal"])
+def test_torchrls_own_pettingzoo_wrapper(planner):
+    env = parallel_env(SHORT, planner=planner)
     check_env_specs(PettingZooWrapper(env, return_state=True, categorical_actions=True))
