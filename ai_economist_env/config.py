@@ -128,6 +128,9 @@ class TaxConfig(Section):
     mean_income: float = Field(default=82.125, gt=0)
     """Income per worker and period to which another currency's mean is matched. The default is
     the paper's free market: 3,285 coin over four workers and ten periods."""
+    schedule_scale: float = Field(default=1.0, ge=1e-6, le=1e6)
+    """Factor on the cutoffs of a schedule in coin, unless they are this economy's already. Scale
+    it with `cutoffs` and `mean_income` to carry every schedule over bracket by bracket."""
     redistribution: Code = "equal"
     """`equal`, or a redistribution rule as a function or `module:name`."""
 

@@ -17,6 +17,7 @@ from ai_economist_env.schedule import Floats, TaxSchedule, checked_cutoffs, posi
 __all__ = ["ClippedRateWarning", "from_function", "to_economy"]
 
 _ROUNDING = 1e-9  # a rate this close to 0 or 1 is there, and not worth a warning
+_SAME_CUTOFF = 2e-3  # relative
 
 
 class ClippedRateWarning(UserWarning):
@@ -49,16 +50,27 @@ def from_function(
     )
 
 
-def to_economy(schedule: TaxSchedule, cutoffs: ArrayLike, mean_income: float) -> TaxSchedule:
+def to_economy(
+    schedule: TaxSchedule, cutoffs: ArrayLike, mean_income: float, *, scale: float = 1.0
+) -> TaxSchedule:
     """`schedule` in coin, on the `cutoffs` of an economy whose workers earn `mean_income` a period.
 
     A schedule with a mean income of its own is rescaled so that the two means coincide; any other
-    is in coin already. The grant is dropped, as the economy hands all revenue back as a lump sum.
+    is in coin already, and its cutoffs are multiplied by `scale` unless they are `cutoffs`. The
+    grant is dropped, as the economy hands all revenue back as a lump sum.
     """
     edges = _edges(cutoffs, None, mean_income)
     starts = schedule.cutoffs
     if schedule.mean_income is not None:
         starts = starts * (positive("mean_income", mean_income) / schedule.mean_income)
+    elif scale != 1:
+        # Cutoffs that a file has rounded still mean the economy's own.
+        for meant in (starts, starts * positive("scale", scale)):
+            if len(meant) == len(edges) - 1 and np.allclose(meant, edges[:-1], rtol=_SAME_CUTOFF):
+                starts = edges[:-1]
+                break
+        else:
+            starts = starts * scale
     # Weighting the rates, rather than differencing the tax, leaves an unsplit bracket's exact.
     covered = np.diff(np.clip(np.append(starts, np.inf), edges[:-1, None], edges[1:, None]))
     rates = covered / np.diff(edges)[:, None] @ schedule.rates

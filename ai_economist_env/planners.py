@@ -31,7 +31,8 @@ def resolve_planner(spec: PlannerSpec, config: EconomyConfig) -> TaxSchedule | P
     if isinstance(planner, type):
         planner = planner()
     if isinstance(planner, TaxSchedule):
-        return to_economy(planner, config.tax.cutoffs, config.tax.mean_income)
+        tax = config.tax
+        return to_economy(planner, tax.cutoffs, tax.mean_income, scale=tax.schedule_scale)
     if isinstance(planner, Planner):
         return planner
     raise InputError(
