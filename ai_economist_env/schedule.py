@@ -74,7 +74,7 @@ class TaxSchedule:
         return dict(json.loads(self._source))
 
     @overload
-    def tax(self, income: float) -> float: ...  # type: ignore[overload-overlap]
+    def tax(self, income: float) -> float: ...
     @overload
     def tax(self, income: ArrayLike) -> Floats: ...
     def tax(self, income: ArrayLike) -> float | Floats:
@@ -85,7 +85,7 @@ class TaxSchedule:
         return _like_input(due - self._grant)
 
     @overload
-    def marginal_rate(self, income: float) -> float: ...  # type: ignore[overload-overlap]
+    def marginal_rate(self, income: float) -> float: ...
     @overload
     def marginal_rate(self, income: ArrayLike) -> Floats: ...
     def marginal_rate(self, income: ArrayLike) -> float | Floats:
@@ -157,9 +157,14 @@ def positive(name: str, value: object) -> float:
 
 
 def _finite(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    if not isinstance(value, Real) or isinstance(value, bool) or not _is_moderate(value):
         raise InputError(f"{name}: {value!r:.60} is not a finite number")
     return float(value)
+
+
+def _is_moderate(value: Any) -> bool:
+    """False for NaN, and for numbers so large that a product of two could overflow."""
+    return bool(abs(value if isinstance(value, int) else float(value)) < 1e150)
 
 
 def _vector(name: str, given: Any) -> Floats:

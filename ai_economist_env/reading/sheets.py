@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import reduce
@@ -183,23 +184,17 @@ def _find_header(lines: list[str], origin: str, wanted: Wanted) -> _Header:
 def _split(body: str, header: _Header, origin: str) -> list[Any]:
     """A column of text for each heading, with a cell for every row, even an empty one."""
     names = [str(i) for i in range(len(header.headings))]
-    # Arrow is ten times faster, but takes no ragged rows and lets an open quote swallow the rest.
-    if header.delimiter != " " and body.count('"') % 2 == 0 and f'{header.delimiter} "' not in body:
-        try:
+    if header.delimiter != " " and f'{header.delimiter} "' not in body:
+        with suppress(pa.ArrowInvalid):
             table = pyarrow.csv.read_csv(
                 pa.BufferReader(body.encode()),
                 pyarrow.csv.ReadOptions(column_names=names),
-                pyarrow.csv.ParseOptions(
-                    delimiter=header.delimiter,
-                    newlines_in_values='"' in body,
-                    ignore_empty_lines=False,
-                ),
+                pyarrow.csv.ParseOptions(delimiter=header.delimiter, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
             )
-        except pa.ArrowInvalid:
-            pass
-        else:
-            return list(table.columns)
+            # Arrow is faster, but takes no ragged rows and lets a stray quote swallow lines.
+            if table.num_rows == body.count("\n") + (not body.endswith("\n")):
+                return list(table.columns)
     return _split_ragged(body, header, origin)
 
 

@@ -14,7 +14,7 @@ from ai_economist_env.errors import InputError
 from ai_economist_env.reading import spelling
 from ai_economist_env.reading.text import read_text
 
-MAX_VALUES = 200_000
+MAX_VALUES = 100_000
 
 _TAG = "tag:yaml.org,2002:"
 _NUMBER_TAG = "!number"
@@ -35,6 +35,17 @@ class _Loader(yaml.SafeLoader):
         tag = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
         base_60 = tag in (_TAG + "int", _TAG + "float") and ":" in value
         return _TAG + "str" if base_60 or tag in (_TAG + "timestamp", _TAG + "value") else tag
+
+
+class _Constructor(yaml.constructor.SafeConstructor):
+    def __init__(self, marks: set[str | None], percent: Callable[[float], Any]) -> None:
+        super().__init__()
+        self.marks, self.percent = marks, percent
+
+    def construct_object(self, node: Any, deep: bool = False) -> Any:
+        if node.tag == _NUMBER_TAG:
+            return _number(node, self.marks, self.percent)
+        return super().construct_object(node, deep)
 
 
 class _Dumper(yaml.SafeDumper):
@@ -58,6 +69,8 @@ def read_yaml(path: str | PathLike[str], *, percent: Callable[[float], Any] = fl
 
 def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = float) -> Any:
     """The values in `text`. Errors name `origin`. `30%` becomes `percent(0.3)`."""
+    if text.count(",") + text.count("\n") > MAX_VALUES:  # refuse before the slow parse
+        raise InputError(f"{origin}: more than the limit of {MAX_VALUES} values or lines")
     try:
         root = _compose(text)
         if root is None:
@@ -67,12 +80,7 @@ def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = floa
             _check_keys(node)
             _check_commas(node)
         marks = {_decimal_mark(node.value) for node in nodes if node.tag == _NUMBER_TAG} - {None}
-        loader = _Loader("")
-        loader.yaml_constructors = {
-            **loader.yaml_constructors,
-            _NUMBER_TAG: lambda _, node: _number(node, marks, percent),
-        }
-        return loader.construct_document(root)  # type: ignore[no-untyped-call]
+        return _Constructor(marks, percent).construct_document(root)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         problem = ", ".join(filter(None, (error.context, error.problem)))
@@ -134,24 +142,22 @@ def _check_commas(node: Node) -> None:
     """Refuse `[0,1, 0,2]` and `{a: 0,5}`, which YAML would split at their decimal commas."""
     if not getattr(node, "flow_style", False):
         return
-    neighbours = list(pairwise(_children(node)))
-    tight = [
-        (left, right)
-        for left, right in neighbours
-        if isinstance(left, ScalarNode)
-        and isinstance(right, ScalarNode)
-        and right.start_mark.index == left.end_mark.index + 1
-        and not (left.style or right.style)
-        and re.search(r"[0-9]$", left.value)
-        and re.match(r"[0-9]+(?![0-9.])", right.value)
-        and not re.search(r"\.[0-9]*$", left.value)
+    parts = [part for part in _children(node) if isinstance(part, ScalarNode) and not part.style]
+    if isinstance(node, SequenceNode) and any("." in part.value for part in parts):
+        return  # beside decimal points, commas separate
+    gaps = [
+        (left, right, right.start_mark.index - left.end_mark.index)
+        for left, right in pairwise(parts)
+        if left.end_mark.line == right.start_mark.line
     ]
-    for left, right in tight:
-        if len(tight) < len(neighbours) or ";" in left.value + right.value:
+    spaced = isinstance(node, MappingNode) or any(gap > 1 for *_, gap in gaps)
+    for left, right, gap in gaps:
+        joined = f"{left.value},{right.value}"
+        if gap == 1 and re.search("[0-9],[0-9]", joined) and (spaced or ";" in joined):
             raise _complaint(
                 left,
-                f"'{left.value},{right.value}' could be one number or two; inside brackets, "
-                "write decimal points, and a comma and a space between numbers",
+                f"'{joined:.60}' could be one number or two; inside brackets, write decimal "
+                "points, and a comma and a space between numbers",
             )
 
 

@@ -70,7 +70,8 @@ def _bin_rates(incomes: Floats, edges: Floats, elasticity: float) -> Floats:
     rates = _ratio(gain, gain + pareto * elasticity)
     # Empty bins lie on a line between their neighbours, or from a rate of 0 below the first bin.
     known = np.append(np.flatnonzero(people[:-1]), BINS)
-    return np.interp(np.arange(BINS + 1), np.append(-1, known), np.append(0.0, rates[known]))
+    line = np.append(-1, known), np.append(0.0, rates[known])
+    return np.asarray(np.interp(np.arange(BINS + 1), *line))
 
 
 def _ratio(numerator: NDArray[Any], denominator: NDArray[Any]) -> Floats:
