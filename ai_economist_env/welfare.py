@@ -9,6 +9,14 @@ from ai_economist_env.kernel import rewards
 from ai_economist_env.protocols import Floats
 
 
+def utility_of_coin(coin: ArrayLike, eta: float) -> Floats:
+    """(c^(1−η) − 1)/(1 − η), and log(max(c, 1)) at η = 1. A worker's utility is this less labor."""
+    coin = np.asarray(coin, dtype=np.float64)
+    return np.asarray(
+        np.log(np.maximum(coin, 1)) if eta == 1 else (coin ** (1 - eta) - 1) / (1 - eta)
+    )
+
+
 def productivity(coin: ArrayLike) -> Floats:
     """The sum of all coin."""
     return np.asarray(np.asarray(coin, dtype=np.float64).sum(axis=-1))[()]

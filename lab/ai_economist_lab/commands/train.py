@@ -1,0 +1,83 @@
+"""`ai-economist train`."""
+
+import math
+import time
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ai_economist_env.errors import InputError, require_extra
+from ai_economist_env.settings import parse_overrides
+from ai_economist_lab import console
+
+_SECONDS_BETWEEN_LINES = 20  # of progress, where no bar can be drawn
+
+
+def register(app: typer.Typer, solve: typer.Typer) -> None:
+    app.command()(train)
+
+
+def train(
+    out: Annotated[Path, typer.Option(help="The run's folder.")],
+    preset: Annotated[
+        str | None, typer.Argument(metavar="PRESET|FILE", help="quick, laptop, paper, … or a file.")
+    ] = None,
+    assignments: console.SetOption = None,
+    planner: Annotated[str | None, typer.Option(help="A fixed planner, or `learned`.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Replaces the config's seed.")] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint.")] = False,
+    address: Annotated[str | None, typer.Option(help="HOST:PORT of a Ray cluster's head.")] = None,
+    as_json: console.JsonOption = False,
+) -> None:
+    """Train workers, then workers and planner, with RLlib's PPO."""
+    require_extra("train", "training", "torch", "ray", "safetensors", "tensorboardX")
+    if preset is None and not resume:
+        raise InputError("name a preset or a file to train, such as: train quick --out runs/quick")
+    from ai_economist_training import run
+
+    flags = {
+        key: value for key, value in {"planner": planner, "seed": seed}.items() if value is not None
+    }
+    overrides = {**parse_overrides(assignments), **flags}
+    try:
+        with console.progress_bar() as bar, redirect_stdout(console.err.file):
+            task = bar.add_task("starting", total=None)
+            printed = -math.inf
+
+            def show(state: dict[str, Any]) -> None:
+                nonlocal printed
+                done, total = state["env_steps"], state["total_steps"]
+                bar.update(task, completed=done, total=total, description=_status(state))
+                if bar.disable and time.monotonic() - printed > _SECONDS_BETWEEN_LINES:
+                    printed = time.monotonic()
+                    left = max(total - done, 0) / state["env_steps_per_second"] / 60
+                    console.err.print(f"{done / total:4.0%} {_status(state)}, {left:.1f} min left")
+
+            summary = run.train(
+                preset, out, overrides=overrides, resume=resume, address=address, on_progress=show
+            )
+    except KeyboardInterrupt:
+        console.err.print(f"Stopped. To go on: ai-economist train --out {out} --resume")
+        raise
+    if as_json:
+        console.print_json(summary)
+        return
+    console.out.print(
+        f"Trained {summary['env_steps']:,} steps at {summary['env_steps_per_second']:,.0f} a "
+        f"second; {_status(summary)}.\n"
+        f"Policies:    {summary['out']}\n"
+        f"CSV:         {summary['csv']}\n"
+        f"TensorBoard: {summary['tensorboard']}",
+        soft_wrap=True,
+    )
+
+
+def _status(state: dict[str, Any]) -> str:
+    if math.isnan(state["productivity"]):
+        return f"phase {state['phase']}, no episode has ended yet"
+    return (
+        f"phase {state['phase']}, productivity {state['productivity']:.0f}, "
+        f"equality {state['equality']:.0%}"
+    )

@@ -1,0 +1,207 @@
+"""The settings of a training run. The defaults are the `laptop` recipe. Steps are world-steps."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ai_economist_env.config import EconomyConfig, Share
+from ai_economist_env.settings import (
+    Section,
+    Source,
+    merge,
+    read_settings,
+    validate,
+)
+
+LEARNED = "learned"
+
+Steps = Annotated[int, Field(ge=0, le=10**12)]
+Width = Annotated[int, Field(ge=1, le=2048)]
+Weight = Annotated[float, Field(ge=0)]
+Span = tuple[Weight, Weight]
+
+
+class NetworkConfig(Section):
+    """A CNN-LSTM policy."""
+
+    pooled_side: Annotated[int, Field(ge=1, le=256)] | None = 5
+    """The map is summed down to this many cells a side before the convolutions."""
+    convolutions: tuple[Width, ...] = Field(default=(16,), min_length=1, max_length=8)
+    """Filters of each 3 × 3 convolution of stride 2."""
+    near_radius: Annotated[int, Field(ge=0, le=32)] | None = 3
+    """Cells this close to the map's centre also enter the first dense layer directly."""
+    dense: tuple[Width, ...] = Field(default=(128, 64), min_length=1, max_length=8)
+    """Width of each dense layer."""
+    lstm: Width = 32
+    """Size of the LSTM's cell."""
+    bypass: bool = True
+    """The heads read the last dense layer as well as the LSTM."""
+    shared_value: bool = True
+    """Policy and value share one trunk."""
+
+
+class PolicyConfig(Section):
+    """A network and how PPO trains it."""
+
+    network: NetworkConfig = Field(default_factory=NetworkConfig)
+    sequence: int = Field(default=40, ge=1, le=1000)
+    """Decisions in each sequence that the LSTM is trained on."""
+    minibatches: int = Field(default=8, ge=1)
+    """Gradient steps per pass over a batch."""
+    epochs: int = Field(default=1, ge=1, le=100)
+    """Passes over a batch."""
+    clip: float = Field(default=0.2, gt=0)
+    """PPO's limit on the change of an action's probability."""
+    gamma: Share = 0.998
+    """Discount per world-step; the planner's per decision is this to the power of the period."""
+    gae_lambda: Share = 0.95
+    """λ of the advantage estimate, per decision."""
+    reward_scale: float = Field(default=0.1, gt=0)
+    """Rewards are multiplied by this."""
+    value_weight: Weight = 0.5
+    """Weight of the value loss."""
+    gradient_clip: float = Field(default=1.0, gt=0)
+    """Limit on the gradient's norm."""
+
+
+class PlannerNetworkConfig(NetworkConfig):
+    """The planner's CNN-LSTM policy."""
+
+    near_radius: Annotated[int, Field(ge=0, le=32)] | None = None
+    """As for workers."""
+    shared_value: bool = False
+    """As for workers."""
+
+
+class PlannerPolicyConfig(PolicyConfig):
+    """The learned planner, which decides once per tax period."""
+
+    network: PlannerNetworkConfig = Field(default_factory=PlannerNetworkConfig)
+    sequence: int = Field(default=2, ge=1, le=1000)
+    """As for workers."""
+    minibatches: int = Field(default=2, ge=1)
+    """As for workers."""
+    epochs: int = Field(default=3, ge=1, le=100)
+    """As for workers."""
+    gamma: Share = 1.0
+    """As for workers."""
+    gae_lambda: Share = 0.6
+    """As for workers."""
+    reward_scale: float = Field(default=0.01, gt=0)
+    """As for workers."""
+    batch: int = Field(default=600, ge=1, le=1_000_000)
+    """Decisions to collect before an update."""
+
+
+class SamplingConfig(Section):
+    """How experience is collected."""
+
+    worlds: int = Field(default=200, ge=1)
+    """Worlds in all, shared out among the runners."""
+    rollout: int = Field(default=40, ge=1, le=10_000)
+    """Steps of each world between updates."""
+    accrue_tax: bool = True
+    """Reward workers as if tax and transfer were settled on every step. The terms cancel over a
+    period, so it brings the consequence of earning forward without changing an episode's return."""
+
+
+class ResourcesConfig(Section):
+    """Where the work is done."""
+
+    runners: int = Field(default=0, ge=0, le=4096)
+    """Remote runners; with 0 the driver samples."""
+    learners: int = Field(default=0, ge=0, le=256)
+    """Remote learners; with 0 the driver learns."""
+    gpus_per_learner: float = Field(default=0, ge=0, le=1)
+    """GPUs of each learner."""
+    threads: int = Field(default=1, ge=1, le=256)
+    """Torch threads in each process."""
+    precision: Literal["auto", "fp32"] = "auto"
+    """`auto` uses bfloat16 on a CPU that has instructions for it."""
+
+
+class PhaseOneConfig(Section):
+    """Workers alone, untaxed. A pair of values goes linearly from the first to the second."""
+
+    steps: Steps = 30_000_000
+    """Length of the phase."""
+    labor_warmup: Steps = 8_000_000
+    """Steps over which the cost of labor rises from nothing."""
+    learning_rate: Span = (1e-3, 1e-4)
+    """Of the workers."""
+    entropy: Span = (0.06, 0.02)
+    """Weight of the workers' entropy."""
+
+
+class PhaseTwoConfig(Section):
+    """Workers under the planner."""
+
+    steps: Steps = 10_000_000
+    """Length of the phase."""
+    first_cap: Share = 0.1
+    """The cap on rates at the start."""
+    cap_steps: Steps = 1_500_000
+    """Steps over which the cap rises to 100%."""
+    learning_rate: Span = (6e-4, 1e-4)
+    """Of the workers."""
+    entropy: Span = (0.03, 0.02)
+    """Weight of the workers' entropy."""
+    planner_learning_rate: Span = (1e-3, 2e-4)
+    """Of the learned planner."""
+    planner_entropy: Span = (0.05, 0.005)
+    """Weight of the learned planner's entropy, summed over its heads."""
+
+
+class TrainingConfig(Section):
+    """A whole run."""
+
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    """Seed of the weights, the worlds and the sampling."""
+    economy: EconomyConfig = Field(default_factory=EconomyConfig)
+    """An economy's keys, its file or its preset."""
+    planner: str = LEARNED
+    """`learned`, or any fixed planner's name or file."""
+    start_from: str | None = None
+    """Workers to go on training: a policy file, a run's folder, or `pretrained:NAME`."""
+    phase_one: PhaseOneConfig = Field(default_factory=PhaseOneConfig)
+    phase_two: PhaseTwoConfig = Field(default_factory=PhaseTwoConfig)
+    workers_policy: PolicyConfig = Field(default_factory=PolicyConfig)
+    planner_policy: PlannerPolicyConfig = Field(default_factory=PlannerPolicyConfig)
+    sampling: SamplingConfig = Field(default_factory=SamplingConfig)
+    resources: ResourcesConfig = Field(default_factory=ResourcesConfig)
+    checkpoint_seconds: float = Field(default=60, ge=0)
+    """Time between checkpoints."""
+
+    @field_validator("economy", mode="before")
+    @classmethod
+    def _read_economy(cls, economy: Any) -> Any:
+        return read_settings("economy", economy)[0]
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.total_steps == 0:
+            raise ValueError("phase_one.steps and phase_two.steps are both 0: nothing to train")
+        if self.sampling.rollout % self.workers_policy.sequence:
+            raise ValueError("sampling.rollout must be a multiple of workers_policy.sequence")
+        if self.resources.runners > self.sampling.worlds:
+            raise ValueError("resources.runners must not exceed sampling.worlds")
+        return self
+
+    @property
+    def total_steps(self) -> int:
+        return self.phase_one.steps + self.phase_two.steps
+
+    @property
+    def learns_planner(self) -> bool:
+        return self.planner == LEARNED and self.phase_two.steps > 0
+
+
+def load_training_config(
+    source: Source = None, overrides: Mapping[str, Any] | None = None
+) -> TrainingConfig:
+    """A `TrainingConfig` from one, a dict, a YAML path or a preset's name, with overrides."""
+    values, origin = read_settings("train", source)
+    if isinstance(values.get("economy"), str):  # so that economy.a.b=1 overrides one key of it
+        values["economy"] = read_settings("economy", values["economy"])[0]
+    return validate(TrainingConfig, merge(values, overrides or {}), origin)

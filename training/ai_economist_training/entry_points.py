@@ -1,0 +1,59 @@
+"""Factories behind the names of trained planners and workers. They import torch only when called."""
+
+from ai_economist_env.config import EconomyConfig
+from ai_economist_env.errors import InputError, require_extra
+from ai_economist_env.presets import preset_path
+from ai_economist_env.protocols import Planner, Workers
+from ai_economist_env.schedule import TaxSchedule
+from ai_economist_training.random_schedules import RandomSchedules
+
+
+def shipped_planner(config: EconomyConfig, argument: str | None) -> Planner | TaxSchedule:
+    """`ai-economist` is the shipped network; `ai-economist:mean` its mean rates, without torch."""
+    if argument == "mean":
+        return TaxSchedule.load(preset_path("schedules", "ai-economist-mean"))
+    if argument is not None:
+        raise InputError(f"ai-economist:{argument}: use ai-economist or ai-economist:mean")
+    _require_torch("the planner ai-economist")
+    from ai_economist_training.pretrained import PLANNER_PATH
+
+    return trained_planner(config, str(PLANNER_PATH))
+
+
+def trained_planner(config: EconomyConfig, path: str | None) -> Planner | TaxSchedule:
+    """`trained:PATH`, which a bare path to a policy file or a run also means."""
+    _require_torch("a trained planner")
+    from ai_economist_training.policies import load_planner
+
+    return load_planner(_given(path), config)
+
+
+def random_schedules(config: EconomyConfig, argument: str | None) -> Planner:
+    if argument is not None:
+        raise InputError(f"random-schedules takes nothing after a colon, not {argument!r}")
+    return RandomSchedules()
+
+
+def shipped_workers(name: str | None) -> Workers:
+    """`pretrained` are the tax-aware workers; `pretrained:NAME` those adapted to that planner."""
+    _require_torch("pretrained workers")
+    from ai_economist_training.pretrained import TAX_AWARE, load
+
+    return load(TAX_AWARE if name is None else name)
+
+
+def trained_workers(path: str | None) -> Workers:
+    _require_torch("trained workers")
+    from ai_economist_training.policies import load_workers
+
+    return load_workers(_given(path))
+
+
+def _require_torch(purpose: str) -> None:
+    require_extra("train", f"loading {purpose}", "torch", "safetensors")
+
+
+def _given(path: str | None) -> str:
+    if not path:
+        raise InputError("trained: give a policy file or a run's folder, as trained:PATH")
+    return path

@@ -1,0 +1,92 @@
+"""A training config with its names resolved and its first networks made. It needs no Ray."""
+
+from dataclasses import dataclass
+
+import torch
+
+from ai_economist_env.batched import BatchedEnv
+from ai_economist_env.errors import InputError
+from ai_economist_env.kernel.state import FIRST_TRADE, MOVES
+from ai_economist_env.planners import resolve_planner
+from ai_economist_env.protocols import Planner
+from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.workers import resolve_workers
+from ai_economist_training.config import LEARNED, TrainingConfig
+from ai_economist_training.networks import Interface, Network
+from ai_economist_training.policies import TrainedWorkers, require_fit, set_weights, weights_of
+
+WORKERS, PLANNER = "workers", "planner"
+MAX_BATCH_BYTES = 4 * 2**30
+
+
+@dataclass
+class Job:
+    """All that a runner or a learner on any machine needs to start."""
+
+    config: TrainingConfig
+    networks: dict[str, Network]  # the workers', and the planner's if it is learned
+    planner: Planner | TaxSchedule | None  # the fixed one
+    planner_learns: bool = True  # false keeps a `LearningPlanner` as it is
+    earlier_steps: int = 0  # that the workers were trained for before this run
+
+
+def make_job(
+    config: TrainingConfig,
+    workers: TrainedWorkers | None = None,
+    planner: Planner | TaxSchedule | None = None,
+) -> Job:
+    """Check everything that can be checked before Ray starts. Objects replace the config's names."""
+    probe = BatchedEnv(config.economy, 1)
+    probe.reset(0)
+    # Runners elsewhere get the rows themselves, since they may not have the map's file.
+    world = config.economy.world.model_copy(update={"layout": probe.layout, "size": None})
+    config = config.model_copy(
+        update={"economy": config.economy.model_copy(update={"world": world})}
+    )
+    if workers is None and config.start_from is not None:
+        found = resolve_workers(config.start_from)
+        if not isinstance(found, TrainedWorkers):
+            raise InputError(f"start_from: {config.start_from} are not trained workers")
+        workers = found
+    if workers is not None:
+        require_fit(workers.network.interface, Interface.of_workers(probe), "start_from")
+        policy = config.workers_policy.model_copy(update={"network": workers.network.config})
+        config = config.model_copy(update={"workers_policy": policy})
+    if planner is None and not config.learns_planner:
+        planner = resolve_planner(
+            "free-market" if config.planner == LEARNED else config.planner, config.economy
+        )
+    networks = _first_networks(config, probe, learned_planner=planner is None)
+    _refuse_huge_batch(config, networks[WORKERS])
+    if workers is None:
+        return Job(config, networks, planner)
+    set_weights(networks[WORKERS], weights_of(workers.network))
+    return Job(config, networks, planner, earlier_steps=workers.info.get("total_steps", 0))
+
+
+def _first_networks(
+    config: TrainingConfig, probe: BatchedEnv, learned_planner: bool
+) -> dict[str, Network]:
+    with torch.random.fork_rng(devices=[]):
+        torch.manual_seed(config.seed)
+        fast = config.resources.precision == "auto"
+        networks = {
+            WORKERS: Network(Interface.of_workers(probe), config.workers_policy.network, fast)
+        }
+        networks[WORKERS].discourage(slice(FIRST_TRADE, probe.action_names.index(MOVES[0])))
+        if learned_planner:
+            interface = Interface.of_planner(probe.planner_observation())
+            networks[PLANNER] = Network(interface, config.planner_policy.network)
+    return networks
+
+
+def _refuse_huge_batch(config: TrainingConfig, network: Network) -> None:
+    decision = 4 * network.interface.features + network.patches.size + network.interface.choices
+    size = (
+        decision * config.sampling.worlds * config.sampling.rollout * config.economy.workers.count
+    )
+    if size > MAX_BATCH_BYTES:
+        raise InputError(
+            f"sampling: a batch would take {size / 2**30:.1f} GiB, over the limit of "
+            f"{MAX_BATCH_BYTES // 2**30}; lower sampling.worlds or sampling.rollout"
+        )

@@ -1,0 +1,214 @@
+"""The CNN-LSTM policy of workers and planner. It needs torch and not Ray."""
+
+import math
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+import torch
+from pydantic import Field
+from torch import Tensor, nn
+from torch.nn import functional
+
+from ai_economist_env.batched import BatchedEnv
+from ai_economist_env.jit import jit
+from ai_economist_env.kernel.state import Array
+from ai_economist_env.protocols import Observation
+from ai_economist_env.settings import Section
+from ai_economist_training.config import NetworkConfig
+from ai_economist_training.patches import KERNEL, STRIDE, Patches
+
+MASKED_LOGIT = -1e9
+_TRADE_LOGIT = -2.4  # 44 of the 50 actions are trades; starting them low makes early play move
+_KEEP_LOGIT = -2.0
+_RATE_BLUR = 0.12  # a planner's logits are blurred over rates this close, which learn together
+
+
+class Interface(Section):
+    """The sizes of what an agent observes and does."""
+
+    features: int = Field(ge=1, le=100_000)
+    height: int = Field(ge=1, le=256)
+    width: int = Field(ge=1, le=256)
+    choices: int = Field(ge=1, le=100_000)
+    brackets: int | None = Field(default=None, ge=1, le=64)
+    """The planner has one head for each; a worker has one head."""
+
+    @classmethod
+    def of_workers(cls, worlds: BatchedEnv) -> Self:
+        side = 2 * worlds.config.world.view_radius + 1
+        features, choices = len(worlds.feature_names), len(worlds.action_names)
+        return cls(features=features, height=side, width=side, choices=choices)
+
+    @classmethod
+    def of_planner(cls, observation: Observation) -> Self:
+        _, height, width, _ = observation["map"].shape
+        _, brackets, choices = observation["action_mask"].shape
+        features = observation["observation"].shape[1]
+        return cls(
+            features=features, height=height, width=width, choices=choices, brackets=brackets
+        )
+
+    @property
+    def logits(self) -> tuple[int, ...]:
+        return (self.choices,) if self.brackets is None else (self.brackets, self.choices)
+
+
+class Decision(NamedTuple):
+    """What `Network.decide` chose for n agents."""
+
+    actions: Array
+    log_probability: Array
+    value: Array
+    memory: Tensor
+
+
+@cache
+def has_fast_bfloat16() -> bool:
+    """Whether the CPU computes in bfloat16; where it only emulates it, float32 is faster."""
+    checks = ("_is_avx512_bf16_supported", "_is_amx_tile_supported")
+    return any(getattr(torch.cpu, check, lambda: False)() for check in checks)
+
+
+class Trunk(nn.Module):
+    """Convolutions, dense layers and an LSTM."""
+
+    def __init__(self, features: int, patches: Patches, config: NetworkConfig) -> None:
+        super().__init__()
+        self.bypass = config.bypass
+        grid, self.kernels = patches.grid, []
+        self.convolutions = nn.ModuleList([nn.Linear(patches.patch_size, config.convolutions[0])])
+        for before, after in pairwise(config.convolutions):
+            down, across = (min(KERNEL, side) for side in grid)
+            grid = ((grid[0] - down) // STRIDE + 1, (grid[1] - across) // STRIDE + 1)
+            self.kernels.append((down, across))
+            self.convolutions.append(nn.Linear(before * down * across, after))
+        self.from_inputs = nn.Linear(features + patches.near_size, config.dense[0])
+        self.from_map = nn.Linear(math.prod(grid) * config.convolutions[-1], config.dense[0], False)
+        self.norm = nn.LayerNorm(config.dense[0])
+        self.dense = nn.ModuleList(nn.Linear(*sizes) for sizes in pairwise(config.dense))
+        self.lstm = nn.LSTM(config.dense[-1], config.lstm, batch_first=True)
+
+    def forward(
+        self, inputs: Tensor, patches: Tensor, starts: Tensor, memory: Tensor
+    ) -> tuple[Tensor, Tensor]:
+        seen = self.convolutions[0](patches).relu_()
+        for index, (down, across) in enumerate(self.kernels, start=1):
+            windows = seen.unfold(1, down, STRIDE).unfold(2, across, STRIDE).flatten(3)
+            seen = self.convolutions[index](windows).relu_()
+        hidden = self.norm(self.from_inputs(inputs) + self.from_map(seen.flatten(1))).relu()
+        for layer in self.dense:
+            hidden = layer(hidden).relu_()
+        hidden = hidden.unflatten(0, starts.shape)
+        recalled, memory = self._recur(hidden, starts, memory)
+        return torch.cat([hidden, recalled], -1) if self.bypass else recalled, memory
+
+    def _recur(self, hidden: Tensor, starts: Tensor, memory: Tensor) -> tuple[Tensor, Tensor]:
+        """Run the fused LSTM in stretches, clearing the memory wherever an episode starts."""
+        breaks = (starts[:, 1:].any(0).nonzero()[:, 0] + 1).tolist()
+        state = memory.to(hidden.dtype).unflatten(1, (2, -1)).transpose(0, 1)
+        outputs = []
+        for first, stop in pairwise([0, *breaks, starts.shape[1]]):
+            state = (state * ~starts[:, first, None]).contiguous()
+            output, last = self.lstm(hidden[:, first:stop], (state[:1], state[1:]))
+            state = torch.cat(last)
+            outputs.append(output)
+        return torch.cat(outputs, 1), state.transpose(0, 1).flatten(1).float()
+
+
+class Network(nn.Module):
+    """Masked logits and a value, from observations shaped (batch, time, …)."""
+
+    blur: Tensor
+
+    def __init__(self, interface: Interface, config: NetworkConfig, fast: bool = False) -> None:
+        super().__init__()
+        self.interface, self.config = interface, config
+        self.bfloat16 = fast and has_fast_bfloat16()
+        self.patches = Patches(interface.height, interface.width, config)
+        self.trunks = nn.ModuleList(
+            Trunk(interface.features, self.patches, config) for _ in range(2 - config.shared_value)
+        )
+        size = config.lstm + config.dense[-1] * config.bypass
+        self.policy = nn.Linear(size, math.prod(interface.logits))
+        self.value = nn.Linear(size, 1)
+        self.memory_size = 2 * config.lstm * len(self.trunks)
+        with torch.no_grad():
+            self.policy.weight *= 0.05
+            self.policy.bias.zero_()
+            if interface.brackets is not None:
+                self.policy.bias.view(interface.logits)[:, 0] = _KEEP_LOGIT
+                self.register_buffer("blur", _rate_blur(interface.choices))
+
+    def discourage(self, actions: slice) -> None:
+        """Start these actions out rare."""
+        with torch.no_grad():
+            self.policy.bias[actions] = _TRADE_LOGIT
+
+    def forward(
+        self, observation: dict[str, Tensor], starts: Tensor, memory: Tensor
+    ) -> tuple[Tensor, Tensor, Tensor]:
+        """Logits, values and the next memory. The map comes from `patches`."""
+        features, cells = (observation[key].flatten(0, 1) for key in ("observation", "map"))
+        fast = self.bfloat16 and features.is_cpu
+        kind = torch.bfloat16 if fast else torch.float32
+        near, count = self.patches.near_size, features.shape[1]
+        inputs = features.new_empty((len(features), count + near), dtype=kind)
+        inputs[:, :count], inputs[:, count:] = features, cells[:, :near]
+        patches = cells[:, near:].to(kind).mul_(self.patches.scale)
+        patches = patches.unflatten(1, (*self.patches.grid, -1))
+        with torch.autocast("cpu", torch.bfloat16, enabled=fast):
+            outputs = [
+                trunk(inputs, patches, starts, part)
+                for trunk, part in zip(self.trunks, memory.chunk(len(self.trunks), 1), strict=True)
+            ]
+        # The heads stay in float32: a value's differences are small beside the value.
+        embeddings = [embedding.float() for embedding, _ in outputs]
+        logits = self.policy(embeddings[0]).unflatten(-1, self.interface.logits)
+        if self.interface.brackets is not None:
+            logits = logits @ self.blur
+        logits = logits + (1 - observation["action_mask"].float()) * MASKED_LOGIT
+        return logits, self.value(embeddings[-1])[..., 0], torch.cat([m for _, m in outputs], 1)
+
+    def prepare(self, observation: Observation) -> Observation:
+        """An observation of n agents, with its map as the network reads it."""
+        return {**observation, "map": self.patches(observation["map"])}
+
+    @torch.inference_mode()
+    def decide(
+        self, prepared: Observation, starts: Array, memory: Tensor, uniform: Array
+    ) -> Decision:
+        """One step of n agents. `uniform` has a draw from [0, 1) for each agent and head."""
+        inputs = {key: torch.from_numpy(value)[:, None] for key, value in prepared.items()}
+        logits, value, memory = self(inputs, torch.from_numpy(starts)[:, None], memory)
+        probabilities = functional.softmax(logits[:, 0], -1).numpy()
+        actions, chances = np.empty(uniform.shape, np.int64), np.empty(uniform.shape, np.float32)
+        flat = probabilities.reshape(uniform.size, -1)
+        _draw(flat, uniform.ravel(), actions.ravel(), chances.ravel())
+        log_probability = np.log(chances).reshape(len(starts), -1).sum(axis=1)
+        return Decision(actions, log_probability, value[:, 0].numpy(), memory)
+
+    def blank_memory(self, agents: int) -> Tensor:
+        return torch.zeros(agents, self.memory_size)
+
+
+def _rate_blur(choices: int) -> Tensor:
+    rates = torch.linspace(0, 1, choices - 1)
+    bumps = torch.exp(-0.5 * ((rates[:, None] - rates) / _RATE_BLUR) ** 2)
+    return torch.block_diag(torch.ones(1, 1), bumps)
+
+
+@jit()
+def _draw(probabilities: Array, uniform: Array, actions: Array, chances: Array) -> None:
+    """Invert each row's distribution function. An action of probability 0 is never drawn."""
+    for row in range(len(probabilities)):
+        left = uniform[row]
+        actions[row], chances[row] = 0, np.nan
+        for action in range(probabilities.shape[1]):
+            chance = probabilities[row, action]
+            if chance > 0:
+                actions[row], chances[row] = action, chance
+                left -= chance
+                if left < 0:
+                    break

@@ -1,0 +1,176 @@
+"""Trained workers and planners, and their files. They load and act without Ray."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import ArrayLike
+
+from ai_economist_env.batched import BatchedEnv
+from ai_economist_env.config import EconomyConfig
+from ai_economist_env.errors import InputError
+from ai_economist_env.kernel.state import Array
+from ai_economist_env.planners import resolve_planner
+from ai_economist_env.plugins import registered
+from ai_economist_env.protocols import LearningPlanner, Observation, Planner, PlannerView
+from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.settings import validate
+from ai_economist_training.config import NetworkConfig
+from ai_economist_training.experience import rates_of
+from ai_economist_training.networks import Interface, Network
+from ai_economist_training.tensor_files import Arrays, read_tensors, write_tensors
+
+__all__ = ["TrainedPlanner", "TrainedWorkers", "load_planner", "load_workers"]
+
+WORKERS_FILE, PLANNER_FILE, SCHEDULE_FILE = (
+    "workers.safetensors",
+    "planner.safetensors",
+    "schedule.yaml",
+)
+
+
+class TrainedWorkers:
+    """Workers that share one network. `info` says how they were trained."""
+
+    def __init__(
+        self, network: Network, info: Mapping[str, Any], planner_state: Arrays | None = None
+    ) -> None:
+        self.network, self.info, self.planner_state = network, dict(info), planner_state or {}
+        self._worlds: BatchedEnv | None = None
+
+    def reset(self, worlds: BatchedEnv, seed: int) -> None:
+        require_fit(self.network.interface, Interface.of_workers(worlds), "workers")
+        self._worlds = worlds
+        self._memory = self.network.blank_memory(worlds.num_worlds * worlds.num_workers)
+        # A stream per world, so that an episode does not depend on the batch that it is played in.
+        self._rngs = [np.random.default_rng([seed, key]) for key in worlds.state.clock["stream"]]
+        self._draws: list[Array] = []
+
+    def act(self, observation: Observation) -> Array:
+        if self._worlds is None:
+            raise InputError("call reset(worlds, seed) on trained workers before act()")
+        shape = (self._worlds.num_worlds, self._worlds.num_workers)
+        if not self._draws:
+            blocks = [rng.random((100, shape[1])) for rng in self._rngs]
+            self._draws = list(np.concatenate(blocks, axis=1))
+        flat = {key: value.reshape(-1, *value.shape[2:]) for key, value in observation.items()}
+        starts = np.repeat(self._worlds.state.clock["step"] == 0, shape[1])
+        made = self.network.decide(
+            self.network.prepare(flat), starts, self._memory, self._draws.pop()
+        )
+        self._memory = made.memory
+        return made.actions.reshape(shape)
+
+    def restore(self, planner: object) -> bool:
+        """Give a learning planner what its like had learned beside these workers, if anything."""
+        same_kind = type(planner).__name__ == self.info.get("planner_class")
+        if not (same_kind and self.planner_state and isinstance(planner, LearningPlanner)):
+            return False
+        planner.set_state({name: array.copy() for name, array in self.planner_state.items()})
+        return True
+
+    def save(self, path: str | PathLike[str]) -> None:
+        _save(path, "workers", self.network, self.info, self.planner_state)
+
+
+class TrainedPlanner:
+    """A learned planner, as a fixed one. `info` says how it was trained."""
+
+    def __init__(self, network: Network, info: Mapping[str, Any]) -> None:
+        self.network, self.info = network, dict(info)
+        self._memory = network.blank_memory(0)
+
+    def set_rates(self, view: PlannerView) -> ArrayLike:
+        require_fit(self.network.interface, Interface.of_planner(view.observation), "planner")
+        unseen = int(view.worlds.max()) + 1 - len(self._memory)
+        if unseen > 0:
+            self._memory = torch.cat([self._memory, self.network.blank_memory(unseen)])
+        seen = self.network.prepare(view.observation)
+        made = self.network.decide(seen, view.period == 0, self._memory[view.worlds], view.uniform)
+        self._memory[view.worlds] = made.memory
+        return rates_of(made.actions, view.rates, self.info["rate_step"])
+
+    def save(self, path: str | PathLike[str]) -> None:
+        _save(path, "planner", self.network, self.info, {})
+
+
+def load_workers(path: str | PathLike[str]) -> TrainedWorkers:
+    """The workers of a policy file or of a run's folder."""
+    return TrainedWorkers(
+        *_load(Path(path) / WORKERS_FILE if Path(path).is_dir() else path, "workers")
+    )
+
+
+def load_planner(path: str | PathLike[str], config: EconomyConfig) -> Planner | TaxSchedule:
+    """The planner of a policy file, or the one that a run's workers were trained under."""
+    folder = Path(path)
+    if not folder.is_dir() or (folder / PLANNER_FILE).is_file():
+        network, info, _ = _load(folder / PLANNER_FILE if folder.is_dir() else path, "planner")
+        return TrainedPlanner(network, info)
+    if (folder / SCHEDULE_FILE).is_file():
+        return TaxSchedule.load(folder / SCHEDULE_FILE)
+    workers = load_workers(folder)
+    name = str(workers.info["planner"])
+    if name.partition(":")[0] not in registered("planners"):
+        raise InputError(f"{path}: it was trained under {name}; name that planner instead")
+    planner = resolve_planner(name, config)
+    workers.restore(planner)
+    return planner
+
+
+def require_fit(trained: Interface, needed: Interface, role: str) -> None:
+    """Refuse a network whose inputs or outputs are not this economy's."""
+    if trained != needed:
+        differences = ", ".join(
+            f"{key} {value} against {getattr(needed, key)}"
+            for key, value in trained
+            if value != getattr(needed, key)
+        )
+        raise InputError(
+            f"the {role} policy was trained in an economy of another shape ({differences} here); "
+            "use the config that it was trained with, or train anew"
+        )
+
+
+def weights_of(network: Network) -> Arrays:
+    return {
+        name: value.detach().cpu().numpy().copy() for name, value in network.state_dict().items()
+    }
+
+
+def set_weights(network: Network, weights: Arrays) -> None:
+    network.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
+
+
+def _save(
+    path: str | PathLike[str], role: str, network: Network, info: dict[str, Any], state: Arrays
+) -> None:
+    header = {
+        "role": role,
+        "interface": network.interface.model_dump(),
+        "network": network.config.model_dump(),
+        "info": info,
+    }
+    write_tensors(path, "policy", {"weights": weights_of(network), "planner_state": state}, header)
+
+
+def _load(path: str | PathLike[str], role: str) -> tuple[Network, dict[str, Any], Arrays]:
+    groups, header = read_tensors(path, "policy")
+    if header.get("role") != role:
+        raise InputError(f"{path}: this is a policy of the {header.get('role')}, not of the {role}")
+    interface = validate(Interface, header.get("interface", {}), f"{path}: interface")
+    config = validate(NetworkConfig, header.get("network", {}), f"{path}: network")
+    weights = groups.get("weights", {})
+    with torch.device("meta"):  # shapes only: nothing is allocated on the header's word
+        expected = {k: tuple(v.shape) for k, v in Network(interface, config).state_dict().items()}
+    if expected != {name: value.shape for name, value in weights.items()}:
+        raise InputError(f"{path}: damaged: its weights do not fit the network that it describes")
+    if not all(np.isfinite(value).all() for value in weights.values()):
+        raise InputError(f"{path}: damaged: some of its weights are not finite")
+    with torch.random.fork_rng(devices=[]):
+        network = Network(interface, config)
+    set_weights(network, weights)
+    return network, header.get("info", {}), groups.get("planner_state", {})

@@ -1,0 +1,38 @@
+"""The planner `random-schedules`, under which workers learn to answer any schedule."""
+
+import numpy as np
+
+from ai_economist_env.protocols import Floats, PlannerView
+
+_REDRAW_CHANCE = 0.1  # per period after an episode's first
+
+
+class RandomSchedules:
+    """Draws a schedule for each episode, and now and then a new one within it."""
+
+    def __init__(self) -> None:
+        self._rates: dict[int, Floats] = {}
+
+    def set_rates(self, view: PlannerView) -> Floats:
+        worlds = view.worlds.tolist()
+        for world, period, uniform in zip(worlds, view.period, view.uniform[:, 0], strict=True):
+            if period == 0 or uniform < _REDRAW_CHANCE or world not in self._rates:
+                rng = np.random.default_rng(int(uniform * 2**53))
+                self._rates[world] = draw_schedule(rng, len(view.cutoffs))
+        return np.array([self._rates[world] for world in worlds])
+
+
+def draw_schedule(rng: np.random.Generator, brackets: int) -> Floats:
+    """A flat, sloped, wandering or jagged schedule; low rates are likelier than high ones."""
+    kind = rng.choice(["flat", "sloped", "wandering", "jagged"], p=[0.2, 0.2, 0.25, 0.35])
+    level = rng.uniform(-0.05, 0.75)
+    if kind == "flat":
+        rates = np.full(brackets, rng.uniform(-0.15, 1.1))
+    elif kind == "sloped":
+        rates = level + rng.uniform(-0.5, 0.5) * np.linspace(-1, 1, brackets)
+    elif kind == "wandering":
+        walk = rng.normal(0, 0.22, brackets).cumsum()
+        rates = level + walk - walk.mean()
+    else:
+        rates = rng.beta(0.7, 1.0, brackets) * 1.1 - 0.05
+    return np.clip(rates, 0, 1)

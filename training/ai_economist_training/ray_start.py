@@ -1,0 +1,72 @@
+"""The one place that starts Ray, so that a local run contacts nothing beyond loopback.
+
+Left to itself, Ray asks the cloud metadata addresses what machine it is on (from its API server,
+even with usage statistics and the dashboard off), finds its own address by way of a public DNS
+server, and starts itself on first use. Import this module before `ray`.
+"""
+
+import logging
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from ipaddress import ip_address
+from unittest import mock
+
+from ai_economist_env.errors import InputError
+
+__all__ = ["ray_session"]
+
+os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
+os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"  # a loopback node address, on Linux too
+os.environ["RAY_ENABLE_AUTO_CONNECT"] = "0"
+
+_OBJECT_STORE_BYTES = 512 * 2**20
+_CONNECT_SECONDS = 5
+
+
+@contextmanager
+def ray_session(address: str | None = None, *, cpus: int | None = None) -> Iterator[None]:
+    """Run the block with Ray on loopback, or joined to the cluster whose head is at `address`.
+
+    If Ray is running already, as in a Tune trial, the block uses that.
+    """
+    import ray
+    from ray._private import node, ray_constants
+
+    if ray.is_initialized():
+        yield
+        return
+    # Ray reads its switch on import, which a caller may have done before this module was loaded.
+    ray_constants.ENABLE_RAY_CLUSTER = address is not None and not _reach(address)
+    try:
+        if address is None:
+            with (
+                mock.patch.object(node.Node, "start_api_server"),
+                mock.patch.object(node.Node, "start_monitor"),  # the autoscaler
+            ):
+                ray.init(
+                    "local",
+                    num_cpus=cpus,
+                    include_dashboard=False,
+                    object_store_memory=_OBJECT_STORE_BYTES,
+                    log_to_driver=False,
+                    logging_level=logging.ERROR,
+                )
+        else:
+            ray.init(address, log_to_driver=False, logging_level=logging.ERROR)
+        yield
+    finally:
+        ray.shutdown()
+
+
+def _reach(address: str) -> bool:
+    """Check that the head answers, which Ray takes minutes to give up on. True if on loopback."""
+    host, _, port = address.rpartition(":")
+    if not host or "/" in host or not port.isdecimal() or int(port) > 65535:
+        raise InputError(f"--address {address}: write the head's HOST:PORT, such as head:6379")
+    try:
+        with socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS) as link:
+            return ip_address(link.getpeername()[0]).is_loopback
+    except OSError as error:
+        raise InputError(f"--address {address}: no Ray head answers there ({error})") from None

@@ -1,0 +1,70 @@
+"""RLlib's PPO learner, with its schedules read from the curriculum and its state as plain arrays."""
+
+from typing import Any
+
+import torch
+from ray.rllib.algorithms.ppo.torch.ppo_torch_learner import PPOTorchLearner
+from ray.rllib.utils.metrics import NUM_ENV_STEPS_SAMPLED_LIFETIME
+from ray.rllib.utils.schedules.scheduler import Scheduler
+
+from ai_economist_training.curriculum import stage_at
+from ai_economist_training.job import PLANNER, WORKERS
+from ai_economist_training.networks import Network
+from ai_economist_training.policies import set_weights, weights_of
+from ai_economist_training.process import tune_process
+from ai_economist_training.tensor_files import Arrays
+
+
+class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
+    """The loss and the update are RLlib's own."""
+
+    def build(self) -> None:
+        super().build()
+        self.settings = self.config.env_config["job"].config
+        tune_process(self.settings.resources.threads)
+
+    def configure_optimizers_for_module(self, module_id: str, config: Any = None) -> None:
+        parameters = self.get_parameters(self.module[module_id])
+        optimizer = torch.optim.Adam(parameters, eps=1e-5, fused=True)
+        self.register_optimizer(module_id=module_id, optimizer=optimizer, params=parameters)
+
+    def before_gradient_based_update(self, *, timesteps: dict[str, Any]) -> None:
+        """RLlib moves its schedules after an update, so a resumed run's first would be stale."""
+        super().before_gradient_based_update(timesteps=timesteps)
+        stage = stage_at(self.settings, timesteps[NUM_ENV_STEPS_SAMPLED_LIFETIME])
+        for name, rate, entropy in (
+            (WORKERS, stage.learning_rate, stage.entropy_weight),
+            (PLANNER, stage.planner_learning_rate, stage.planner_entropy_weight),
+        ):
+            if name in self.module:
+                self._set_optimizer_lr(self.get_optimizer(name), lr=rate)
+                self.entropy_coeff_schedulers_per_module[name] = Scheduler(entropy)
+
+    def export_weights(self) -> dict[str, Arrays]:
+        return {name: weights_of(self._network(name)) for name in self.module.keys()}  # noqa: SIM118
+
+    def export_moments(self) -> dict[str, Arrays]:
+        """Adam's state by module, as `<parameter's index>.<name>`."""
+        return {
+            name: {
+                f"{index}.{key}": value.cpu().numpy().copy()
+                for index, state in self.get_optimizer(name).state_dict()["state"].items()
+                for key, value in state.items()
+            }
+            for name in self.module.keys()  # noqa: SIM118
+        }
+
+    def load_arrays(self, weights: dict[str, Arrays], moments: dict[str, Arrays]) -> None:
+        for name, arrays in weights.items():
+            set_weights(self._network(name), arrays)
+        for name, arrays in moments.items():
+            state: dict[int, dict[str, torch.Tensor]] = {}
+            for key, value in arrays.items():
+                index, _, field = key.partition(".")
+                state.setdefault(int(index), {})[field] = torch.tensor(value)
+            optimizer = self.get_optimizer(name)
+            optimizer.load_state_dict({**optimizer.state_dict(), "state": state})
+
+    def _network(self, name: str) -> Network:
+        network: Network = self.module[name].unwrapped().network
+        return network
