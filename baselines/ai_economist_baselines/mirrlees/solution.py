@@ -1,0 +1,140 @@
+"""Solves the Mirrlees problem, and describes the answer."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ai_economist_baselines.mirrlees.config import MirrleesConfig
+from ai_economist_baselines.mirrlees.market import Market, allocate, make_market, new_ledger
+from ai_economist_baselines.mirrlees.population import Floats, Ints, Population, make_population
+from ai_economist_baselines.mirrlees.search import search_curve
+from ai_economist_env.errors import InputError, SolverError
+from ai_economist_env.schedule import TaxSchedule
+
+MAX_IMBALANCE = 0.01  # an unspent surplus above this share of consumption is no optimum
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A redistribution curve and its allocation. Arrays hold the model's money, not the user's."""
+
+    population: Population
+    market: Market
+    curve: Floats  # (slot,): the tax due, or if negative the grant
+    employed: Ints  # (job, units): representatives in each cell; [0, 0] holds the unemployed
+    start_welfare: float  # with free hours, no tax and no job limits
+    welfare: float
+    budget_surplus: float  # for all taxpayers, in the population's currency
+    history: Floats  # the best welfare that met the budget, after each epoch
+
+    @property
+    def totals(self) -> dict[str, float]:
+        """Income, taxes and grants of all taxpayers, in the population's currency."""
+        taxes = self.curve[self.market.slot]
+        scale = self.population.taxpayers * self.population.currency
+        amounts = {
+            "income": self.market.income,
+            "taxes": np.maximum(taxes, 0),
+            "grants": np.maximum(-taxes, 0),
+        }
+        return {
+            name: scale * float(np.average(amount, weights=self.employed))
+            for name, amount in amounts.items()
+        }
+
+    @property
+    def unemployment(self) -> float:
+        """The share of people who do not work."""
+        return float(self.employed[0, 0] / self.employed.sum())
+
+    def occupied_slots(self) -> tuple[Floats, Floats, Floats]:
+        """The mean income, the tax and the share of people in each slot that someone chose."""
+        slots, count, currency = self.market.slot.ravel(), len(self.curve), self.population.currency
+        people = np.bincount(slots, self.employed.ravel(), count)
+        earned = np.bincount(slots, (self.employed * self.market.income).ravel(), count)
+        chosen = people > 0
+        incomes = earned[chosen] / people[chosen]
+        return currency * incomes, currency * self.curve[chosen], people[chosen] / people.sum()
+
+    def schedule(self, source: Mapping[str, Any] | None = None) -> TaxSchedule:
+        """Straight lines through the occupied slots, in the population's currency.
+
+        The tax in an empty slot only has to keep people out, so its size means nothing.
+        """
+        incomes, taxes, shares = self.occupied_slots()
+        if incomes[-1] == 0:
+            raise SolverError("nobody works under the best curve, so it gives no tax schedule")
+        rates = np.diff(taxes) / np.diff(incomes) if len(incomes) > 1 else np.zeros(1)
+        return TaxSchedule(
+            np.append(0.0, incomes[1:-1]),
+            rates,
+            mean_income=float(incomes @ shares),
+            grant=float(rates[0] * incomes[0] - taxes[0]),
+            source=source,
+        )
+
+
+def solve(
+    config: MirrleesConfig | None = None,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    on_epoch: Callable[[], None] = lambda: None,
+) -> Solution:
+    """The best curve found that meets the budget. Raises `SolverError` if there is none."""
+    config = config or MirrleesConfig()
+    if seed < 0 or (threads is not None and threads < 1):
+        raise InputError(f"seed must be 0 or more and threads 1 or more, not {seed} and {threads}")
+    population = make_population(config.population)
+    market = make_market(config, population)
+    scale = population.taxpayers * population.currency
+    most = scale * _most_income(market)
+    if config.budget <= -most:
+        raise SolverError(
+            f"the budget of {config.budget:g} is infeasible: "
+            f"all taxpayers together can earn at most {most:.4g}"
+        )
+
+    curve, history = search_curve(market, config.search, seed, threads or _cores(), on_epoch)
+    if curve is None:
+        raise SolverError(
+            f"no curve was found that meets the budget of {config.budget:g}, which is probably "
+            "infeasible: take less out of the budget, or raise search.evaluations"
+        )
+    ledger = new_ledger(market)
+    outcome = allocate(curve, market, ledger)
+    if outcome.surplus > MAX_IMBALANCE * outcome.consumption:
+        raise SolverError(
+            f"the search did not converge: its best curve leaves {scale * outcome.surplus:.4g} "
+            "unspent; raise search.evaluations"
+        )
+    return Solution(
+        population=population,
+        market=market,
+        curve=curve,
+        employed=ledger.employed,
+        start_welfare=start_welfare(config, population),
+        welfare=outcome.welfare,
+        budget_surplus=scale * outcome.surplus,
+        history=history,
+    )
+
+
+def start_welfare(config: MirrleesConfig, population: Population) -> float:
+    """Welfare without tax, when everyone can work as much as they like at their own skill."""
+    labor = config.labor.model_copy(update={"job_limits": False})
+    free = make_market(config.model_copy(update={"labor": labor}), population)
+    return allocate(np.zeros(len(free.nodes)), free, new_ledger(free)).welfare
+
+
+def _most_income(market: Market) -> float:
+    """The mean income if every unit of work that anyone could do were done."""
+    units = np.minimum(market.limits, market.people * (len(market.leisure) - 1))
+    return float(market.income[:, 1] @ units / market.people.sum())
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

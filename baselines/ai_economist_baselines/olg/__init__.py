@@ -1,0 +1,23 @@
+"""Overlapping generations in general equilibrium, as Hubmer (2021) states the model for Austria."""
+
+from ai_economist_baselines.olg.config import OlgConfig, Tax
+from ai_economist_baselines.olg.equilibrium import (
+    apply_reform,
+    balance_reform,
+    calibrate,
+    solve_equilibrium,
+)
+from ai_economist_baselines.olg.reform import optimize_reform, welfare_gain
+from ai_economist_baselines.olg.state import SteadyState
+
+__all__ = [
+    "OlgConfig",
+    "SteadyState",
+    "Tax",
+    "apply_reform",
+    "balance_reform",
+    "calibrate",
+    "optimize_reform",
+    "solve_equilibrium",
+    "welfare_gain",
+]

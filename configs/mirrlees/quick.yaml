@@ -1,0 +1,3 @@
+# Germany, with a tenth of the search.
+version: 1
+search: {evaluations: 300000}

@@ -1,0 +1,1 @@
+"""What the `solve` commands show and write."""
