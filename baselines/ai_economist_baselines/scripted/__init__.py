@@ -1,0 +1,31 @@
+"""Workers that follow rules of thumb, and need neither training nor torch."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ai_economist_baselines.scripted.paths import make_routes
+from ai_economist_baselines.scripted.policy import choose_actions
+from ai_economist_env.batched import BatchedEnv
+from ai_economist_env.protocols import Observation
+
+__all__ = ["ScriptedWorkers"]
+
+
+class ScriptedWorkers:
+    """They walk to sources, trade, and build, each only while it pays after tax.
+
+    They read `worlds.state`, so they see the whole map, unlike trained workers. They use no
+    chance, and never take a mechanic's actions.
+    """
+
+    def reset(self, worlds: BatchedEnv, seed: int) -> None:
+        self._worlds = worlds
+        self._routes = make_routes(worlds.state)
+
+    def act(self, observation: Observation) -> NDArray[np.integer[Any]]:
+        worlds = self._worlds
+        actions = np.empty((worlds.num_worlds, worlds.num_workers), np.int64)
+        choose_actions(worlds.rules, worlds.state, self._routes, worlds.exchange.legal, actions)
+        return actions

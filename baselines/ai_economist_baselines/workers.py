@@ -1,0 +1,56 @@
+"""The named workers that need no training. Each takes what follows the colon in its name."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ai_economist_baselines.scripted import ScriptedWorkers
+from ai_economist_env.batched import BatchedEnv
+from ai_economist_env.errors import InputError
+from ai_economist_env.protocols import Observation
+
+__all__ = ["RandomWorkers", "ScriptedWorkers", "random", "scripted"]
+
+_Keys = NDArray[np.uint64]
+
+
+class RandomWorkers:
+    """Each takes one of its legal actions with equal chance, whatever worlds share its batch."""
+
+    def reset(self, worlds: BatchedEnv, seed: int) -> None:
+        self._worlds = worlds
+        self._salt = np.random.SeedSequence(seed).generate_state(worlds.num_workers, np.uint64)
+
+    def act(self, observation: Observation) -> NDArray[np.integer[Any]]:
+        clock = self._worlds.state.clock
+        keys = _mix(_mix(clock["stream"], clock["episode"]), clock["step"])
+        uniform = (_mix(keys[:, None], self._salt) >> np.uint64(11)) / 2.0**53
+        legal_so_far = observation["action_mask"].cumsum(axis=-1, dtype=np.int16)
+        chosen = (uniform * legal_so_far[..., -1]).astype(np.int16)
+        return np.asarray((legal_so_far > chosen[..., None]).argmax(axis=-1))
+
+
+def random(argument: str | None) -> RandomWorkers:
+    """Workers that act at random."""
+    _refuse("random", argument)
+    return RandomWorkers()
+
+
+def scripted(argument: str | None) -> ScriptedWorkers:
+    """Workers that gather, trade and build by rules of thumb."""
+    _refuse("scripted", argument)
+    return ScriptedWorkers()
+
+
+def _mix(keys: _Keys, counts: NDArray[Any]) -> _Keys:
+    """SplitMix64's output number `counts` of the streams `keys`."""
+    mixed = keys + (counts.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
+    return np.asarray(mixed, np.uint64)
+
+
+def _refuse(name: str, argument: str | None) -> None:
+    if argument is not None:
+        raise InputError(f"workers '{name}:{argument}': they take no argument; write {name}")
