@@ -1,0 +1,45 @@
+"""The paper's three comparisons, for any society."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ai_economist_baselines.evasion.society import Society
+from ai_economist_baselines.evasion.solver import SteadyState, steady_state
+
+LEVELS = (0.0, 0.05, 0.10, 0.15, 0.20, 0.25, 0.30, 0.40, 0.50)
+PAPER_GAPS = (0.0, 3.5, 6.8, 10.8, 14.6, 18.1, 21.5, 31.8, 41.8)  # its table 1, in percent
+
+
+@dataclass(frozen=True, eq=False)
+class Comparisons:
+    """Steady states of one society. All but the first two have the paper's three equal sectors."""
+
+    given: SteadyState
+    honest: SteadyState  # everyone pays in full
+    widespread: SteadyState  # two sectors each evade a quarter of their tax
+    concentrated: SteadyState  # one sector evades half, which is as much in all
+    by_level: dict[float, SteadyState]  # by η: the sectors pay 1, 1 − η and 1 − 2η
+
+    @property
+    def converged(self) -> bool:
+        named = (self.given, self.honest, self.widespread, self.concentrated)
+        return all(state.converged for state in (*named, *self.by_level.values()))
+
+
+def compare_evasion(society: Society) -> Comparisons:
+    """Solve `society`, and again under each pattern of evasion that the paper studies."""
+
+    def under(compliance: ArrayLike) -> SteadyState:
+        paid = np.array(compliance, dtype=np.float64)
+        shares = np.full(paid.size, 1 / paid.size)
+        return steady_state(replace(society, compliance=paid, shares=shares))
+
+    return Comparisons(
+        given=steady_state(society),
+        honest=under([1]),
+        widespread=under([1, 0.75, 0.75]),
+        concentrated=under([1, 1, 0.5]),
+        by_level={level: under([1, 1 - level, 1 - 2 * level]) for level in LEVELS},
+    )

@@ -1,0 +1,97 @@
+"""The society and its equations of motion: equations 1 and 4 to 7 of the paper.
+
+Every term there moves people one class up or down within their sector, so the system is a
+birth-and-death chain for each sector, whose rates depend on the whole distribution. The amount
+paid in an encounter, S, only sets the unit of time, and is 1.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from ai_economist_baselines.evasion.config import EvasionConfig
+from ai_economist_baselines.schedules import ScheduleSpec, find_schedule
+from ai_economist_env.conversion import ClippedRateWarning
+from ai_economist_env.schedule import Floats, TaxSchedule
+from ai_economist_env.settings import Source, load_settings
+
+_PAPER_MEAN_POSITION = (45.56 - 10) / (90 - 10)  # fitted to its table 1, as it states no mean
+
+
+@dataclass(frozen=True, eq=False)
+class Society:
+    """A distribution over it is an array (sectors, classes) of shares of the population."""
+
+    incomes: Floats  # (classes,) rising
+    rates: Floats  # (classes,) due on what a class receives
+    compliance: Floats  # (sectors,) the share of that which is paid
+    shares: Floats  # (sectors,) of the population
+    mean_income: float
+
+    def mobility(self, distribution: Floats) -> tuple[Floats, Floats]:
+        """Income gained and lost a head and unit of time: (sectors, classes) and (classes,)."""
+        paid = np.outer(self.compliance, self.rates)
+        people = distribution.sum(axis=0)
+        taxpayers = (paid * distribution).sum(axis=0)
+        receipts = self._received_from(people)
+        population = people.sum()
+        gains = (1 - paid) * receipts + taxpayers @ receipts / population
+        # The top class cannot rise, so its part of the revenue goes back to those who paid.
+        losses = self._paid_to(people - taxpayers * people[-1] / population)
+        return gains, losses
+
+    def derivative(self, distribution: Floats) -> Floats:
+        """The right-hand side of equation 1."""
+        gains, losses = self.mobility(distribution)
+        rising = (distribution * gains)[:, :-1] - (distribution * losses)[:, 1:]
+        return -np.diff(rising / np.diff(self.incomes), axis=1, prepend=0.0, append=0.0)
+
+    def _received_from(self, payers: Floats) -> Floats:
+        """Σ_h p[h, k] payers[h] for each k. The lowest class never pays."""
+        payers = np.append(0.0, payers[1:])
+        total = self._sum_of_minima(payers) + self.incomes * (payers + payers[-1])
+        total[0] = 2 * self.incomes[0] * payers.sum()
+        total[-1] = 0
+        return total / (4 * float(self.incomes[-1]))
+
+    def _paid_to(self, receivers: Floats) -> Floats:
+        """Σ_k p[h, k] receivers[k] for each h. The highest class never receives."""
+        receivers = np.append(receivers[:-1], 0.0)
+        total = self._sum_of_minima(receivers) + self.incomes * receivers
+        total += self.incomes[0] * receivers[0]
+        total[-1] = 2 * self.incomes @ receivers
+        total[0] = 0
+        return total / (4 * float(self.incomes[-1]))
+
+    def _sum_of_minima(self, weights: Floats) -> Floats:
+        """Σ_k min(r[h], r[k]) weights[k] for each h, by running sums in place of a matrix."""
+        above = np.append(np.cumsum(weights[:0:-1])[::-1], 0.0)
+        return np.cumsum(self.incomes * weights) + self.incomes * above
+
+
+def build_society(
+    config: Source = None, schedule: ScheduleSpec | None = None, **overrides: object
+) -> Society:
+    """The society of a preset, file or `EvasionConfig`, under the paper's rates or `schedule`."""
+    settings = load_settings(EvasionConfig, "evasion", config, overrides)
+    incomes = np.array(settings.class_incomes())
+    mean = settings.mean_income or float(incomes[0] + _PAPER_MEAN_POSITION * np.ptp(incomes))
+    if schedule is None:
+        rates = np.linspace(settings.lowest_rate, settings.highest_rate, incomes.size)
+    else:
+        rates = _class_rates(find_schedule(schedule), incomes, mean, settings.schedule_rate)
+    shares = np.array(settings.shares or [1.0] * len(settings.compliance))
+    return Society(incomes, rates, np.array(settings.compliance), shares / shares.sum(), mean)
+
+
+def _class_rates(schedule: TaxSchedule, incomes: Floats, mean: float, kind: str) -> Floats:
+    """The grant is left out, as the model hands all revenue back by itself."""
+    own = incomes * (schedule.mean_income or mean) / mean
+    average = (schedule.tax(own) + schedule.grant) / own
+    rates = average if kind == "average" else schedule.marginal_rate(own)
+    allowed = np.clip(rates, 0.0, 1.0)
+    if moved := np.count_nonzero(np.abs(allowed - rates) > 1e-9):
+        message = f"the {kind} rates of {moved} of {rates.size} classes were clipped to 0–100%"
+        warnings.warn(message, ClippedRateWarning, stacklevel=3)
+    return allowed

@@ -1,0 +1,106 @@
+"""The tax system and its reforms. The defaults are Belgium's for 2019, and the paper's four."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, InstanceOf, field_validator
+
+from ai_economist_baselines.schedules import is_planner_name
+from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.settings import Section, Source, merge, read_settings, validate
+
+MAX_REFORMS = 100
+MAX_MONEY = 1e12
+
+Money = Annotated[float, Field(ge=0, le=MAX_MONEY)]
+Change = Annotated[float, Field(ge=-MAX_MONEY, le=MAX_MONEY)]
+Schedule = Annotated[
+    str | InstanceOf[TaxSchedule],
+    BeforeValidator(lambda given: str(given) if isinstance(given, Path) else given),
+]
+
+
+class TaxRules(Section):
+    """What surrounds the schedule. Amounts are yearly, and for each adult."""
+
+    contribution_rate: float = Field(0.1307, ge=0, lt=1)
+    """Social contributions, as a share of earnings. They are deductible, and count as revenue."""
+    expense_rate: float = Field(0.30, ge=0, le=1)
+    """Professional expenses, as a share of earnings after contributions."""
+    expense_cap: Money = 4810.0
+    benefit: Money = 12000.0
+    """Paid, untaxed, to an adult without earnings. The amount is an assumption."""
+    unit: Literal["adult", "household"] = "adult"
+    """Whether the schedule applies to each adult, or to a household's joint income."""
+    tax_other_income: bool = False
+    """Whether other income is taxable. Taxed separately, partners each declare half."""
+
+
+class Reform(Section):
+    """Changes to the baseline. One that sets nothing is the null reform."""
+
+    schedule: Schedule | None = None
+    """Replaces the baseline's schedule before the changes below apply."""
+    rate_change: float | list[float] = 0.0
+    """Added to every rate, or one number for each bracket. A percentage point is 0.01 or 1%."""
+    cutoff_change: Change | list[Change] = 0.0
+    """Added to every cutoff above 0, or one number for each of those."""
+    grant_change: Change = 0.0
+    benefit_change: Change = 0.0
+
+    @field_validator("rate_change")
+    @classmethod
+    def _not_percent(cls, given: float | list[float]) -> float | list[float]:
+        for change in given if isinstance(given, list) else [given]:
+            if abs(change) >= 1:
+                raise ValueError(f"must lie between -1 and 1; for points, write {change:g}%")
+        return given
+
+
+def paper_reforms() -> dict[str, Reform]:
+    """Its table 2, in order."""
+    return {
+        "rates-up": Reform(rate_change=0.01),
+        "rates-down": Reform(rate_change=-0.01),
+        "brackets-up": Reform(cutoff_change=1000),
+        "brackets-down": Reform(cutoff_change=-1000),
+    }
+
+
+class ReformConfig(Section):
+    """A baseline, and the reforms to set against it."""
+
+    schedule: Schedule = "belgium"
+    """A fixed planner's name, or a schedule file."""
+    currency: str = "EUR"
+    """Of the households. A schedule whose source names this currency is never rescaled."""
+    scale: float | None = Field(None, ge=1e-9, le=1e9)
+    """The worth, in that currency, of one unit of any other schedule."""
+    rules: TaxRules = Field(default_factory=TaxRules)
+    reforms: dict[str, Reform] = Field(
+        default_factory=paper_reforms, min_length=1, max_length=MAX_REFORMS
+    )
+    draws: int = Field(32, ge=8, le=4096)
+    """Job offers that stand for the alternatives of each household."""
+
+    @field_validator("reforms", mode="before")
+    @classmethod
+    def _names_as_text(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {"null" if name is None else str(name): reform for name, reform in given.items()}
+
+
+def load_config(source: Source = None, overrides: Mapping[str, Any] | None = None) -> ReformConfig:
+    """A preset, file or values. A schedule file that a config file names lies beside that."""
+    values, origin = read_settings("reform", source)
+    if isinstance(source, str | PathLike):
+        written = validate(ReformConfig, values, origin)
+        values = written.model_dump(exclude_unset=True)
+        for section in (values, *values.get("reforms", {}).values()):
+            spec = section.get("schedule")
+            if spec is not None and Path(spec).suffix and not is_planner_name(spec):
+                section["schedule"] = str(Path(source).parent / Path(spec).expanduser())
+    return validate(ReformConfig, merge(values, overrides or {}), origin)

@@ -1,0 +1,109 @@
+"""Own-wage elasticities of labour supply, and how well the model predicts its level."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ai_economist_baselines.reform import ruro
+from ai_economist_baselines.reform.blocks import Block, by_kind
+from ai_economist_baselines.reform.households import Households
+from ai_economist_baselines.reform.model import ROLES, LabourSupply
+from ai_economist_baselines.reform.sampling import Sampler, lattice
+from ai_economist_baselines.reform.tax_code import TaxCode
+from ai_economist_env.schedule import Floats
+
+_RISE = 0.01
+_HOUSEHOLDS_OF_A_KIND = 1000
+_DRAWS = 256
+_STEP = 1e-3  # in standard errors, for the delta method
+
+
+class Elasticity(NamedTuple):
+    """Of one group, when its gross wage rises by 1%. It is uncompensated."""
+
+    hours: float  # of mean hours, zeros included
+    participation: float
+    hours_se: float  # NaN unless the model comes straight from a converged estimate
+    participation_se: float
+    predicted_hours: float
+    observed_hours: float
+    predicted_participation: float
+    observed_participation: float
+
+
+class _Quadrature:
+    """Fixed offers for one kind of household, over which any parameters can be integrated."""
+
+    def __init__(self, kind: Block, code: TaxCode, random: np.random.Generator) -> None:
+        self.block = block = kind.thinned(_HOUSEHOLDS_OF_A_KIND)
+        self._weight = block.weight * kind.weight.sum() / block.weight.sum()
+        sampler, beta = Sampler.for_model(kind, code, random), block.coefficients()
+        self._jobs = sampler.draw(beta, lattice(block, _DRAWS, random))
+        self._log_density = sampler.log_density(beta, self._jobs)
+        earnings = self._jobs.earnings
+        self._income = code.disposable(earnings, block.other_income)
+        self._raised = [
+            code.disposable(earnings * (1 + _RISE * own[:, None, None]), block.other_income)
+            for own in np.eye(len(block.kind))
+        ]
+
+    def supply(self, parameters: Mapping[str, float]) -> Floats:
+        """Total hours and workers: (roles, before and after the rise, 2)."""
+        model, beta = self.block.model, self.block.coefficients(parameters)
+        logits = ruro.log_attraction(model, beta, self._jobs, self._income) - self._log_density
+        before = ruro.probabilities(logits)
+        logits -= ruro.income_utility(model, beta, self._income)
+        totals = np.zeros((len(ROLES), 2, 2))
+        for adult, hours in enumerate(self._jobs.hours):
+            raised = ruro.income_utility(model, beta, self._raised[adult])
+            totals[ROLES.index(self.block.role(adult))] += [
+                [self._weight @ (chances * amount).sum(axis=1) for amount in (hours, hours > 0)]
+                for chances in (before, ruro.probabilities(logits + raised))
+            ]
+        return totals
+
+
+def wage_elasticities(
+    households: Households, model: LabourSupply, code: TaxCode | None = None, *, seed: int = 0
+) -> dict[str, Elasticity]:
+    """By group, such as `couple_female`, over at most 1,000 households of each kind."""
+    random, kinds = np.random.default_rng([seed, 4]), by_kind(model, households)
+    parts = [_Quadrature(kind, code or TaxCode(), random) for kind in kinds]
+    parameters = model.fixed | model.parameters
+    supplies = [part.supply(parameters) for part in parts]
+    supply = np.sum(supplies, axis=0)
+    values, errors = _elasticities(supply), np.full((len(ROLES), 2), np.nan)
+
+    if model.fit and model.fit.covariance:
+        slopes = []
+        for name, error in model.fit.standard_errors.items():
+            moved = parameters | {name: parameters[name] + _STEP * error}
+            nudged = [
+                part.supply(moved) if _uses(part.block, name) else unchanged
+                for part, unchanged in zip(parts, supplies, strict=True)
+            ]
+            slopes.append((_elasticities(np.sum(nudged, axis=0)) - values) / (_STEP * error))
+        errors = np.sqrt(np.einsum("pre,pq,qre->re", slopes, model.fit.covariance, slopes))
+
+    observed = np.zeros((len(ROLES), 3))  # people, hours, workers
+    for kind in kinds:
+        for adult, hours in enumerate(kind.observed("hours")[:, :, 0]):
+            columns = np.column_stack([np.ones_like(hours), hours, hours > 0])
+            observed[ROLES.index(kind.role(adult))] += kind.weight @ columns
+    found = {}
+    for index, (people, hours, workers) in enumerate(observed):
+        if people:
+            levels = np.array([supply[index, 0, 0], hours, supply[index, 0, 1], workers]) / people
+            figures = np.concatenate([values[index], errors[index], levels])
+            found[ROLES[index]] = Elasticity._make(figures.tolist())
+    return found
+
+
+def _elasticities(supply: Floats) -> Floats:
+    before, after = supply[:, 0], supply[:, 1]
+    return np.asarray((after / np.where(before > 0, before, np.nan) - 1) / _RISE)
+
+
+def _uses(block: Block, name: str) -> bool:
+    return any(name in equation.parameters for equation in block.equations.values())

@@ -1,0 +1,53 @@
+# Invented parameters, which generate the synthetic households. They were set to give plausible
+# hours, wages and elasticities, and are not an estimate for Belgium or any other country.
+version: 1
+parameters:
+  single_male.income: 1.6
+  single_male.income_exponent: 0.3
+  single_female.income: 1.8
+  single_female.income_exponent: 0.3
+  couple.income: 2.6
+  couple.income_exponent: 0.2
+  couple.cross: 2.0
+  single_male.leisure.constant: 5.0
+  single_male.leisure.log(age/40): 1.0
+  single_male.leisure.log(age/40)^2: 4.0
+  single_male.leisure.children: 0.0
+  single_male.leisure_exponent: -8.0
+  single_female.leisure.constant: 7.0
+  single_female.leisure.log(age/40): 1.0
+  single_female.leisure.log(age/40)^2: 4.0
+  single_female.leisure.children: 1.0
+  single_female.leisure_exponent: -8.0
+  couple_male.leisure.constant: 4.0
+  couple_male.leisure.log(age/40): 1.0
+  couple_male.leisure.log(age/40)^2: 4.0
+  couple_male.leisure.children: -0.3
+  couple_male.leisure_exponent: -9.0
+  couple_female.leisure.constant: 8.0
+  couple_female.leisure.log(age/40): 1.0
+  couple_female.leisure.log(age/40)^2: 4.0
+  couple_female.leisure.children: 1.5
+  couple_female.leisure_exponent: -8.0
+  male.intensity.constant: 1.4
+  male.intensity.low_education: -0.8
+  male.intensity.high_education: 0.4
+  male.peak1: 0.6
+  male.peak2: 0.9
+  male.peak3: 2.8
+  male.wage.constant: 2.95
+  male.wage.low_education: -0.15
+  male.wage.high_education: 0.28
+  male.wage.log(age/40): 0.35
+  male.log_sigma: -1.1
+  female.intensity.constant: 1.3
+  female.intensity.low_education: -0.8
+  female.intensity.high_education: 0.4
+  female.peak1: 1.5
+  female.peak2: 1.7
+  female.peak3: 2.5
+  female.wage.constant: 2.88
+  female.wage.low_education: -0.15
+  female.wage.high_education: 0.28
+  female.wage.log(age/40): 0.35
+  female.log_sigma: -1.1

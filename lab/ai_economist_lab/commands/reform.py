@@ -1,0 +1,98 @@
+"""`ai-economist reform`: marginal reforms of a schedule, over a table of households."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ai_economist_env.errors import InputError
+from ai_economist_lab import console
+from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
+from ai_economist_lab.solving.options import ConfigOption
+from ai_economist_lab.stress.options import (
+    ReportOption,
+    ScaleOption,
+    ScheduleOption,
+    check_out,
+    printable,
+)
+
+_SYNTHETIC_HOUSEHOLDS = 20_000
+
+
+def register(app: typer.Typer, solve: typer.Typer) -> None:
+    app.command()(reform)
+
+
+def reform(
+    table: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[HOUSEHOLDS]", help="CSV or Parquet. Left out, they are synthetic."
+        ),
+    ] = None,
+    synthetic: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Generate this many households. [default: 20000]"),
+    ] = None,
+    schedule: ScheduleOption = None,
+    reforms: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--reform",
+            help="Another schedule to try, or rates-up, rates-down, brackets-up or brackets-down. "
+            "Repeat it for more. [default: those four]",
+        ),
+    ] = None,
+    scale: ScaleOption = None,
+    model: Annotated[
+        str | None,
+        typer.Option(help="A labour-supply model that 'estimate' wrote. [default: synthetic]"),
+    ] = None,
+    mechanical: Annotated[
+        bool, typer.Option("--mechanical", help="Nobody changes jobs; needs weights and earnings.")
+    ] = False,
+    config: ConfigOption = None,
+    overrides: SetOption = None,
+    seed: SeedOption = 0,
+    out: ReportOption = None,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Simulate reforms of Belgium's income tax, or of any schedule, with labour supply."""
+    from ai_economist_baselines.reform import Households, LabourSupply, assess_reforms
+    from ai_economist_env.settings import parse_overrides
+    from ai_economist_lab.stress import inputs, reform_page, reform_report
+
+    if table is not None and synthetic is not None:
+        raise InputError("give a table of households or --synthetic, not both")
+    if mechanical and model is not None:
+        raise InputError("--mechanical uses no labour-supply model: leave out --model")
+    check_out(out, force)
+    settings = inputs.reform_config(
+        config, parse_overrides(overrides), schedule, scale, reforms or ()
+    )
+    supply = None if mechanical else LabourSupply.load(model or "synthetic")
+    if table is None:
+        count = _SYNTHETIC_HOUSEHOLDS if synthetic is None else synthetic
+        households = inputs.generate(count, seed, supply)
+    else:
+        households = Households.load(table, supply)
+
+    with console.progress_bar() as bar:
+        task = bar.add_task("Simulating reforms", total=len(households) * len(settings.reforms))
+        result = assess_reforms(
+            households, supply, settings, seed=seed, on_progress=lambda n: bar.advance(task, n)
+        )
+
+    run = reform_report.Run(result, households, supply, model or "synthetic", seed)
+    for note in run.notes():
+        console.err.print(f"note: {printable(note)}")
+    if out:
+        console.err.print(f"Wrote {reform_page.page(run).save(out)}.")
+    if as_json:
+        console.print_json(run.describe())
+    else:
+        run.show()
+        if not out:
+            console.err.print("For deciles, curves and charts, add --out DIR.")

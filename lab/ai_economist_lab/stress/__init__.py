@@ -1,0 +1,1 @@
+"""Options and reports of the commands that stress-test a schedule."""

@@ -1,0 +1,203 @@
+"""The results of the kinetic model: as JSON, in the terminal, as a page and as a figure."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ai_economist_baselines.evasion import Comparisons, SteadyState, build_society
+from ai_economist_baselines.evasion.comparisons import PAPER_GAPS
+from ai_economist_lab.console import out
+from ai_economist_lab.report.charts import Chart, Series, line_chart
+from ai_economist_lab.report.page import Page, Table
+from ai_economist_lab.stress.tables import fields, print_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class _Panel(NamedTuple):
+    title: str
+    series: list[Series]
+    x_label: str
+    y_label: str
+    y_format: str = ".0%"
+
+    def chart(self) -> Chart:
+        return line_chart(*self[:4], y_format=self.y_format, from_zero=True)
+
+
+def describe(results: Comparisons) -> dict[str, Any]:
+    """The document of `--json`."""
+    state, society = results.given, results.given.society
+    return {
+        **_summary(state),
+        "converged": state.converged,
+        "iterations": state.iterations,
+        "residual": state.residual,
+        "population": state.distribution.sum(),
+        "mean_income": state.mean_income,
+        "incomes": society.incomes,
+        "rates": society.rates,
+        "shares": society.shares,
+        "distribution": state.distribution,
+        "without_evasion": _summary(results.honest),
+        "widespread": _summary(results.widespread),
+        "concentrated": _summary(results.concentrated),
+        "by_eta": [{"eta": level, **_summary(each)} for level, each in results.by_level.items()],
+    }
+
+
+def show(results: Comparisons) -> None:
+    for table in (_sectors(results.given), _patterns(results), _levels(results)):
+        print_table(table)
+    out.print(_headline(results))
+
+
+def page(results: Comparisons, schedule: str | None, notes: Sequence[str]) -> Page:
+    society = results.given.society
+    report = Page(
+        f"Tax evasion under {schedule}" if schedule else "Tax evasion", _headline(results)
+    )
+    for note in notes:
+        report.note(f"For the model, {note}.")
+    panels = [panel.chart() for panel in _panels(results)]
+    report.section(
+        "With and without evasion",
+        f"The steady state of {society.incomes.size} income classes with a mean income of "
+        f"{society.mean_income:.4g}, in the model of Bertotti and Modanese (2016). It has no "
+        "audits or fines, and nobody's compliance changes.",
+    )
+    report.charts(*panels[:2])
+    report.section("By sector")
+    report.table(*fields(_sectors(results.given)))
+    report.charts(panels[2])
+    report.table(*fields(_classes(results)), folded=True)
+    report.section(
+        "Widespread or concentrated",
+        "Of three equal sectors, either two evade a quarter of their tax, or one evades half.",
+    )
+    report.table(*fields(_patterns(results)))
+    report.charts(panels[3])
+    report.section(
+        "The level of evasion", "Three equal sectors pay 1, 1 − η and 1 − 2η of their tax."
+    )
+    report.charts(*panels[4:])
+    report.table(*fields(_levels(results)))
+    return report
+
+
+def figure(results: Comparisons) -> "Figure":
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import PercentFormatter
+
+    drawing = Figure(figsize=(13, 7.5), layout="constrained")
+    for axes, panel in zip(drawing.subplots(2, 3).flat, _panels(results), strict=True):
+        for place, line in enumerate(panel.series):
+            marker = "os^dv"[place % 5] if np.size(line.x) < 25 else ""
+            axes.plot(line.x, line.y, marker=marker, markersize=4, label=line.label)
+        axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
+        if panel.y_format.endswith("%"):
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.grid(alpha=0.3)
+        if 1 < len(panel.series) <= 10:
+            axes.legend()
+    return drawing
+
+
+def _summary(state: SteadyState) -> dict[str, Any]:
+    return {
+        "gini": state.gini,
+        "income_gap_percent": state.income_gap_percent,
+        "compliance": state.society.compliance,
+        "gini_by_sector": state.sector_ginis,
+        "mean_income_by_sector": state.sector_incomes,
+    }
+
+
+def _headline(results: Comparisons) -> str:
+    return (
+        f"The Gini is {results.given.gini:.4f}, against {results.honest.gini:.4f} without evasion. "
+        f"The least compliant sector earns {results.given.income_gap_percent:.2f}% more than the "
+        "most compliant."
+    )
+
+
+def _paper_gaps(results: Comparisons) -> list[float] | None:
+    """Its table 1, if these are its classes and rates."""
+    own, paper = results.given.society, build_society()
+    same = np.array_equal(own.incomes, paper.incomes) and np.array_equal(own.rates, paper.rates)
+    return [gap / 100 for gap in PAPER_GAPS] if same else None
+
+
+def _sectors(state: SteadyState) -> Table:
+    society = state.society
+    columns = {
+        "Pays, of its tax": ".1%",
+        "Of the people": ".1%",
+        "Mean income": ",.2f",
+        "Gini": ".4f",
+    }
+    figures = (society.compliance, society.shares, state.sector_incomes, state.sector_ginis)
+    return Table("sectors", "Sectors", columns, np.transpose(figures).tolist())
+
+
+def _classes(results: Comparisons) -> Table:
+    state = results.given
+    sectors = [f"Sector {index + 1}" for index in range(len(state.distribution))]
+    shares = ("Tax rate", "Without evasion", "With evasion", *sectors)
+    figures = (state.society.incomes, state.society.rates, results.honest.class_shares)
+    rows = np.vstack([*figures, state.class_shares, state.distribution]).T.tolist()
+    columns = {"Income": ",.4g"} | dict.fromkeys(shares, ".2%")
+    return Table("classes", "Shares of the population, by class", columns, rows)
+
+
+def _patterns(results: Comparisons) -> Table:
+    states = {
+        "None": results.honest,
+        "Widespread": results.widespread,
+        "Concentrated": results.concentrated,
+    }
+    rows = [(name, each.gini, each.income_gap_percent / 100) for name, each in states.items()]
+    columns = {"Evasion": "", "Gini": ".4f", "Income gap": ".2%"}
+    return Table("patterns", "The same evasion, spread in two ways", columns, rows)
+
+
+def _levels(results: Comparisons) -> Table:
+    columns = {"η": ".0%", "Gini": ".4f", "Income gap": ".2%"}
+    rows = [
+        [eta, each.gini, each.income_gap_percent / 100] for eta, each in results.by_level.items()
+    ]
+    if paper := _paper_gaps(results):
+        columns["In the paper"] = ".1%"
+        rows = [[*row, gap] for row, gap in zip(rows, paper, strict=True)]
+    return Table("levels", "By the level of evasion", columns, rows)
+
+
+def _panels(results: Comparisons) -> list[_Panel]:
+    state, honest = results.given, results.honest.class_shares
+    incomes, people = state.society.incomes, "Share of the population"
+    evading = Series("With evasion", incomes, state.class_shares)
+    change = Series("With evasion", incomes, state.class_shares - honest)
+    sectors = [
+        Series(f"Pays {paid:.0%}", incomes, row / row.sum())
+        for paid, row in zip(state.society.compliance, state.distribution, strict=True)
+    ]
+    patterns = [
+        Series("Widespread", incomes, results.widespread.class_shares - honest),
+        Series("Concentrated", incomes, results.concentrated.class_shares - honest),
+    ]
+    levels, states = list(results.by_level), results.by_level.values()
+    gaps = [Series("Model", levels, [each.income_gap_percent / 100 for each in states])]
+    if paper := _paper_gaps(results):
+        gaps.append(Series("The paper's table 1", levels, paper))
+    ginis = Series("Model", levels, [each.gini for each in states])
+    both = [evading, Series("Without", incomes, honest)]
+    return [
+        _Panel("Income distribution", both, "Income", people),
+        _Panel("What evasion changes", [change], "Income", people, "+.1%"),
+        _Panel("Distribution within each sector", sectors, "Income", "Share of the sector"),
+        _Panel("What each pattern changes", patterns, "Income", people, "+.1%"),
+        _Panel("Income gap", gaps, "η", "Least over most compliant"),
+        _Panel("Inequality", [ginis], "η", "Gini", ".2f"),
+    ]
