@@ -32,6 +32,7 @@ class Series:
     error: ArrayLike = 0.0
     x_error: ArrayLike = 0.0
     style: int | None = None
+    marked: bool = True  # whether a short line shows its points
 
 
 class Key(NamedTuple):
@@ -63,7 +64,7 @@ def line_chart(
     canvas.x_axis([line.x for line in lines], x_format, tight=True)
     canvas.y_axis([*(edge for line in lines for edge in line.span), [0] * from_zero], y_format)
     keys = []
-    for line in lines:
+    for one, line in zip(series, lines, strict=True):
         kept = np.unique(np.linspace(0, len(line.x) - 1, min(len(line.x), _MOST_POINTS)).round())
         shown = kept.astype(int)
         x, y = line.x[shown], line.y[shown]
@@ -74,7 +75,7 @@ def line_chart(
         pen = {"stroke": colour(line.style), "stroke_dasharray": dashes(line.style)}
         canvas.add("polyline", line.label, points=canvas.points(x, y), class_="line", **pen)
         sample = tag("line", x1=0, x2=28, y1=7, y2=7, class_="line", **pen)
-        if len(x) <= _MOST_MARKERS and line.style >= 0:
+        if one.marked and len(x) <= _MOST_MARKERS and line.style >= 0:
             for point in zip(x, y, strict=True):
                 tip = f"{line.label}: {format_number(point[1], y_format or ',.4g')}"
                 canvas.parts.append(marker(line.style, *canvas.place(*point), 3.2, tip))

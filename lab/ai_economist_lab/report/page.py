@@ -9,12 +9,9 @@
 Text is escaped unless it is `Markup`.
 """
 
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -22,40 +19,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ai_economist_env.writing import write_atomic, write_csv
-from ai_economist_lab.estimates import Estimate, format_number
+from ai_economist_env.writing import write_atomic
+from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.report.charts import Chart
+from ai_economist_lab.tables import Table
 
 __all__ = ["Estimate", "Page", "Table", "render_template"]
-
-
-@dataclass(frozen=True)
-class Table:
-    """`columns` maps each heading to the format of its numbers, such as `,.0f` or `.1%`."""
-
-    name: str
-    caption: str
-    columns: Mapping[str, str]
-    rows: Sequence[Sequence[Any]]
-
-    def shown(self) -> list[list[str]]:
-        """Every cell as text."""
-        specs = list(self.columns.values())
-        return [[_show(*pair) for pair in zip(row, specs, strict=True)] for row in self.rows]
-
-    def save(self, folder: Path) -> None:
-        """Write `<name>.csv` with unrounded numbers; a column of estimates becomes two."""
-        header: list[str] = []
-        columns: list[list[Any]] = []
-        for index, heading in enumerate(self.columns):
-            cells = [row[index] for row in self.rows]
-            header.append(heading)
-            columns.append([c.mean if isinstance(c, Estimate) else c for c in cells])
-            if any(isinstance(cell, Estimate) for cell in cells):
-                header.append(f"{heading} ci95")
-                columns.append([c.ci95 if isinstance(c, Estimate) else None for c in cells])
-        rows = ([None if _missing(c) else c for c in row] for row in zip(*columns, strict=True))
-        write_csv(folder / f"{self.name}.csv", header, rows)
 
 
 class Page:
@@ -108,6 +77,10 @@ class Page:
         """A block of one's own, as `render_template` makes it."""
         self._blocks.append({"kind": "html", "markup": markup})
 
+    def fragment(self) -> Markup:
+        """The blocks alone, to stand inside a block of another page."""
+        return render_template("blocks.html", blocks=self._blocks)
+
     def render(self) -> str:
         return render_template(
             "page.html", title=self.title, summary=self.summary, blocks=self._blocks
@@ -130,24 +103,12 @@ def render_template(name: str, **values: Any) -> Markup:
 
 @cache
 def _templates() -> Environment:
-    return Environment(
+    environment = Environment(
         loader=PackageLoader("ai_economist_lab.report"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-
-
-def _missing(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, Real) and math.isnan(cell))
-
-
-def _show(cell: Any, spec: str) -> str:
-    if _missing(cell):
-        return "–"
-    if isinstance(cell, Estimate):
-        return format(cell, spec)
-    if isinstance(cell, Real) and not isinstance(cell, bool):
-        return format_number(cell, spec)
-    return str(cell)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment

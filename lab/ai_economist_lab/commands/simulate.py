@@ -1,0 +1,95 @@
+"""`ai-economist simulate`: one episode as a record, tables and a GIF."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ai_economist_env.errors import InputError
+from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, err, print_json
+from ai_economist_lab.folders import check_folder, new_folder
+from ai_economist_lab.options import EconomyOption, WorkersOption
+
+if TYPE_CHECKING:
+    from ai_economist_env.records import Record
+
+_RECORD, _GIF = "episode.npz", "episode.gif"
+_TABLES = ("steps", "trades", "builds", "taxes", "rates", "workers")
+
+
+def register(app: typer.Typer, solve: typer.Typer) -> None:
+    app.command("simulate")(simulate)
+
+
+def simulate(
+    planner: Annotated[
+        str | None,
+        typer.Argument(help="A name, a schedule file, a policy file or a run. Default: no tax."),
+    ] = None,
+    workers: WorkersOption = None,
+    config: EconomyOption = None,
+    overrides: SetOption = None,
+    seed: SeedOption = 0,
+    replay: Annotated[
+        Path | None, typer.Option(help="Play this record again instead, and check it.")
+    ] = None,
+    trust_code: Annotated[
+        bool, typer.Option("--trust-code", help="Let --replay import code that the record names.")
+    ] = False,
+    gif: Annotated[bool, typer.Option(help="Draw the episode.")] = True,
+    out: Annotated[
+        Path | None, typer.Option(help="The folder to write. Default: a new one in reports/.")
+    ] = None,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Play one episode, and write its record, its tables and a GIF."""
+    from ai_economist_env import records
+    from ai_economist_env.settings import parse_overrides
+    from ai_economist_env.writing import write_csv
+    from ai_economist_lab.animation import Animation
+    from ai_economist_lab.evaluation import terminal
+    from ai_economist_lab.evaluation.simulation import first_episode
+
+    if replay and (planner or workers or config or overrides or seed):
+        raise InputError("--replay takes the planner, workers, config and seed from the record")
+    check_folder(out, (_RECORD, _GIF, *(f"{name}.csv" for name in _TABLES)), force)
+    if replay:
+        record = records.load_record(replay)
+    else:
+        with terminal.progress() as on_progress:
+            changes = parse_overrides(overrides)
+            record, notes = first_episode(planner, workers, config, changes, seed, on_progress)
+        terminal.show_notes(notes)
+    animation = Animation(record.length) if gif else None
+    if replay or animation:
+        records.replay(record, on_step=animation, trust_code=trust_code or not replay)
+
+    folder = out or new_folder("simulate")
+    records.save_record(record, folder / _RECORD)
+    for name, table in record.tables().items():
+        write_csv(folder / f"{name}.csv", list(table), table.itertuples(index=False))
+    if animation:
+        animation.save(folder / _GIF)
+    elif force:
+        (folder / _GIF).unlink(missing_ok=True)
+    if as_json:
+        files = {"record": folder / _RECORD, "gif": folder / _GIF if gif else None}
+        print_json(record.notes | record.metrics() | {"steps": record.length} | files)
+    else:
+        _show(record)
+    err.print(f"Wrote the record, its tables{' and a GIF' * gif} to {folder}.")
+
+
+def _show(record: "Record") -> None:
+    from ai_economist_lab.evaluation.lineup import printable
+    from ai_economist_lab.evaluation.measures import METRICS
+    from ai_economist_lab.solving.output import print_rows
+
+    said = [f"{key} {record.notes[key]}" for key in ("planner", "workers") if key in record.notes]
+    print(printable(", ".join([f"One episode of {record.length:,} steps", *said])))
+    rows = []
+    for name, value in record.metrics().items():
+        title, spec = METRICS.get(name, (name.capitalize(), ",.0f"))
+        rows.append((title, format(value, spec)))
+    print_rows(["", "Estimate" if record.notes.get("estimate") else "Outcome"], rows)

@@ -1,0 +1,72 @@
+"""`ai-economist solve schedule`: the static rates that do best against given workers."""
+
+from typing import Annotated
+
+import typer
+
+from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, print_json
+from ai_economist_lab.options import EconomyOption, EpisodesOption, WorkersOption
+from ai_economist_lab.solving.options import OutOption, check_outputs, command_line
+
+
+def register(app: typer.Typer, solve: typer.Typer) -> None:
+    solve.command("schedule")(schedule)
+
+
+def schedule(
+    workers: WorkersOption = None,
+    welfare: Annotated[
+        str | None,
+        typer.Option(
+            help="equality-times-productivity, inverse-income, utilitarian, rawlsian or "
+            "module:name. Default: the economy's."
+        ),
+    ] = None,
+    flat: Annotated[bool, typer.Option("--flat", help="Find only the best flat tax.")] = False,
+    generations: Annotated[int, typer.Option(min=1, help="Of CMA-ES.")] = 15,
+    population: Annotated[int, typer.Option(min=4, help="Schedules in a generation.")] = 12,
+    search_episodes: Annotated[int, typer.Option(min=1, help="For each schedule tried.")] = 4,
+    episodes: EpisodesOption = 64,
+    config: EconomyOption = None,
+    overrides: SetOption = None,
+    seed: SeedOption = 0,
+    out: OutOption = None,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Search the brackets' rates with CMA-ES, in the economy itself."""
+    from ai_economist_env.schedule import TaxSchedule
+    from ai_economist_env.settings import merge, parse_overrides
+    from ai_economist_lab.evaluation import solve_schedule, tables, terminal
+    from ai_economist_lab.solving import output
+
+    check_outputs(out, None, force)
+    with terminal.progress() as on_progress:
+        solution = solve_schedule(
+            workers,
+            config,
+            flat=flat,
+            generations=generations,
+            population=population,
+            search_episodes=search_episodes,
+            episodes=episodes,
+            seed=seed,
+            overrides=merge(parse_overrides(overrides), {"welfare": welfare} if welfare else {}),
+            on_progress=on_progress,
+        )
+    options = {"workers": workers, "welfare": welfare, "flat": flat, "generations": generations}
+    options |= {"population": population, "search-episodes": search_episodes, "episodes": episodes}
+    command = command_line("schedule", options | {"config": config, "set": overrides, "seed": seed})
+    found, comparison = solution.schedule, solution.comparison
+    brackets = {"cutoffs": found.cutoffs, "rates": found.rates}
+    if as_json:
+        extras = {"flat_rate": solution.flat_rate, "search_episodes": solution.search_episodes}
+        print_json(found.source | brackets | extras | comparison.to_json())
+    else:
+        output.print_brackets(brackets)
+        terminal.show(comparison)
+        print(f"The best flat rate is {solution.flat_rate:.0%}.")
+    terminal.show_notes(tables.caveats(comparison))
+    if out:
+        source = {"command": command, **found.source}
+        output.save_schedule(TaxSchedule(found.cutoffs, found.rates, source=source), out)

@@ -1,0 +1,64 @@
+"""Shows a comparison in the terminal."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich.table import Table as RichTable
+
+from ai_economist_lab.console import err, out, progress_bar
+from ai_economist_lab.evaluation import tables
+from ai_economist_lab.evaluation.comparison import OnProgress
+from ai_economist_lab.evaluation.lineup import printable
+from ai_economist_lab.evaluation.measures import HEADLINE
+from ai_economist_lab.evaluation.results import Comparison
+from ai_economist_lab.tables import Table
+
+
+@contextmanager
+def progress() -> Iterator[OnProgress]:
+    """A bar that starts anew with each stage."""
+    with progress_bar() as bar:
+        task = bar.add_task("Loading", total=1)
+
+        def advance(doing: str, share: float) -> None:
+            if doing != bar.tasks[0].description or share < bar.tasks[0].completed:
+                bar.reset(task, description=doing)
+            bar.update(task, completed=share)
+
+        yield advance
+
+
+def show(comparison: Comparison) -> None:
+    metrics = tuple(dict.fromkeys((*HEADLINE, comparison.objective)))
+    for table in (
+        tables.outcomes(comparison, metrics),
+        tables.adaptation(comparison),
+        tables.compliance(comparison),
+        tables.marginal(comparison),
+    ):
+        if table.rows:
+            _print(table)
+    for line in (*tables.marginal_verdicts(comparison), tables.verdict(comparison)):
+        out.print(line, soft_wrap=True)
+
+
+def show_notes(notes: list[str]) -> None:
+    for note in notes:
+        err.print(f"note: {printable(note)}")
+
+
+def _print(table: Table) -> None:
+    """A last column that is the same in every row is said once, in the caption."""
+    columns, rows, caption = list(table.columns.items()), table.shown(), table.caption
+    if len({row[-1] for row in rows}) == 1:
+        caption += f". {columns.pop()[0]}: {rows[0][-1]}"
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, (heading, spec) in enumerate(columns):
+        width = max(map(len, [*heading.split(), *(row[index] for row in rows)])) if spec else None
+        shown.add_column(heading, justify="right" if spec else "left", overflow="fold", width=width)
+    for row in rows:
+        shown.add_row(*row[: len(columns)])
+    out.print(caption, soft_wrap=True)
+    out.print(shown)
+    out.print()
