@@ -1,0 +1,75 @@
+"""`ai-economist play`: one person in a browser, with bots in the other seats."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ai_economist_env.errors import InputError
+from ai_economist_lab.console import JsonOption, SeedOption, SetOption, err, print_json
+from ai_economist_lab.play import require_server
+from ai_economist_lab.play.options import (
+    LOOPBACK,
+    MAX_STEPS_PER_SECOND,
+    MIN_STEPS_PER_SECOND,
+    HostOption,
+    PortOption,
+    PublicUrlOption,
+)
+
+
+def register(app: typer.Typer, solve: typer.Typer) -> None:
+    app.command("play")(play)
+
+
+def play(
+    planner: Annotated[
+        str, typer.Option(help="A name, a schedule file, a policy file or a run's folder.")
+    ] = "us-federal",
+    workers: Annotated[str, typer.Option(help="The bots in the other seats.")] = "scripted",
+    config: Annotated[str, typer.Option(help="An economy's preset or YAML file.")] = "human",
+    overrides: SetOption = None,
+    steps_per_second: Annotated[float, typer.Option(help="The game's pace.")] = 10.0,
+    out: Annotated[Path | None, typer.Option(help="Add episodes' records to this folder.")] = None,
+    host: HostOption = LOOPBACK,
+    port: PortOption = 0,
+    public_url: PublicUrlOption = None,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Play the economy in a browser, by keyboard, among bots."""
+    require_server("play")
+    from ai_economist_env.settings import parse_overrides
+    from ai_economist_lab.play.app import make_app
+    from ai_economist_lab.play.payment import Payment
+    from ai_economist_lab.play.serving import Listener
+    from ai_economist_lab.play.solo import Solo
+    from ai_economist_lab.play.treatment import Treatment, playable_economy
+
+    if not MIN_STEPS_PER_SECOND <= steps_per_second <= MAX_STEPS_PER_SECOND:
+        raise InputError(
+            f"--steps-per-second must be from {MIN_STEPS_PER_SECOND} to {MAX_STEPS_PER_SECOND}"
+        )
+    economy = playable_economy(config, parse_overrides(overrides))
+    with Listener(host, port, public_url) as listener:
+        treatment = Treatment.resolve(economy, planner, workers, Payment())
+        if out:
+            _make_folder(out)
+        solo = Solo(treatment, steps_per_second, seed, out)
+        url = f"{listener.url}#seat={solo.token}"
+        if as_json:
+            print_json({"url": url, "planner": planner, "seed": seed})
+        else:
+            print(f"Play at {url}")
+        sys.stdout.flush()
+        err.print("The episode starts when the page opens. Ctrl-C stops the server.")
+        listener.serve_forever(make_app(solo), solo)
+
+
+def _make_folder(out: Path) -> None:
+    if not out.exists():
+        out.mkdir(parents=True)
+    if not (out.is_dir() and os.access(out, os.W_OK)):
+        raise InputError(f"--out {out}: name a folder that can be written to")

@@ -1,0 +1,153 @@
+"""`ai-economist study`: run an experiment or a class, export its data, and analyze it."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from ai_economist_env.errors import InputError
+from ai_economist_lab import console
+from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
+from ai_economist_lab.play import require_server
+from ai_economist_lab.play.options import LOOPBACK, HostOption, PortOption, PublicUrlOption
+
+StudyArgument = Annotated[Path, typer.Argument(help="The --out folder of the study.")]
+
+
+class _RunByDefault(TyperGroup):
+    """`study CONFIG` is `study run CONFIG`."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if args[:1] == ["analyse"]:
+            args = ["analyze", *args[1:]]
+        if not args or args[0] not in (*self.commands, "--help"):
+            args = ["run", *args]
+        return super().parse_args(ctx, args)
+
+
+def register(app: typer.Typer, solve: typer.Typer) -> None:
+    study = typer.Typer(
+        cls=_RunByDefault,
+        help="Run an experiment or a class in browsers, and export and analyze its data.",
+        rich_markup_mode=None,
+    )
+    for command in (run, export, analyze):
+        study.command()(command)
+    app.add_typer(study, name="study")
+
+
+def run(
+    out: Annotated[Path, typer.Option(help="The study's folder. One that was begun goes on.")],
+    config: Annotated[str, typer.Argument(help="paper, class or a YAML file.")] = "paper",
+    overrides: SetOption = None,
+    host: HostOption = LOOPBACK,
+    port: PortOption = 8765,
+    public_url: PublicUrlOption = None,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Serve a study until Ctrl-C. The word `run` may be left out."""
+    require_server("study")
+    from ai_economist_env.settings import parse_overrides
+    from ai_economist_lab.play.serving import Listener
+    from ai_economist_lab.study.design import Design
+    from ai_economist_lab.study.host import open_study
+    from ai_economist_lab.study.routes import make_study_app
+    from ai_economist_lab.study.store import sole_server
+
+    design = Design.load(config, parse_overrides(overrides), seed)
+    with Listener(host, port, public_url) as listener, sole_server(out):
+        study = open_study(design, out)
+        url = f"{listener.url}#join={study.invitation}"
+        researcher_url = f"{listener.url}researcher#token={study.researcher_token}"
+        if as_json:
+            links = {"url": url, "researcher_url": researcher_url}
+            console.print_json({**links, "database": study.store.path, "seed": seed})
+        else:
+            print(f"Participants join at {url}\nFor you alone:       {researcher_url}")
+        sys.stdout.flush()
+        console.err.print(
+            f"{study.store.path} holds {len(study.participants)} participants so far. "
+            "Ctrl-C stops the server; the same command goes on."
+        )
+        listener.serve_forever(make_study_app(study), study)
+
+
+def export(
+    study: StudyArgument,
+    out: Annotated[Path | None, typer.Option(help="By default, STUDY/export.")] = None,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Write episodes, players, bonuses and survey answers as CSV, and every episode's record."""
+    from ai_economist_lab.study.export import export_study
+    from ai_economist_lab.study.store import Store
+
+    store = Store(study)
+    folder = _out_folder(out or store.path.parent / "export", force)
+    lengths = export_study(store, folder)
+    if as_json:
+        console.print_json({"out": folder, "rows": lengths})
+    else:
+        for name, length in lengths.items():
+            console.out.print(f"{folder / name}.csv: {length} rows", soft_wrap=True)
+
+
+def analyze(
+    study: StudyArgument,
+    out: Annotated[Path | None, typer.Option(help="By default, STUDY/analysis.")] = None,
+    min_productivity: Annotated[
+        float | None, typer.Option(help="Drop episodes with less coin. By default, the study's.")
+    ] = None,
+    include_bots: Annotated[
+        bool, typer.Option("--include-bots", help="Keep episodes in which a bot played.")
+    ] = False,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Compare the planners by paired tests within groups, and write report.html."""
+    from ai_economist_env.settings import validate
+    from ai_economist_lab.study import analysis, report
+    from ai_economist_lab.study.export import read_tables
+    from ai_economist_lab.study.store import Store
+
+    store = Store(study)
+    terms, tables = store.terms(), read_tables(store)
+    chosen = terms.config.analysis.model_dump()
+    chosen["include_bots"] |= include_bots
+    if min_productivity is not None:
+        chosen["min_productivity"] = min_productivity
+    settings = validate(type(terms.config.analysis), chosen, "--min-productivity")
+    folder = _out_folder(out or store.path.parent / "analysis", force)
+    result = analysis.analyze(tables["episodes"].rows, terms.config.planners, settings)
+    path = report.study_page(result, terms, tables["survey"]).save(folder)
+    if warning := report.caveat(result):
+        console.err.print(warning)
+    if not as_json:
+        report.print_analysis(result)
+        console.out.print(f"Wrote {path}", soft_wrap=True)
+        return
+    planners = {
+        name: {"episodes": result.counts[name], **{key: asdict(e) for key, e in means.items()}}
+        for name, means in result.means.items()
+    }
+    console.print_json(
+        {
+            **settings.model_dump(),
+            "episodes": len(result.kept),
+            "left_out": {"bots": len(result.with_bots), "productivity": len(result.unproductive)},
+            "planners": planners,
+            "tests": [asdict(test) for test in result.tests],
+            "report": path,
+        }
+    )
+
+
+def _out_folder(folder: Path, force: bool) -> Path:
+    if folder.is_file():
+        raise InputError(f"--out {folder} is a file; name a folder")
+    console.refuse_overwrite(folder, force)
+    return folder

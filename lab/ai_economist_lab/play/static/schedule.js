@@ -1,0 +1,29 @@
+import { element } from "./dom.js";
+import { percent } from "./format.js";
+
+const MOST_LABELS = 9;
+const LOWEST_TOP = 0.4; // so that low rates look low
+
+/** Draw one bar per bracket into `root`. Returns the function that sets rates and the active bar. */
+export function scheduleChart(root, cutoffs) {
+  const edges = cutoffs.map((cutoff) => (cutoff < 100 ? +cutoff.toPrecision(2) : Math.round(cutoff)));
+  const brackets = edges.map((edge, index) => {
+    const range = index + 1 < edges.length ? `${edge}–${edges[index + 1]}` : `${edge}+`;
+    const bar = element("div", { className: "bar" }, element("span"));
+    return element("div", { className: "bracket", title: range }, bar, element("small", {}, range));
+  });
+  root.classList.toggle("crowded", brackets.length > MOST_LABELS);
+  root.replaceChildren(...brackets);
+
+  let shown;
+  return (rates, active) => {
+    if (shown === `${rates} ${active}`) return;
+    shown = `${rates} ${active}`;
+    const top = Math.max(LOWEST_TOP, ...rates);
+    brackets.forEach((bracket, index) => {
+      bracket.classList.toggle("active", index === active);
+      bracket.style.setProperty("--share", rates[index] / top);
+      bracket.querySelector("span").textContent = percent(rates[index]);
+    });
+  };
+}

@@ -1,0 +1,112 @@
+"""What a player's page is told about a running episode."""
+
+from bisect import bisect_right
+from typing import Any
+
+import numpy as np
+
+from ai_economist_env.kernel.state import BUILD, SOURCE, STOCK, STONE, WATER, WOOD, Array
+from ai_economist_lab.play.advice import MOST_ADVISED, profitable_houses, tax_and_rate
+from ai_economist_lab.play.game import Game
+
+Message = dict[str, Any]
+
+
+def _symbols() -> Array:
+    """The character of each set of a cell's bits. A house is its owner's digit instead."""
+    bits = np.arange(256)
+    table = np.full(256, ord("."), np.uint8)
+    table[bits & WATER > 0] = ord("@")
+    for resource, letter in ((STONE, "S"), (WOOD, "W")):
+        table[bits & SOURCE << resource > 0] = ord(letter.lower())
+        table[bits & STOCK << resource > 0] = ord(letter)
+    return table
+
+
+_SYMBOLS = _symbols()
+
+
+class View:
+    """Everyone sees the whole map and the rates, but only their own holdings and skill."""
+
+    def __init__(self, game: Game) -> None:
+        self._game = game
+        self._workers = game.worlds.state.workers[0]
+        self._coin: list[float] = self._total_coin()
+        self._changes: list[Message] = [{"change": 0.0} for _ in self._coin]
+        self._advice: dict[int, int] = {}
+        self._advice_holds_for: object = None
+
+    def setting(self, seat: int) -> Message:
+        """What stays the same for the whole episode."""
+        game, config = self._game, self._game.worlds.config
+        return {
+            "seat": seat,
+            "seats": config.workers.count,
+            "height": len(game.worlds.layout),
+            "width": len(game.worlds.layout[0]),
+            "episode_length": config.episode_length,
+            "period": config.tax.period,
+            "cutoffs": config.tax.cutoffs,
+            "house_price": float(self._workers["house_price"][seat]),
+            "currency": game.payment.currency,
+            "most_advised": MOST_ADVISED,
+        }
+
+    def frames(self, seats: list[int], bots: list[bool]) -> list[Message]:
+        """One for each of `seats`, complete in itself. Call it once after every step."""
+        state = self._game.worlds.state
+        rates = (state.rates if self._game.steps else state.next_rates)[0].tolist()
+        self._note_changes()
+        situation = (self._coin, rates, self._game.steps // self._game.worlds.config.tax.period)
+        if situation != self._advice_holds_for:
+            self._advice_holds_for = situation
+            self._advice = {s: profitable_houses(self._game.worlds, s, rates) for s in seats}
+        public = {
+            "type": "frame",
+            "step": self._game.steps,
+            "cells": self._cells(),
+            "positions": self._workers[["row", "column"]].tolist(),
+            "bots": bots,
+            "rates": rates,
+        }
+        return [{**public, "me": self._private(seat, rates)} for seat in seats]
+
+    def _total_coin(self) -> list[float]:
+        return list((self._workers["coin"] + self._workers["escrow_coin"]).tolist())
+
+    def _note_changes(self) -> None:
+        before, self._coin = self._coin, self._total_coin()
+        taxed = bool(self._game.worlds.exchange.taxed[0])
+        for seat, (old, new) in enumerate(zip(before, self._coin, strict=True)):
+            if new != old:
+                step = self._game.steps
+                self._changes[seat] = {"change": new - old, "taxed": taxed, "changed_at": step}
+
+    def _cells(self) -> str:
+        worlds = self._game.worlds
+        border = int(worlds.rules.constants["border"][0])
+        inside = (0, slice(border, -border), slice(border, -border))
+        owner = worlds.state.owner[inside]
+        symbols = np.where(owner < 0, _SYMBOLS[worlds.state.cells[inside]], ord("0") + owner)
+        return symbols.astype(np.uint8).tobytes().decode()
+
+    def _private(self, seat: int, rates: list[float]) -> Message:
+        worker, worlds = self._workers[seat], self._game.worlds
+        cutoffs = worlds.config.tax.cutoffs
+        income = self._coin[seat] - float(worker["period_start_coin"])
+        held = worker["held"].tolist()
+        return {
+            "coin": self._coin[seat],
+            "wood": held[WOOD],
+            "stone": held[STONE],
+            "houses": int(worker["houses"]),
+            "can_build": bool(worlds.exchange.legal[0, seat, BUILD]),
+            "bonus": self._game.bonus(seat),
+            "income": income,
+            "bracket": bisect_right(cutoffs, income) - 1,
+            "rate": tax_and_rate(cutoffs, rates, income)[1],
+            "profitable": self._advice[seat],
+            **{name: float(worker[name]) for name in ("tax_owed", "last_tax", "last_transfer")},
+            **self._changes[seat],
+        }
