@@ -132,7 +132,7 @@ class BatchedEnv:
         self.rules.constants["labor_weight"] = checks.share(weight, "labor_weight")
 
     def set_rates(self, rates: ArrayLike) -> None:
-        """Replace a fixed schedule's rates from the next period on: (brackets,) or one row a world."""
+        """Replace a fixed schedule from the next period on: (brackets,), or a row per world."""
         if not isinstance(self.planner, TaxSchedule):
             raise InputError("set_rates needs a fixed schedule as the planner, such as free-market")
         self.state.next_rates[:] = checks.rate_array(rates, self.state.rates.shape, "rates")
@@ -167,7 +167,7 @@ class BatchedEnv:
     def step(
         self, actions: ArrayLike, planner_actions: ArrayLike | None = None
     ) -> tuple[Observation, Floats, Array, Array, Info]:
-        """Take `actions` (worlds, workers); return observation, reward, terminated, truncated, info.
+        """Take `actions` (worlds, workers); give observation, reward, terminated, truncated, info.
 
         With `planner=None`, `planner_actions` is (worlds, brackets); left out, it keeps the rates.
         """

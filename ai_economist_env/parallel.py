@@ -113,7 +113,7 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
         )
 
     def snapshot(self) -> dict[str, Array]:
-        """By worker: position, free and escrowed holdings, labor, house price. By bracket: rates."""
+        """Position, free and escrowed holdings, labor and house price by worker, and the rates."""
         return self.worlds.snapshot(0)
 
     def state(self) -> Array:

@@ -110,11 +110,14 @@ def parse_overrides(assignments: Iterable[str] | None) -> dict[str, Any]:
         path, equals, text = assignment.partition("=")
         if not equals or not path.strip():
             raise InputError(f"--set {assignment}: write it as key=value, such as a.b=1")
-        value = parse_yaml(text, f"--set {path}")
-        for key in reversed(path.strip().split(".")):
-            value = {key: value}
-        overrides = merge(overrides, value)
+        overrides = merge(overrides, nested(path, parse_yaml(text, f"--set {path}")))
     return overrides
+
+
+def nested(path: str, value: Any) -> dict[str, Any]:
+    """`{"a": {"b": value}}` for the path `a.b`."""
+    key, dot, rest = path.strip().partition(".")
+    return {key: nested(rest, value) if dot else value}
 
 
 def _is_key(part: int | str) -> bool:
