@@ -1,4 +1,4 @@
-"""What changes over a run, as a function of the steps taken, so that a resumed run goes on as is."""
+"""What changes over a run. It depends on the step alone, so a resumed run goes on as it was."""
 
 from typing import NamedTuple
 
@@ -34,4 +34,4 @@ def stage_at(config: TrainingConfig, step: int) -> Stage:
 
 def _ramp(span: tuple[float, float], step: int, steps: int) -> float:
     first, last = span
-    return float(last if step >= steps else first + (last - first) * max(step, 0) / steps)
+    return float(last if max(step, 0) >= steps else first + (last - first) * max(step, 0) / steps)

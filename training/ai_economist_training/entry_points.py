@@ -1,4 +1,4 @@
-"""Factories behind the names of trained planners and workers. They import torch only when called."""
+"""The factories behind trained planners' and workers' names. They import torch when called."""
 
 from ai_economist_env.config import EconomyConfig
 from ai_economist_env.errors import InputError, require_extra

@@ -1,6 +1,6 @@
 """Collects experience from a batch of worlds, as [sequence, time] columns ready for PPO."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,8 @@ class Experience:
     finished: Array  # (episodes, workers) records of the whole episodes that ended
     mean_rates: Floats
     illegal_actions: int
-    taxed: list[tuple[Floats, Floats]] = field(default_factory=list)  # incomes, marginal rates
+    taxed: list[tuple[Floats, Floats]]  # incomes, marginal rates
+    node: str = ""  # the machine that it was sampled on
 
 
 class Tape:
@@ -124,7 +125,7 @@ def rates_of(actions: Array, rates: Floats, rate_step: float) -> Floats:
 
 
 class _Gate:
-    """Stands between worlds and planner: no tax in phase one, and no learning but the pooled one."""
+    """Stands between worlds and planner: no tax in phase one, and only pooled learning."""
 
     def __init__(self, planner: Planner | TaxSchedule) -> None:
         self.planner, self.open = planner, False

@@ -35,7 +35,7 @@ def make_job(
     workers: TrainedWorkers | None = None,
     planner: Planner | TaxSchedule | None = None,
 ) -> Job:
-    """Check everything that can be checked before Ray starts. Objects replace the config's names."""
+    """Check all that can be checked before Ray starts. Objects replace the config's names."""
     probe = BatchedEnv(config.economy, 1)
     probe.reset(0)
     # Runners elsewhere get the rows themselves, since they may not have the map's file.

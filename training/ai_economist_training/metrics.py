@@ -27,7 +27,7 @@ def metric_names(config: TrainingConfig) -> list[str]:
         for name in ("entropy", "vf_loss", "vf_explained_var")
     ]
     rates = [f"rate_{bracket}" for bracket in range(len(config.economy.tax.cutoffs))]
-    counts = ["env_steps", "seconds", "runners", "illegal_actions", "episodes"]
+    counts = ["env_steps", "seconds", "runners", "nodes", "illegal_actions", "episodes"]
     return [*counts, *OUTCOMES, *rates, *Stage._fields, *learned]
 
 
@@ -37,6 +37,7 @@ def summarise(samples: list[Experience], config: TrainingConfig, step: int) -> M
     rates = np.mean([sample.mean_rates for sample in samples], axis=0)
     metrics: Metrics = {
         "runners": len(samples),
+        "nodes": len({sample.node for sample in samples}),
         "illegal_actions": sum(sample.illegal_actions for sample in samples),
         "episodes": len(finished),
         **{f"rate_{bracket}": float(rate) for bracket, rate in enumerate(rates)},

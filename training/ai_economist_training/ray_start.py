@@ -11,11 +11,12 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from ipaddress import ip_address
+from typing import Any
 from unittest import mock
 
 from ai_economist_env.errors import InputError
 
-__all__ = ["ray_session"]
+__all__ = ["loopback_cluster", "ray_session"]
 
 os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
 os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"  # a loopback node address, on Linux too
@@ -32,7 +33,7 @@ def ray_session(address: str | None = None, *, cpus: int | None = None) -> Itera
     If Ray is running already, as in a Tune trial, the block uses that.
     """
     import ray
-    from ray._private import node, ray_constants
+    from ray._private import ray_constants
 
     if ray.is_initialized():
         yield
@@ -41,10 +42,7 @@ def ray_session(address: str | None = None, *, cpus: int | None = None) -> Itera
     ray_constants.ENABLE_RAY_CLUSTER = address is not None and not _reach(address)
     try:
         if address is None:
-            with (
-                mock.patch.object(node.Node, "start_api_server"),
-                mock.patch.object(node.Node, "start_monitor"),  # the autoscaler
-            ):
+            with _without_services():
                 ray.init(
                     "local",
                     num_cpus=cpus,
@@ -58,6 +56,34 @@ def ray_session(address: str | None = None, *, cpus: int | None = None) -> Itera
         yield
     finally:
         ray.shutdown()
+
+
+@contextmanager
+def loopback_cluster(cpus: list[int]) -> Iterator[Any]:
+    """A `ray.cluster_utils.Cluster` on this machine, to rehearse on: a node per entry of `cpus`."""
+    from ray._private import ray_constants
+    from ray.cluster_utils import Cluster
+
+    ray_constants.ENABLE_RAY_CLUSTER = False
+    cluster = Cluster()
+    try:
+        with _without_services():
+            for count in cpus:
+                cluster.add_node(
+                    num_cpus=count, include_dashboard=False, object_store_memory=_OBJECT_STORE_BYTES
+                )
+        yield cluster
+    finally:
+        cluster.shutdown()
+
+
+@contextmanager
+def _without_services() -> Iterator[None]:
+    """Keep a node from starting its API server and its autoscaler."""
+    from ray._private.node import Node
+
+    with mock.patch.object(Node, "start_api_server"), mock.patch.object(Node, "start_monitor"):
+        yield
 
 
 def _reach(address: str) -> bool:

@@ -139,7 +139,7 @@ def _differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
 
 @contextmanager
 def _stop_requests() -> Iterator[threading.Event]:
-    """Turn the first Ctrl-C or SIGTERM into a request to stop after the rollout; a second stops now."""
+    """The first Ctrl-C or SIGTERM asks to stop after the rollout; a second stops at once."""
     stop = threading.Event()
 
     def request(*_: object) -> None:

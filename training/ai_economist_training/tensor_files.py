@@ -1,4 +1,4 @@
-"""Versioned safetensors files with a JSON header: policy files and checkpoints. Nothing is pickled."""
+"""Versioned safetensors files with a JSON header, for policies and checkpoints."""
 
 import json
 from collections.abc import Mapping

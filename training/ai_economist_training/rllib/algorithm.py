@@ -1,6 +1,7 @@
 """Two-level PPO in RLlib: batched runners sample, and RLlib's learner updates each module."""
 
 import copy
+import logging
 import math
 import tempfile
 import warnings
@@ -13,7 +14,6 @@ import ray
 from ray.rllib.algorithms.ppo import PPO, PPOConfig
 from ray.rllib.core.columns import Columns as Key
 from ray.rllib.core.rl_module.multi_rl_module import MultiRLModuleSpec
-from ray.rllib.core.rl_module.rl_module import RLModuleSpec
 from ray.rllib.policy.sample_batch import MultiAgentBatch, SampleBatch
 from ray.rllib.utils.metrics import ENV_RUNNER_RESULTS, NUM_ENV_STEPS_SAMPLED_LIFETIME
 
@@ -26,7 +26,7 @@ from ai_economist_training.job import PLANNER, WORKERS, Job
 from ai_economist_training.metrics import Metrics, summarise
 from ai_economist_training.policies import weights_of
 from ai_economist_training.rllib.learner import CurriculumLearner
-from ai_economist_training.rllib.modules import BatchedPolicy
+from ai_economist_training.rllib.modules import BatchedPolicy, module_specs
 from ai_economist_training.rllib.runner import BatchedRunner, Request
 
 _LEARNER_METRICS = ("entropy", "vf_loss", "vf_explained_var")
@@ -73,6 +73,10 @@ class EconomistPPO(PPO):  # type: ignore[misc]
         key = (ENV_RUNNER_RESULTS, NUM_ENV_STEPS_SAMPLED_LIFETIME)
         self.metrics.log_value(key, steps, reduce="lifetime_sum")
         self._latest = {**metrics, "env_steps": self.steps}
+
+    def restore_env_runners(self, env_runner_group: Any) -> list[int]:
+        """Take restarted runners back in. They need no state: it comes with each request."""
+        return list(env_runner_group.probe_unhealthy_env_runners())
 
     def export(self) -> Checkpoint:
         """Everything that a run goes on from."""
@@ -158,17 +162,7 @@ def algorithm_config(job: Job) -> PPOConfig:
     """The RLlib config of a job; `build_algo()` it inside `ray_session()`."""
     settings, resources = job.config, job.config.resources
     policies = {WORKERS: settings.workers_policy, PLANNER: settings.planner_policy}
-    specs = {
-        name: RLModuleSpec(
-            BatchedPolicy,
-            model_config={
-                "interface": network.interface,
-                "config": network.config,
-                "fast": network.bfloat16,
-            },
-        )
-        for name, network in job.networks.items()
-    }
+    specs = module_specs(BatchedPolicy, job)
     overrides = {
         name: PPOConfig.overrides(
             clip_param=policies[name].clip,
@@ -194,6 +188,9 @@ def algorithm_config(job: Job) -> PPOConfig:
         algorithm_config_overrides_per_module=overrides,
     )
     config.reporting(log_gradients=False)
+    # Each rollout waits this long for a lost runner, whose machine may never come back.
+    config.fault_tolerance(env_runner_health_probe_timeout_s=0.1)
+    config.debugging(log_level="ERROR")
     config._dont_auto_sync_env_runner_states = True
     return config
 
@@ -203,6 +200,7 @@ def running(job: Job) -> Iterator[EconomistPPO]:
     """The job's algorithm, stopped when the block ends. Ray must be running."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # RLlib's, about its own internals
+        logging.getLogger("ray.rllib").setLevel(logging.ERROR)
         algorithm = algorithm_config(job).build_algo()
     try:
         yield algorithm

@@ -1,4 +1,4 @@
-"""RLlib's PPO learner, with its schedules read from the curriculum and its state as plain arrays."""
+"""RLlib's PPO learner, with schedules from the curriculum and its state as plain arrays."""
 
 from typing import Any
 

@@ -8,9 +8,11 @@ import torch
 from ray.rllib.core.columns import Columns
 from ray.rllib.core.distribution.torch.torch_distribution import TorchMultiCategorical
 from ray.rllib.core.rl_module.apis import ValueFunctionAPI
+from ray.rllib.core.rl_module.rl_module import RLModuleSpec
 from ray.rllib.core.rl_module.torch import TorchRLModule
 from torch import Tensor
 
+from ai_economist_training.job import Job
 from ai_economist_training.networks import Network
 
 Batch = dict[str, Any]
@@ -95,3 +97,19 @@ class StockPolicy(_Policy):
             Columns.STATE_OUT: {"memory": memory},
             Columns.EMBEDDINGS: values,
         }
+
+
+def module_specs(module_class: type[_Policy], job: Job, **extra: Any) -> dict[str, RLModuleSpec]:
+    """A spec for each of the job's networks."""
+    return {
+        name: RLModuleSpec(
+            module_class,
+            model_config={
+                "interface": it.interface,
+                "config": it.config,
+                "fast": it.bfloat16,
+                **extra,
+            },
+        )
+        for name, it in job.networks.items()
+    }

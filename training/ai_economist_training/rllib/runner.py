@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import ray
 from ray.rllib.env.env_runner import EnvRunner
 from ray.rllib.utils.checkpoints import Checkpointable
 
@@ -37,7 +38,6 @@ class BatchedRunner(EnvRunner, Checkpointable):  # type: ignore[misc]
         super().__init__(config=config, **kwargs)
         self.job: Job = copy.deepcopy(config.env_config["job"])
         self.collector: Collector | None = None
-        self.module: dict[str, Any] = {}
         tune_process(self.job.config.resources.threads)
 
     def sample(self, *, request: Request, **kwargs: Any) -> Experience:
@@ -52,7 +52,9 @@ class BatchedRunner(EnvRunner, Checkpointable):  # type: ignore[misc]
             seed = np.random.SeedSequence([job.config.seed, index, request.step])
             planner = job.networks[PLANNER] if job.planner is None else job.planner
             self.collector = Collector(job.config, job.networks[WORKERS], planner, worlds, seed)
-        return self.collector.collect(stage_at(job.config, request.step))
+        experience = self.collector.collect(stage_at(job.config, request.step))
+        experience.node = ray.get_runtime_context().get_node_id()
+        return experience
 
     def get_spaces(self) -> dict[str, Any]:
         worlds = BatchedEnv(self.job.config.economy, 1)

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# An exact version first: a range can resolve to a CUDA build of several gigabytes.
+TORCH := torch==2.13.0
+
+.PHONY: run test lint benchmark
+
+run: .venv/.train
+	$(BIN)/ai-economist train quick --out runs/quick $(if $(wildcard runs/quick/run.json),--resume)
+	$(BIN)/ai-economist compare quick=runs/quick free-market us-federal --workers runs/quick --episodes 32
+	$(BIN)/ai-economist compare
+
+test: lint
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/.train .venv-foundation/.installed
+	$(BIN)/python benchmarks/environment.py --foundation .venv-foundation/bin/python
+	$(BIN)/python benchmarks/training.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.train .venv/.dev: .venv/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet $(TORCH)
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@
+
+.venv-foundation/.installed:
+	$(PYTHON) -m venv .venv-foundation
+	.venv-foundation/bin/pip install --quiet 'numpy<1.24' scipy matplotlib lz4 pycryptodome GPUtil
+	.venv-foundation/bin/pip install --quiet --no-deps ai-economist==1.7.1
+	touch $@

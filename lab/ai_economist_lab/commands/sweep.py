@@ -1,0 +1,55 @@
+"""`ai-economist sweep`."""
+
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.table import Table
+
+from ai_economist_env.errors import InputError, require_extra
+from ai_economist_env.reading import parse_yaml
+from ai_economist_env.settings import parse_overrides
+from ai_economist_lab import console
+
+
+def register(app: typer.Typer, solve: typer.Typer) -> None:
+    app.command()(sweep)
+
+
+def sweep(
+    preset: Annotated[str, typer.Argument(metavar="PRESET|FILE")],
+    out: Annotated[Path, typer.Option(help="The folder of all the runs.")],
+    grid: Annotated[
+        list[str], typer.Option(metavar="KEY=A,B", help="Values to try, such as seed=0,1,2.")
+    ],
+    assignments: console.SetOption = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish the unfinished runs.")] = False,
+    address: Annotated[str | None, typer.Option(help="HOST:PORT of a Ray cluster's head.")] = None,
+    as_json: console.JsonOption = False,
+) -> None:
+    """Train every combination of some settings, such as seeds, through Ray Tune."""
+    require_extra("train", "training", "torch", "ray", "safetensors", "tensorboardX")
+    from ai_economist_training import sweeps
+
+    axes, overrides = dict(_axis(text) for text in grid), parse_overrides(assignments)
+    console.err.print(f"Each run's progress is in its own progress.csv, under {out}")
+    with redirect_stdout(console.err.file):
+        rows = sweeps.sweep(preset, out, axes, overrides=overrides, resume=resume, address=address)
+    if as_json:
+        console.print_json({"runs": rows})
+        return
+    table = Table(*axes, "productivity", "equality", title="Each run's last training episodes")
+    for row in rows:
+        outcome = f"{row['productivity']:.0f}", f"{row['equality']:.0%}"
+        table.add_row(*(str(row[key]) for key in axes), *outcome)
+    console.out.print(table)
+    console.out.print(f"CSV: {out / sweeps.SUMMARY_FILE}", soft_wrap=True)
+
+
+def _axis(text: str) -> tuple[str, list[Any]]:
+    key, _, listed = text.partition("=")
+    values = parse_yaml(f"[{listed.replace(',', ', ')}]", f"--grid {key}")
+    if not key.strip() or not values:
+        raise InputError(f"--grid {text}: write it as key=a,b, such as seed=0,1,2")
+    return key.strip(), values
