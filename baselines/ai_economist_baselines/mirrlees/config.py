@@ -12,18 +12,18 @@ class PopulationSettings(Section):
 
     incomes: str | None = None
     """A table with the column income, and optionally weight. Left out: the Lorenz curve."""
-    representatives: int = Field(1000, ge=1, le=1_000_000)
-    skills: int = Field(50, ge=1, le=500)
-    skill_step: float = Field(8.0, ge=0.01, le=1000)
+    representatives: int = Field(default=1000, ge=1, le=1_000_000)
+    skills: int = Field(default=50, ge=1, le=500)
+    skill_step: float = Field(default=8.0, ge=0.01, le=1000)
     """The income between two skills, where the mean income is 39.11."""
 
 
 class Labor(Section):
     """The rows of the labour matrix, and its job limits."""
 
-    units: int = Field(12, ge=2, le=100)
+    units: int = Field(default=12, ge=2, le=100)
     """All the time there is; nobody works all of it."""
-    usual: int = Field(6, ge=1, le=100)
+    usual: int = Field(default=6, ge=1, le=100)
     """The units worked in the data. Each person adds as many to the jobs of their skill."""
     job_limits: bool = True
 
@@ -37,41 +37,41 @@ class Labor(Section):
 class Curve(Section):
     """Slot g ends at the income growth^(g + shift) − 1, where the mean income is 39.11."""
 
-    slots: int = Field(40, ge=2, le=200)
-    growth: float = Field(1.17, ge=1.01, le=20)
-    shift: float = Field(2.0, ge=0, le=20)
-    min_angle: float = Field(0.0, ge=0, le=179)
+    slots: int = Field(default=40, ge=2, le=200)
+    growth: float = Field(default=1.17, ge=1.01, le=20)
+    shift: float = Field(default=2.0, ge=0, le=20)
+    min_angle: float = Field(default=0.0, ge=0, le=179)
     """The sharpest corner allowed at a node, in degrees; 180 is straight and 0 allows any."""
 
 
 class Costs(Section):
     """Shares of each payment that are lost."""
 
-    collection: float = Field(0.0, ge=0, lt=1)
+    collection: float = Field(default=0.0, ge=0, lt=1)
     """Of taxes, borne by the budget."""
-    distribution: float = Field(0.0, ge=0, le=10)
+    distribution: float = Field(default=0.0, ge=0, le=10)
     """Of grants, borne by the budget."""
-    compliance: float = Field(0.0, ge=0, le=10)
+    compliance: float = Field(default=0.0, ge=0, le=10)
     """Of taxes, borne by the taxpayer."""
 
 
 class Search(Section):
     """The size of the genetic algorithm."""
 
-    evaluations: int = Field(3_000_000, ge=10_000, le=1_000_000_000)
-    islands: int = Field(24, ge=1, le=256)
-    cascade: int = Field(4, ge=1, le=64)
-    members: int = Field(8, ge=2, le=256)
+    evaluations: int = Field(default=3_000_000, ge=10_000, le=1_000_000_000)
+    islands: int = Field(default=24, ge=1, le=256)
+    cascade: int = Field(default=4, ge=1, le=64)
+    members: int = Field(default=8, ge=2, le=256)
 
 
 class MirrleesConfig(Section):
     """The defaults are those of Małecka-Ziemińska and Ziemiński (2020)."""
 
-    alpha: float = Field(1.0, ge=0.05, le=10)
+    alpha: float = Field(default=1.0, ge=0.05, le=10)
     """The weight of consumption in u = α log c + log(1 − l)."""
-    beta: float = Field(1.0, ge=0.01, le=5)
+    beta: float = Field(default=1.0, ge=0.01, le=5)
     """The aversion to inequality in G(u) = −exp(−β u) / β."""
-    budget: float = Field(0.0, ge=-1e30, le=1e30)
+    budget: float = Field(default=0.0, ge=-1e30, le=1e30)
     """Money that flows into the budget from outside, for all taxpayers together."""
     population: PopulationSettings = PopulationSettings()
     labor: Labor = Labor()

@@ -76,7 +76,7 @@ def search_curve(
 def _empty_island(members: int, slots: int, seed: np.random.SeedSequence) -> Island:
     rows = np.zeros((members + 1, CURVE + slots))
     rows[:, WELFARE] = -np.inf
-    return Island(rows[:-1], rows[-1], seed.generate_state(1, np.uint64))
+    return Island(rows[:-1], rows[-1], seed.generate_state(1, np.uint64).astype(np.uint64))
 
 
 def _odds(weights: dict[int, float]) -> Floats:

@@ -1,10 +1,13 @@
 """Settings of the life-cycle model. The defaults are Hubmer's (2021) calibration for Austria."""
 
+from math import exp, log
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from ai_economist_env.settings import Section
+
+MAX_NODES = 20_000  # asset points × states of the shock
 
 CapitalTax = Annotated[float, Field(ge=-5, le=1)]
 Progressivity = Annotated[float, Field(ge=0.05, le=40)]
@@ -14,61 +17,61 @@ Deduction = Annotated[float, Field(ge=0.001, le=1000)]
 class Preferences(Section):
     """u = (c^γ (1 − l)^(1 − γ))^(1 − σ) / (1 − σ), discounted by β."""
 
-    beta: float = Field(1.0124, ge=0.8, le=1.2)
-    gamma: float = Field(0.37, ge=0.05, le=0.95)
-    sigma: float = Field(4.0, gt=1, le=10)
+    beta: float = Field(default=1.0124, ge=0.8, le=1.2)
+    gamma: float = Field(default=0.37, ge=0.05, le=0.95)
+    sigma: float = Field(default=4.0, gt=1, le=10)
 
 
 class Productivity(Section):
     """Two equally common abilities, and a shock whose logarithm is AR(1)."""
 
-    ability_variance: float = Field(0.14, ge=0, le=2)
-    persistence: float = Field(0.99, ge=0, lt=1)
-    shock_variance: float = Field(0.016, gt=0, le=1)
-    states: int = Field(7, ge=1, le=31)
-    width: float = Field(3.0, gt=0, le=5)
+    ability_variance: float = Field(default=0.14, ge=0, le=2)
+    persistence: float = Field(default=0.99, ge=0, lt=1)
+    shock_variance: float = Field(default=0.016, gt=0, le=1)
+    states: int = Field(default=7, ge=1, le=31)
+    width: float = Field(default=3.0, gt=0, le=5)
 
 
 class Technology(Section):
     """Y = K^α N^(1 − α)."""
 
-    capital_share: float = Field(0.36, ge=0.05, le=0.7)
-    depreciation: float = Field(0.0833, ge=0, le=0.5)
+    capital_share: float = Field(default=0.36, ge=0.05, le=0.7)
+    depreciation: float = Field(default=0.0833, ge=0, le=0.5)
 
 
 class Tax(Section):
     """The capital tax, and T(y) = κ0 (y − (y^−κ1 + κ2)^(−1/κ1)) on taxable earnings."""
 
     capital: CapitalTax = 0.25
-    kappa0: float = Field(0.35, ge=0, le=0.95)
+    kappa0: float = Field(default=0.35, ge=0, le=0.95)
     kappa1: Progressivity = 10.0
-    kappa2: float = Field(1200.0, ge=1e-150, le=1e150)
+    kappa2: float = Field(default=1200.0, ge=1e-150, le=1e150)
 
     @property
     def deduction(self) -> float:
         """κ2^(−1/κ1): high incomes pay κ0 on all but this much."""
-        return float(self.kappa2 ** (-1 / self.kappa1))
+        return exp(min(max(-log(self.kappa2) / self.kappa1, -700), 700))
 
 
 class Pension(Section):
     """Contributions on earnings up to a ceiling pay for one pension, equal for all."""
 
-    contribution: float = Field(0.16, ge=0, le=0.6)
-    ceiling: float = Field(1.2075, gt=0, le=1e6)
+    contribution: float = Field(default=0.16, ge=0, le=0.6)
+    ceiling: float = Field(default=1.2075, gt=0, le=1e6)
 
 
 class Grid(Section):
     """The grid of assets, dense near zero."""
 
-    points: int = Field(200, ge=20, le=2000)
-    max_assets: float = Field(600.0, ge=1, le=1e6)
+    points: int = Field(default=200, ge=20, le=2000)
+    max_assets: float = Field(default=600.0, ge=1, le=1e6)
 
 
 class Targets(Section):
     """What calibration matches."""
 
-    capital_output: float = Field(3.0, ge=0.5, le=10)
-    hours: float = Field(1 / 3, ge=0.05, le=0.9)
+    capital_output: float = Field(default=3.0, ge=0.5, le=10)
+    hours: float = Field(default=1 / 3, ge=0.05, le=0.9)
 
 
 class Search(Section):
@@ -77,7 +80,7 @@ class Search(Section):
     capital: tuple[CapitalTax, CapitalTax] = (-1.0, 0.6)
     kappa1: tuple[Progressivity, Progressivity] = (0.5, 20.0)
     deduction: tuple[Deduction, Deduction] = (0.1, 1.0)
-    max_equilibria: int = Field(500, ge=1, le=5000)
+    max_equilibria: int = Field(default=500, ge=1, le=5000)
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -93,9 +96,9 @@ class OlgConfig(Section):
 
     ages: str | None = None
     """A table with the columns age, survival and efficiency. Left out: Austria's."""
-    currency_per_unit: float = Field(28600.0, ge=1e-6, le=1e12)
+    currency_per_unit: float = Field(default=28600.0, ge=1e-6, le=1e12)
     """What one unit of the model's income is worth, for schedules and plots."""
-    consumption_tax: float = Field(0.15, ge=0, le=2)
+    consumption_tax: float = Field(default=0.15, ge=0, le=2)
     tax: Tax = Tax()
     pension: Pension = Pension()
     preferences: Preferences = Preferences()
@@ -104,3 +107,11 @@ class OlgConfig(Section):
     grid: Grid = Grid()
     targets: Targets = Targets()
     search: Search = Search()
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        if (nodes := self.grid.points * self.productivity.states) > MAX_NODES:
+            raise ValueError(
+                f"grid.points × productivity.states is {nodes}: keep it within {MAX_NODES}"
+            )
+        return self

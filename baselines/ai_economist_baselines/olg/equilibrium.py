@@ -1,8 +1,8 @@
 """Clears the markets, alone or together with a budget or with calibration targets."""
 
 from collections.abc import Callable, Sequence
-from math import exp, log
-from typing import Literal
+from math import exp, inf, log
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.optimize import root
@@ -16,6 +16,15 @@ from ai_economist_env.errors import SolverError
 TOLERANCE = 1e-10
 MAX_EVALUATIONS = 120
 MAX_RESOURCE_ERROR = 1e-6
+_FLOOR = 1e-14  # under transfers, so that marginal utility is finite without assets
+
+
+class _Free(NamedTuple):
+    """An unknown, whose own gap tends to rise with it."""
+
+    start: float
+    low: float
+    high: float
 
 
 def solve_equilibrium(config: OlgConfig | None = None) -> SteadyState:
@@ -40,17 +49,17 @@ def balance_reform(
     revenue, output = benchmark.aggregates["G"], benchmark.aggregates["Y"]
 
     def configure(free: Floats) -> OlgConfig:
-        if by == "kappa0":
-            value = np.clip(free[0], 0, 0.95)
-        else:  # the unknown is the log of the deduction, which is far better scaled than κ2
-            value = np.exp(np.clip(-tax.kappa1 * free[0], -345, 345))
-        moved = tax.model_copy(update={by: float(value)})
-        return benchmark.config.model_copy(update={"tax": moved})
+        value = float(free[0]) if by == "kappa0" else exp(tax.kappa1 * free[0])
+        return benchmark.config.model_copy(update={"tax": tax.model_copy(update={by: value})})
 
+    if by == "kappa0":
+        lever = _Free(tax.kappa0, 0, 0.95)
+    else:  # minus the log of the deduction, which is far better scaled than κ2
+        lever = _Free(-log(benchmark.config.tax.deduction), -345 / tax.kappa1, 345 / tax.kappa1)
     return _clear(
         start or benchmark,
         configure,
-        [tax.kappa0 if by == "kappa0" else log(benchmark.config.tax.deduction)],
+        [lever],
         lambda state: [(state.aggregates["G"] - revenue) / output],
         f"no {by} found that raises the benchmark's revenue of {revenue:.4g} "
         "(the other rates may be too low or too high)",
@@ -63,7 +72,7 @@ def calibrate(config: OlgConfig | None = None) -> SteadyState:
     targets, preferences = config.targets, config.preferences
 
     def configure(free: Floats) -> OlgConfig:
-        beta, gamma = np.clip(free, (0.8, 0.05), (1.2, 0.95)).tolist()
+        beta, gamma = free.tolist()
         moved = preferences.model_copy(update={"beta": beta, "gamma": gamma})
         return config.model_copy(update={"preferences": moved})
 
@@ -74,24 +83,26 @@ def calibrate(config: OlgConfig | None = None) -> SteadyState:
     return _clear(
         _first_guess(config),
         configure,
-        [preferences.beta, preferences.gamma],
+        [_Free(preferences.beta, 0.8, 1.2), _Free(preferences.gamma, 0.05, 0.95)],
         misses,
         "no β in 0.8–1.2 and γ in 0.05–0.95 found that meet the targets",
     )
 
 
 def _first_guess(config: OlgConfig) -> SteadyState:
-    """Prices at the target for K/Y, and the transfers that households' plans then imply."""
-    ratio = config.targets.capital_output ** (1 / (1 - config.technology.capital_share))
+    """Damped steps from K/Y = 3, until the supply of capital is near enough for Newton's."""
     people = make_people(config)
     earnings = float((people.efficiency[: people.retirement] @ people.newborns).mean()) / 3
-    rough = SteadyState(
-        config, people, ratio, 0.1 * earnings, config.pension.contribution * earnings
-    )
-    _, bequest_gap, pension_gap = rough.imbalances()
-    return SteadyState(
-        config, people, ratio, rough.bequest + bequest_gap, rough.pension + pension_gap
-    )
+    ratio = 3 ** (1 / (1 - config.technology.capital_share))
+    bequest, pension = 0.1 * earnings, config.pension.contribution * earnings
+    for _ in range(40):
+        with np.errstate(all="ignore"):
+            gaps = np.nan_to_num(SteadyState(config, people, ratio, bequest, pension).imbalances())
+        ratio *= exp(0.3 * np.clip(gaps[0], -2, 2))
+        bequest, pension = np.maximum(gaps[1:] + np.array([bequest, pension]), _FLOOR).tolist()
+        if abs(gaps[0]) < 0.5:
+            break
+    return SteadyState(config, people, ratio, bequest, pension)
 
 
 class _Cleared(Exception):
@@ -104,23 +115,30 @@ class _Cleared(Exception):
 def _clear(
     start: SteadyState,
     configure: Callable[[Floats], OlgConfig],
-    free: Sequence[float],
+    free: Sequence[_Free],
     conditions: Callable[[SteadyState], list[float]],
     failure: str,
 ) -> SteadyState:
     """Solve for prices, transfers and the `free` parameters that meet as many `conditions`."""
-    origin = np.array([log(start.capital_per_labor), start.bequest, start.pension, *free])
+    markets = [
+        _Free(log(start.capital_per_labor), -20, 20),
+        _Free(start.bequest, _FLOOR, inf),
+        _Free(start.pension, _FLOOR, inf),
+    ]
+    origin, low, high = np.array([*markets, *free]).T
     seen: dict[bytes, Floats] = {}
 
     def gaps(scaled: Floats) -> Floats:
         if scaled.tobytes() not in seen:
-            unknowns = origin + scaled - 1  # MINPACK sizes its steps by the unknowns: start at 1
-            ratio, transfers = exp(np.clip(unknowns[0], -20, 20)), np.maximum(unknowns[1:3], 1e-14)
-            state = SteadyState(configure(unknowns[3:]), start.people, ratio, *transfers.tolist())
-            found = np.array(state.imbalances() + conditions(state))
-            found[1:3] += transfers - unknowns[1:3]
+            wanted = origin + scaled - 1  # MINPACK sizes its steps by the unknowns: start at 1
+            allowed = np.clip(wanted, low, high)
+            log_ratio, bequest, pension = allowed[: len(markets)].tolist()
+            config = configure(allowed[len(markets) :])
+            state = SteadyState(config, start.people, exp(log_ratio), bequest, pension)
+            found = np.append(np.negative(state.imbalances()), conditions(state))
             if np.abs(found).max() < TOLERANCE:
                 raise _Cleared(state)
+            found += wanted - allowed  # leaves a slope to follow back from beyond a bound
             seen[scaled.tobytes()] = np.nan_to_num(found, nan=1e3, posinf=1e3, neginf=-1e3)
         return seen[scaled.tobytes()]
 
@@ -130,8 +148,7 @@ def _clear(
             root(gaps, np.ones(len(origin)), method="hybr", options=options)
     except _Cleared as cleared:
         return _checked(cleared.state)
-    closest = min(np.abs(found).max() for found in seen.values())
-    raise SolverError(f"{failure}: the largest gap is still {closest:.2g} after {len(seen)} steps")
+    raise SolverError(f"{failure}; the solver gave up after {len(seen)} steps")
 
 
 def _checked(state: SteadyState) -> SteadyState:

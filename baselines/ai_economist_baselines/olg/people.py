@@ -42,7 +42,7 @@ def make_people(config: OlgConfig) -> People:
         ages=ages,
         survival=survival,
         efficiency=np.outer(by_age, np.outer(abilities, shocks)),
-        transition=np.kron(np.eye(len(abilities)), transition),
+        transition=np.asarray(np.kron(np.eye(len(abilities)), transition), np.float64),
         newborns=np.tile(stationary, len(abilities)) / len(abilities),
         retirement=int(np.count_nonzero(by_age)),
         grid=np.expm1(np.linspace(0, np.log1p(config.grid.max_assets), config.grid.points)),

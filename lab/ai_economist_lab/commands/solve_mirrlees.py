@@ -74,7 +74,7 @@ def mirrlees(
         "welfare": solution.welfare,
     }
     schedule, currency = solution.schedule(source), solution.population.currency
-    report = {
+    report: dict[str, Any] = {
         "start_welfare": solution.start_welfare,
         "welfare": solution.welfare,
         "budget_surplus": solution.budget_surplus,
