@@ -1,6 +1,6 @@
 """A welfare function of your own. The planner's reward is its change.
 
-ai-economist train quick --out runs/atkinson --set welfare=examples.own_welfare:atkinson
+ai-economist train quick --out runs/atkinson --set economy.welfare=examples.own_welfare:atkinson
 """
 
 import numpy as np
