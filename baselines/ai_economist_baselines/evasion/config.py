@@ -17,13 +17,13 @@ Positive = Annotated[float, Field(ge=1e-9, le=1e12)]
 class EvasionConfig(Section):
     """Income classes, each divided into sectors that pay different shares of their tax."""
 
-    classes: int = Field(9, ge=3, le=MAX_CLASSES)
+    classes: int = Field(default=9, ge=2, le=MAX_CLASSES)
     """The number of classes, whose incomes are 10, 20, 30 and so on."""
-    incomes: list[Positive] | None = Field(None, min_length=3, max_length=MAX_CLASSES)
+    incomes: list[Positive] | None = Field(default=None, min_length=2, max_length=MAX_CLASSES)
     """The classes' incomes, in place of `classes`."""
     mean_income: Positive | None = None
     """Left out, it lies as far between the lowest and highest income as 45.56 does in 10 to 90."""
-    compliance: list[Share] = Field([1.0, 0.5, 0.25], min_length=1, max_length=MAX_SECTORS)
+    compliance: list[Share] = Field(default=[1.0, 0.5, 0.25], min_length=1, max_length=MAX_SECTORS)
     """The share of its tax that each sector pays."""
     shares: list[Positive] | None = None
     """The sectors' relative sizes. Left out, they are equal."""

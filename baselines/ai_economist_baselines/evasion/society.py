@@ -45,7 +45,8 @@ class Society:
         """The right-hand side of equation 1."""
         gains, losses = self.mobility(distribution)
         rising = (distribution * gains)[:, :-1] - (distribution * losses)[:, 1:]
-        return -np.diff(rising / np.diff(self.incomes), axis=1, prepend=0.0, append=0.0)
+        flows = rising / np.diff(self.incomes)
+        return np.asarray(-np.diff(flows, axis=1, prepend=0.0, append=0.0))
 
     def _received_from(self, payers: Floats) -> Floats:
         """Σ_h p[h, k] payers[h] for each k. The lowest class never pays."""
@@ -58,7 +59,7 @@ class Society:
     def _paid_to(self, receivers: Floats) -> Floats:
         """Σ_k p[h, k] receivers[k] for each h. The highest class never receives."""
         receivers = np.append(receivers[:-1], 0.0)
-        total = self._sum_of_minima(receivers) + self.incomes * receivers
+        total: Floats = self._sum_of_minima(receivers) + self.incomes * receivers
         total += self.incomes[0] * receivers[0]
         total[-1] = 2 * self.incomes @ receivers
         total[0] = 0

@@ -128,7 +128,7 @@ def by_kind(model: LabourSupply, households: Households) -> list[Block]:
     households.require_columns(model)
     female, blocks = households.personal["female"], []
     for kind in _KINDS:
-        sexes_match = (kind == female[: len(kind)].T).all(axis=1)
+        sexes_match = np.equal(female[: len(kind)].T, kind).all(axis=1)
         members = sexes_match & (households.adults == len(kind)) & (households.weight > 0)
         if members.any():
             blocks.append(Block(model, households, kind, np.flatnonzero(members)))

@@ -25,9 +25,9 @@ Schedule = Annotated[
 class TaxRules(Section):
     """What surrounds the schedule. Amounts are yearly, and for each adult."""
 
-    contribution_rate: float = Field(0.1307, ge=0, lt=1)
+    contribution_rate: float = Field(default=0.1307, ge=0, lt=1)
     """Social contributions, as a share of earnings. They are deductible, and count as revenue."""
-    expense_rate: float = Field(0.30, ge=0, le=1)
+    expense_rate: float = Field(default=0.30, ge=0, le=1)
     """Professional expenses, as a share of earnings after contributions."""
     expense_cap: Money = 4810.0
     benefit: Money = 12000.0
@@ -76,13 +76,13 @@ class ReformConfig(Section):
     """A fixed planner's name, or a schedule file."""
     currency: str = "EUR"
     """Of the households. A schedule whose source names this currency is never rescaled."""
-    scale: float | None = Field(None, ge=1e-9, le=1e9)
+    scale: float | None = Field(default=None, ge=1e-9, le=1e9)
     """The worth, in that currency, of one unit of any other schedule."""
     rules: TaxRules = Field(default_factory=TaxRules)
     reforms: dict[str, Reform] = Field(
         default_factory=paper_reforms, min_length=1, max_length=MAX_REFORMS
     )
-    draws: int = Field(32, ge=8, le=4096)
+    draws: int = Field(default=32, ge=8, le=4096)
     """Job offers that stand for the alternatives of each household."""
 
     @field_validator("reforms", mode="before")

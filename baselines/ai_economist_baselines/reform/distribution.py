@@ -36,7 +36,8 @@ class Distribution:
     def totals(self, amounts: Floats, groups: int) -> Floats:
         """The sum of `amounts` in each of equally heavy groups. A row on a border is shared."""
         running = np.append(0.0, np.cumsum(np.add.reduceat(amounts[self._order], self._starts)))
-        return np.diff(np.interp(np.linspace(0, 1, groups + 1), self._ranks, running))
+        at_borders: Floats = np.interp(np.linspace(0, 1, groups + 1), self._ranks, running)
+        return at_borders[1:] - at_borders[:-1]
 
     def against(self, old: "Distribution") -> Curves:
         before, tolerance = old.percentile_means, _ROUNDING * np.abs(old.percentile_means).mean()

@@ -12,7 +12,6 @@ from ai_economist_baselines.reform.likelihood import Evaluation, Likelihood, cho
 from ai_economist_baselines.reform.model import SEXES, Fit, LabourSupply
 from ai_economist_baselines.reform.tax_code import TaxCode
 from ai_economist_env.errors import InputError
-from ai_economist_env.schedule import Floats
 
 MAX_ALTERNATIVES = 10_000_000  # households × draws
 
@@ -157,7 +156,7 @@ def _fault(end: Evaluation, names: Sequence[str], *, out_of_steps: bool) -> str 
     """Why `end` is not a strict maximum, if it is not."""
     curvatures, directions = np.linalg.eigh(-end.hessian)
     flat = curvatures[0] < _FLAT * curvatures[-1]
-    drift: Floats = directions[:, 0] if flat else np.linalg.solve(end.hessian, end.gradient)
+    drift = directions[:, 0] if flat else np.linalg.solve(end.hessian, end.gradient)
     if not flat and np.abs(drift).max() < _SETTLED:
         return None
     name = names[int(np.abs(drift).argmax())]

@@ -55,10 +55,10 @@ class LabourSupply(Section):
         default=[(18.5, 20.5), (29.5, 30.5), (37.5, 40.5)], max_length=10
     )
     """Ranges of weekly hours at which offers bunch."""
-    max_hours: float = Field(70.0, ge=1, le=140)
-    reference_hours: float = Field(30.0, ge=0, le=140)
+    max_hours: float = Field(default=70.0, ge=1, le=140)
+    reference_hours: float = Field(default=30.0, ge=0, le=140)
     """Leisure is measured in units of what these hours of work leave of a week."""
-    reference_income: float = Field(30_000.0, gt=0, le=1e12)
+    reference_income: float = Field(default=30_000.0, gt=0, le=1e12)
     """The unit in which yearly disposable income enters utility."""
     fixed: dict[str, Value] = Field(default_factory=dict)
     """Parameters that estimation holds at these values."""

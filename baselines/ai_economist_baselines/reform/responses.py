@@ -80,7 +80,7 @@ def transitions(chances: Floats, gains: Floats, uniform: Floats) -> tuple[Floats
     move_chance = rate / (1 + rate)
     # Solve Λ(u) = target. Λ is convex and piecewise linear, so Newton's method ends exactly.
     target = uniform * rate / (1 + (1 - uniform) * rate)
-    ahead = (boosts > 1) * 1.0
+    ahead = (boosts > 1).astype(float)
     while True:
         least_boost = _dot(pull, ahead) / np.maximum(target + _dot(chances, ahead), 1e-300)
         still = ahead * (boosts >= least_boost[:, None] * (1 - 1e-12))

@@ -81,7 +81,9 @@ def derivatives(
         works, sigma = (jobs.hours[adult] > 0) * 1.0, np.exp(beta[spread])
         z = works * (jobs.log_wage[adult] - beta[mean]) / sigma
         first |= {("intensity", adult): works, mean: z / sigma, spread: z * z - works}
-        first |= {(name, adult): inside * 1.0 for name, inside in _peaks(model, jobs.hours[adult])}
+        first |= {
+            (name, adult): inside.astype(float) for name, inside in _peaks(model, jobs.hours[adult])
+        }
         second[mean, mean] = -works / sigma**2
         second |= {(mean, spread): -2 * z / sigma, (spread, spread): -2 * z * z}
     if len(leisure) == 2:
@@ -122,7 +124,7 @@ def _box_cox(log: Floats, exponent: float) -> Floats:
     """(x^λ − 1)/λ, from log x."""
     if abs(exponent) < _NEARLY_LOG:
         return log * (1 + exponent * log / 2 * (1 + exponent * log / 3))
-    return (np.exp(exponent * log) - 1) / exponent
+    return np.asarray((np.exp(exponent * log) - 1) / exponent)
 
 
 def _box_cox_series(log: Floats, exponent: float) -> tuple[Floats, Floats, Floats]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from ai_economist_baselines.reform.blocks import Block, Coefficients
@@ -53,7 +54,7 @@ class _Density:
         wage = 0.5 * standard**2 + (LOG_ROOT_TWO_PI + np.log(self.spread) + log_sigma)
         return np.asarray(heights[self._bins(hours)] - wage * (hours > 0))
 
-    def _bins(self, hours: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
+    def _bins(self, hours: Floats) -> NDArray[np.intp]:
         return np.searchsorted(self.edges[1:-1], hours)
 
 
@@ -141,7 +142,8 @@ def with_first(first: Jobs, others: Jobs) -> Jobs:
 
 
 def _standardised(beta: Coefficients, jobs: Jobs, adult: int) -> Floats:
-    return (jobs.log_wage[adult] - beta["wage", adult]) * np.exp(-beta["log_sigma", adult])
+    residual: Floats = jobs.log_wage[adult] - beta["wage", adult]
+    return residual * np.exp(-beta["log_sigma", adult])
 
 
 def _hours_grid(model: LabourSupply) -> Floats:

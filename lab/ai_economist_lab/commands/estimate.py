@@ -8,7 +8,7 @@ import typer
 from ai_economist_env.errors import InputError, SolverError
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
-from ai_economist_lab.stress.options import ScaleOption, ScheduleOption, check_out
+from ai_economist_lab.stress.options import ScaleOption, ScheduleOption, TaxConfigOption, check_out
 
 
 def register(app: typer.Typer, solve: typer.Typer) -> None:
@@ -26,9 +26,7 @@ def estimate(
     overrides: SetOption = None,
     schedule: ScheduleOption = None,
     scale: ScaleOption = None,
-    config: Annotated[
-        str | None, typer.Option(help="A reform config, for the tax under which jobs were chosen.")
-    ] = None,
+    config: TaxConfigOption = None,
     sample: Annotated[
         int | None, typer.Option(min=1, help="Use only this many households, drawn at random.")
     ] = None,

@@ -7,7 +7,7 @@ import typer
 
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption
-from ai_economist_lab.stress.options import check_out
+from ai_economist_lab.stress.options import ScaleOption, ScheduleOption, TaxConfigOption, check_out
 
 
 def register(app: typer.Typer, solve: typer.Typer) -> None:
@@ -21,6 +21,9 @@ def households(
     model: Annotated[
         str, typer.Option(help="The labour-supply model by which they choose their jobs.")
     ] = "synthetic",
+    schedule: ScheduleOption = None,
+    scale: ScaleOption = None,
+    config: TaxConfigOption = None,
     seed: SeedOption = 0,
     force: ForceOption = False,
     as_json: JsonOption = False,
@@ -28,10 +31,11 @@ def households(
     """Generate synthetic households, in the format that 'reform' and 'estimate' read."""
     from ai_economist_baselines.reform import LabourSupply
     from ai_economist_baselines.reform.household_files import SUFFIXES
-    from ai_economist_lab.stress.inputs import generate
+    from ai_economist_lab.stress.inputs import generate, reform_config
 
     check_out(out, force, SUFFIXES)
-    table = generate(count, seed, LabourSupply.load(model), couples)
+    settings = reform_config(config, {}, schedule, scale)
+    table = generate(count, seed, LabourSupply.load(model), settings, couples)
     table.save(out)
     console.err.print(
         f"Wrote {count:,} synthetic households to {out}. They describe no real people."

@@ -75,7 +75,7 @@ def reform(
     supply = None if mechanical else LabourSupply.load(model or "synthetic")
     if table is None:
         count = _SYNTHETIC_HOUSEHOLDS if synthetic is None else synthetic
-        households = inputs.generate(count, seed, supply)
+        households = inputs.generate(count, seed, supply, settings)
     else:
         households = Households.load(table, supply)
 

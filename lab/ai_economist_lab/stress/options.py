@@ -17,6 +17,9 @@ ScaleOption = Annotated[
     float | None,
     typer.Option(help="What one unit of a schedule is worth in the households' currency."),
 ]
+TaxConfigOption = Annotated[
+    str | None, typer.Option(help="A reform config, for the tax under which jobs are chosen.")
+]
 ReportOption = Annotated[
     Path | None, typer.Option(help="A folder for report.html, and its tables as CSV.")
 ]

@@ -35,7 +35,9 @@ def _add_summary(report: Page, run: Run) -> None:
         "who do not. Welfare is mean disposable income × (1 − Gini). A reform goes in an optimal "
         "direction if welfare rises, and neither revenue nor hours fall.",
     )
-    report.table(*fields(run.summary()))
+    revenue, welfare = run.summaries()
+    report.table(*fields(revenue))
+    report.table(*fields(welfare))
 
     def parts(title: str, name: str, unit: float, label: str) -> Chart:
         bars = [
@@ -51,12 +53,6 @@ def _add_summary(report: Page, run: Run) -> None:
         parts("Change in revenue", "revenue", float(adults), f"{currency} an adult"),
         parts("Change in welfare", "welfare", 1.0, f"{currency} an adult"),
     )
-    rows = [
-        [name, each.winners, each.losers, "yes" if each.optimal_by_dominance else "no"]
-        for name, each in reforms.items()
-    ]
-    columns = {"Reform": "", "Gain": ".1%", "Lose": ".1%", "Optimal direction, by dominance": ""}
-    report.table("winners", "Adults who gain and lose, in the jobs they have", columns, rows)
 
 
 def _add_deciles(report: Page, run: Run) -> None:
@@ -85,8 +81,9 @@ def _add_deciles(report: Page, run: Run) -> None:
         }
     report.section(
         "By decile",
-        "Changes for each tenth of the adults, ranked by their share of the household's "
-        "disposable income before the reform.",
+        "Changes for each tenth of the adults, ranked by disposable income before the reform. "
+        "Those who take up work start low in that ranking, and those who give it up start higher, "
+        "so a cut and a rise are not mirror images.",
     )
     charts = [
         line_chart(

@@ -9,12 +9,14 @@ from ai_economist_baselines.reform.blocks import wages_over_offers
 from ai_economist_baselines.reform.distribution import PERCENTILES
 from ai_economist_lab.console import out
 from ai_economist_lab.report.page import Estimate, Table
+from ai_economist_lab.solving.output import print_rows
 from ai_economist_lab.stress.options import printable
-from ai_economist_lab.stress.tables import print_table
 
 VERSION = 1
 _WAGE_MISFIT = 2.0  # a factor between observed and offered wages that suggests other units
 _REFORMS_ACROSS = 4  # that fit a terminal side by side
+
+Measures = dict[str, tuple[str, Callable[[Effects], Any]]]  # by label: a format, and the figure
 
 
 @dataclass(frozen=True)
@@ -92,8 +94,8 @@ class Run:
             f"{base.mean_income:,.0f} an adult with a Gini of {base.gini:.4f}. {verdict}"
         )
 
-    def measures(self) -> dict[str, tuple[str, Callable[[Effects], Any]]]:
-        """By label, the format of a change and how to read it off."""
+    def summaries(self) -> tuple[Table, Table]:
+        """The changes from the baseline: in revenue and work, and in incomes."""
         base = self.result.baseline
         unit, word = (1e6, ", millions") if abs(base.revenue) >= 1e8 else (1.0, "")
         money = "+,.1f" if word else "+,.0f"
@@ -106,38 +108,51 @@ class Run:
 
             return read
 
-        return {
+        work: Measures = {
             f"Revenue{word}": (money, lambda each: each.total.revenue / unit),
             "Mechanical": (money, lambda each: each.mechanical.revenue / unit),
             "Behavioural": (money, behavioural("revenue", unit)),
             "Hours": ("+.3%", behavioural("hours", base.hours)),
             "Participation, points": ("+.3f", behavioural("participation", 0.01)),
+        }
+        incomes: Measures = {
             "Mean income": ("+,.1f", lambda each: each.total.mean_income),
             "Gini": ("+.5f", lambda each: each.total.gini),
             "Welfare": ("+,.1f", lambda each: each.total.welfare),
+            "Adults who gain": (".1%", lambda each: each.winners),
+            "Adults who lose": (".1%", lambda each: each.losers),
             "Dominance": ("", lambda each: each.curves.dominance),
             "Optimal direction": ("", lambda each: "yes" if each.optimal_direction else "no"),
+            "The same by dominance": (
+                "",
+                lambda each: "yes" if each.optimal_by_dominance else "no",
+            ),
         }
-
-    def summary(self) -> Table:
-        measures = self.measures()
-        columns = {"Reform": ""} | {label: spec for label, (spec, _) in measures.items()}
-        rows = [
-            [name, *(read(each) for _, read in measures.values())]
-            for name, each in self.result.reforms.items()
-        ]
-        return Table("reforms", "Changes from the baseline", columns, rows)
+        return (
+            self._table("revenue", "Changes in revenue and work", work),
+            self._table("welfare", "Changes in incomes and welfare", incomes),
+        )
 
     def show(self) -> None:
-        """The summary on its side, and without intervals, so that it fits."""
-        table = self.summary()
-        shown = [[cell.partition(" ± ")[0] for cell in row[1:]] for row in table.shown()]
-        names, labels = list(self.result.reforms), list(table.columns)[1:]
+        """The summaries on their side, and without intervals, so that they fit."""
+        rows = [
+            [label, *(cell.partition(" ± ")[0] for cell in cells)]
+            for table in self.summaries()
+            for label, *cells in list(zip(table.columns, *table.shown(), strict=True))[1:]
+        ]
+        names = [printable(name) for name in self.result.reforms]
         for first in range(0, len(names), _REFORMS_ACROSS):
             part = slice(first, first + _REFORMS_ACROSS)
-            columns = dict.fromkeys([" ", *names[part]], "")
-            print_table(Table("", "", columns, list(zip(labels, *shown[part], strict=True))))
+            print_rows(["", *names[part]], ([label, *cells[part]] for label, *cells in rows))
         out.print(printable(self.headline()))
+
+    def _table(self, name: str, caption: str, measures: Measures) -> Table:
+        columns = {"Reform": ""} | {label: spec for label, (spec, _) in measures.items()}
+        rows = [
+            [reform, *(read(each) for _, read in measures.values())]
+            for reform, each in self.result.reforms.items()
+        ]
+        return Table(name, caption, columns, rows)
 
 
 def _code(code: TaxCode) -> dict[str, Any]:
