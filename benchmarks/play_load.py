@@ -89,7 +89,7 @@ async def play(address: str, token: str, chance: random.Random) -> list[Arrivals
                 episodes[-1].append((message["step"], now))
                 action = choose(message, game, chance)
                 await socket.send(json.dumps({"type": "act", "action": action}))
-            elif message["stage"] == "game":
+            elif message.get("stage") == "game":
                 game = message
                 episodes.append([])
             elif "button" in message:
@@ -129,7 +129,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--groups", type=int, default=25, choices=range(1, 51), metavar="1..50")
     parser.add_argument("--episodes", type=int, default=2, choices=range(1, len(PLANNERS) + 1))
-    parser.add_argument("--steps", type=int, default=600, help="per episode")
+    parser.add_argument("--steps", type=int, default=450, help="per episode")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     patience = 60 + 2 * options.episodes * options.steps / STEPS_PER_SECOND

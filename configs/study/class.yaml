@@ -8,7 +8,7 @@ planners: [free-market, us-federal, "ai-economist:mean", full-redistribution]
 payment: {currency: points, base: 0, per_utility: 1, max_bonus: null}
 lobby: {bots_after_seconds: null}
 survey:
-  strategy: {text: "How did the taxes change the way you played?"}
+  strategy: How did the taxes change the way you played?
   fairest:
     text: Which round's taxes were the fairest?
     choices: [Round 1, Round 2, Round 3, Round 4]

@@ -1,11 +1,14 @@
 """The decision aid: how many more houses are worth their labor in this tax period."""
 
+from collections.abc import Callable
+
 from ai_economist_env.batched import BatchedEnv
 from ai_economist_env.kernel import rewards, tax
 
 MOST_ADVISED = 99
 
 # The kernel's own rules, which Python can call only in their uncompiled form.
+tax_and_rate: Callable[..., tuple[float, float]]
 tax_and_rate = getattr(tax.tax_and_rate, "py_func", tax.tax_and_rate)
 _utility_of_coin = getattr(rewards.utility_of_coin, "py_func", rewards.utility_of_coin)
 

@@ -11,6 +11,7 @@ from ai_economist_lab.play.guards import Allowance
 from ai_economist_lab.play.options import MAX_STEPS_PER_SECOND
 
 _MESSAGES_PER_SECOND, _MESSAGE_BURST = MAX_STEPS_PER_SECOND + 10, 120  # a page sends one a step
+_PULSE_SECONDS = 3  # by which an idle page knows that it is still connected
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,11 @@ class Player:
                 yield _encode(frame)
             else:
                 link.clear()
-                await link.wait()
+                try:
+                    async with asyncio.timeout(_PULSE_SECONDS):
+                        await link.wait()
+                except TimeoutError:
+                    yield _encode({"type": "pulse"})
 
     def _wake(self) -> None:
         if self._link:

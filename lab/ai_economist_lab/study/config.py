@@ -102,7 +102,7 @@ class StudyConfig(Section):
         },
         max_length=MAX_QUESTIONS,
     )
-    """Questions by the name of their column in the export."""
+    """Questions by the name of their column in the export. A text alone is a question too."""
     analysis: AnalysisSettings = Field(default_factory=AnalysisSettings)
 
     @field_validator("planners")
@@ -111,6 +111,13 @@ class StudyConfig(Section):
         if len(set(planners)) < len(planners):
             raise ValueError("a planner is listed twice; list each once")
         return planners
+
+    @field_validator("survey", mode="before")
+    @classmethod
+    def _text_alone(cls, survey: Any) -> Any:
+        if not isinstance(survey, dict):
+            return {} if survey is None else survey
+        return {name: {"text": q} if isinstance(q, str) else q for name, q in survey.items()}
 
     @field_validator("survey")
     @classmethod

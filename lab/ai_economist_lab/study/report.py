@@ -2,13 +2,13 @@
 
 import math
 
+import numpy as np
 import rich.table
 
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_lab import console
 from ai_economist_lab.report.charts import (
     Series,
-    bar_chart,
     interval_chart,
     line_chart,
     scatter_chart,
@@ -19,6 +19,7 @@ from ai_economist_lab.study.export import Table
 from ai_economist_lab.study.store import Terms
 
 _SIGNIFICANCE = 0.05
+_SHORT_TITLES = ("Productivity", "Equality", "Eq × prod", "Weighted utility")
 
 
 def summary(analysis: Analysis) -> str:
@@ -41,10 +42,10 @@ def caveat(analysis: Analysis) -> str:
 
 def print_analysis(analysis: Analysis) -> None:
     """The means, and the tests that reach p < 0.05, for a terminal."""
-    console.out.print(summary(analysis))
+    console.out.print(summary(analysis), soft_wrap=True)
     if not analysis.kept:
         return
-    table = rich.table.Table("Planner", "Episodes", *dict(OUTCOMES.values()), box=None)
+    table = rich.table.Table("Planner", "n", *_SHORT_TITLES, box=None)
     for name, means in analysis.means.items():
         cells = [format(means[outcome], spec) for outcome, (_, spec) in OUTCOMES.items()]
         count = analysis.counts[name]
@@ -134,19 +135,18 @@ def _tests(page: Page, analysis: Analysis) -> None:
 def _schedules(page: Page, terms: Terms) -> None:
     cutoffs = terms.economy["tax"]["cutoffs"]
     incomes = [*cutoffs, 1.25 * cutoffs[-1] or 100.0]
+    edges = np.repeat(incomes, 2)[1:-1]
     rates, taxes = [], []
     for style, (name, fixed) in enumerate(terms.schedules.items()):
         if fixed is not None:
-            rates.append(Series(name, cutoffs, fixed, style=style))
-            taxes.append(
-                Series(name, incomes, TaxSchedule(cutoffs, fixed).tax(incomes), style=style)
-            )
+            due = TaxSchedule(cutoffs, fixed).tax(incomes)
+            rates.append(Series(name, edges, np.repeat(fixed, 2), style=style))
+            taxes.append(Series(name, incomes, due, style=style))
     if rates:
-        starts = [f"{cutoff:.3g}" for cutoff in cutoffs]
         page.section("Schedules")
-        page.charts(bar_chart("Marginal rates", starts, rates, "Bracket's start", y_format=".0%"))
         page.charts(
-            line_chart("Tax due, before redistribution", taxes, "Income in a period", "Coin")
+            line_chart("Marginal rate", rates, "Income in a period", y_format=".0%"),
+            line_chart("Tax due, before redistribution", taxes, "Income in a period"),
         )
 
 

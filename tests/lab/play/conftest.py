@@ -164,7 +164,7 @@ class Visitor:
         for label in labels:
             seats.append(self.seat(self.join(label)))
             seats[-1].send(type="ready")
-            seats[-1].read(lambda message: message.get("stage") != "tutorial")
+            seats[-1].read(lambda message: message.get("stage", "tutorial") != "tutorial")
         return seats
 
 
@@ -177,8 +177,9 @@ class Seat:
 
     def read(self, wanted=None, **fields):
         """The next message that passes `wanted` and has these fields."""
+        deadline = time.monotonic() + PATIENCE
         while True:
-            message = json.loads(self.socket.recv(PATIENCE))
+            message = json.loads(self.socket.recv(deadline - time.monotonic()))
             if (not wanted or wanted(message)) and fields.items() <= message.items():
                 return message
 

@@ -145,6 +145,7 @@ def test_four_pages_go_through_a_study(open_page, study, steps, until, cli, tmp_
 
 def test_one_person_plays_among_bots(open_page, serve, steps, until, lanes, tmp_path):
     from ai_economist_lab.play.app import make_app
+    from ai_economist_lab.play.guards import Allowance
     from ai_economist_lab.play.payment import Payment
     from ai_economist_lab.play.solo import Solo
     from ai_economist_lab.play.treatment import Treatment, playable_economy
@@ -162,6 +163,15 @@ def test_one_person_plays_among_bots(open_page, serve, steps, until, lanes, tmp_
         steps(1)
     page.keyboard.up("ArrowRight")
     expect(page.locator(".piece.mine")).to_have_attribute("data-column", "3")
+
+    with page.expect_websocket():  # the server ends a connection that floods it; the page returns
+        player.allowance = Allowance(per_second=0, burst=0)
+        steps(1)
+        page.keyboard.press("Space")
+        expect(page.locator("#offline")).to_be_visible()
+    player.allowance = Allowance(per_second=100, burst=100)
+    expect(page.locator("#offline")).to_be_hidden()
+    expect(page.locator(".piece.mine")).to_have_attribute("data-row", "0")
 
     steps.free()
     page.get_by_role("button", name="Play again").click()

@@ -83,6 +83,13 @@ def test_floods_are_refused(study, monkeypatch):
     assert calm.read(stage="lobby")["waiting"] == 1
 
 
+def test_an_idle_connection_has_a_pulse(study, monkeypatch):
+    monkeypatch.setattr("ai_economist_lab.play.player._PULSE_SECONDS", 0.01)
+    site = study()
+    seat = site.seat(site.join("ann"))
+    assert [seat.read()["type"] for _ in range(3)] == ["screen", "pulse", "pulse"]
+
+
 def test_a_reader_that_lags_gets_the_latest_frame_and_no_backlog():
     async def lag():
         player = Player("title")

@@ -1,5 +1,6 @@
 // The page's two ways to the server: requests, and a socket that finds its way back.
 
+const LONGEST_SILENCE_MS = 8000; // an idle server sends a pulse every three seconds
 const FINAL = {
   4401: ["This link opens no seat", "Check that you copied the whole address."],
   4409: ["Your seat is open in another window", "Go on there, or reload this page to play here."],
@@ -26,22 +27,39 @@ export function connect(token, onMessage, onRefusal) {
   const offline = document.getElementById("offline");
   let socket;
   let failures = 0;
+  let watchdog;
 
-  (function open() {
-    if (!/^[\w-]+$/.test(token)) return onRefusal(...FINAL[4401]);
+  function open() {
     // As a subprotocol the token stays out of the address, and so out of proxies' logs.
     socket = new WebSocket(address, ["seat", token]);
+    socket.onclose = ({ code }) => lost(code);
     socket.onmessage = (event) => {
+      const message = JSON.parse(event.data);
       failures = 0;
       offline.hidden = true;
-      onMessage(JSON.parse(event.data));
+      expectMore();
+      if (message.type !== "pulse") onMessage(message);
     };
-    socket.onclose = ({ code }) => {
-      offline.hidden = code in FINAL;
-      if (code in FINAL) onRefusal(...FINAL[code]);
-      else setTimeout(open, Math.min(3000, 250 * 2 ** failures++));
-    };
-  })();
+    expectMore();
+  }
+
+  /** A network that goes away closes nothing, so silence counts as a loss too. */
+  function expectMore() {
+    clearTimeout(watchdog);
+    watchdog = setTimeout(lost, LONGEST_SILENCE_MS);
+  }
+
+  function lost(code) {
+    clearTimeout(watchdog);
+    socket.onclose = socket.onmessage = null;
+    socket.close();
+    offline.hidden = code in FINAL;
+    if (code in FINAL) onRefusal(...FINAL[code]);
+    else setTimeout(open, Math.min(3000, 250 * 2 ** failures++));
+  }
+
+  if (/^[\w-]+$/.test(token) && token !== "seat") open();
+  else onRefusal(...FINAL[4401]);
 
   return (message) => {
     if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify(message));

@@ -52,14 +52,14 @@ export async function showJoin(invitation) {
 export function showTutorial(rules, { send }) {
   const parts = mount("tutorial");
   const pages = [...parts.root.querySelectorAll("article")];
-  const cap = rules.max_bonus === null ? "" : `, up to ${money(rules.max_bonus, rules.currency)}`;
+  const cap = rules.max_bonus === null ? "" : ` (at most ${money(rules.max_bonus, rules.currency)})`;
   const base = rules.base ? `, on top of ${money(rules.base, rules.currency)} for taking part` : "";
   write(parts, {
     others: count(rules.seats - 1, "other player"),
     walking: `Moving and gathering cost ${rules.walking_is_free ? "nothing" : "some effort"}.`,
     period: duration(rules.period_seconds),
     rounds: `${count(rules.episodes, "round")} of ${duration(rules.episode_seconds)}`,
-    pay: `Their bonuses add up${cap}${base}.`,
+    pay: `You get the sum of their bonuses${cap}${base}.`,
   });
   parts.sharing.hidden = !rules.shares_equally;
   scheduleChart(parts.example, EXAMPLE.cutoffs)(EXAMPLE.rates, EXAMPLE.active);

@@ -1,0 +1,112 @@
+import csv
+import json
+import math
+import shutil
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from ai_economist_env.presets import preset_names
+from ai_economist_env.records import load_record, replay
+from ai_economist_env.settings import load_settings
+from ai_economist_lab.play.treatment import playable_economy
+from ai_economist_lab.study.analysis import OUTCOMES, analyze
+from ai_economist_lab.study.config import AnalysisSettings, StudyConfig
+
+
+@pytest.fixture
+def sample(samples, tmp_path):
+    """Scripted clients played it: three full groups and one with bots, under three planners."""
+    shutil.copy(samples / "study-v1.sqlite", tmp_path / "study.sqlite")
+    return tmp_path
+
+
+def episode(group, planner, value, has_bot=0):
+    return {"group": group, "planner": planner, "has_bot": has_bot} | dict.fromkeys(OUTCOMES, value)
+
+
+def test_tests_pair_within_groups_and_match_scipy():
+    chance = np.random.default_rng(0)
+    values = chance.normal(3000, 400, (8, 1)) + chance.normal([0, 60, 90], 50, (8, 3))
+    episodes = [episode(g, name, values[g, i]) for g in range(8) for i, name in enumerate("abc")]
+    episodes[0] = episode(0, "a", 999.9)
+    episodes[3] = episode(1, "a", 5000, has_bot=1)
+    result = analyze(episodes[::-1], "abc", AnalysisSettings())
+    assert (len(result.unproductive), len(result.with_bots)) == (1, 1)
+    assert result.counts == {"a": 6, "b": 8, "c": 8}
+    expected = [
+        stats.ttest_rel(values[2:, 1], values[2:, 0]),
+        stats.ttest_rel(values[2:, 2], values[2:, 0]),
+        stats.ttest_rel(values[:, 2], values[:, 1]),
+    ]
+    for test, other in zip(result.tests[:3], expected, strict=True):
+        assert (test.groups - 1, test.t, test.p) == pytest.approx((other.df, *other))
+        interval = test.difference.low, test.difference.high
+        assert interval == pytest.approx(tuple(other.confidence_interval()))
+    ranked = sorted(result.tests[:3], key=lambda test: test.p)
+    holm = np.maximum.accumulate([test.p for test in ranked] * np.array([3, 2, 1])).clip(max=1)
+    assert [test.p_holm for test in ranked] == pytest.approx(holm)
+
+
+@pytest.mark.parametrize("groups", [0, 1, 3])
+def test_without_variation_there_is_no_test(groups):
+    episodes = [episode(g, name, 1000 + i) for g in range(groups) for i, name in enumerate("ab")]
+    test = analyze(episodes, "ab", AnalysisSettings()).tests[0]
+    assert test.groups == groups and math.isnan(test.p)
+
+
+def test_the_sample_exports_and_replays(cli, sample):
+    lengths = cli("study", "export", sample, "--json").json()["rows"]
+    assert lengths == {"episodes": 12, "players": 48, "bonuses": 13, "survey": 3}
+    assert json.loads((sample / "export/study.json").read_text())["version"] == 1
+    players, bonuses = (
+        list(csv.DictReader((sample / f"export/{name}.csv").read_text("utf-8-sig").splitlines()))
+        for name in ("players", "bonuses")
+    )
+    earned = 0.0
+    for row in (row for row in players if row["participant"] == "1"):
+        record = replay(load_record(sample / f"export/records/episode-{row['episode']}.npz"))
+        earned += 0.06 * record.steps["utility"][-1, int(row["seat"])]
+    assert float(bonuses[0]["total"]) == pytest.approx(5 + earned, abs=0.005)
+    assert (bonuses[3]["code"], bonuses[3]["base"]) == ("", "0.0")
+    assert "--force" in cli("study", "export", sample).err
+
+
+def test_the_analysis_leaves_out_bots_and_idle_episodes(cli, sample):
+    def run(*options):
+        return cli("study", "analyze", sample, "--force", *options)
+
+    assert run("--json").json()["left_out"] == {"bots": 3, "productivity": 0}
+    page = (sample / "analysis/report.html").read_text()
+    assert "&lt;b&gt;Gather" in page and "<b>Gather" not in page
+    assert all(title in page for title, _ in OUTCOMES.values())
+    stricter = run("--json", "--min-productivity", 200).json()
+    assert stricter["left_out"]["productivity"] == 3
+    assert stricter["planners"]["free-market"]["productivity"]["mean"] == pytest.approx(224.6)
+    with_bots = run("--include-bots")
+    assert "12 of 12" in with_bots.out and "not results about people" in with_bots.err
+    assert "No episode is left" in run("--min-productivity", 1000).err
+    assert run("--min-productivity", "nan").code == 2
+
+
+def test_other_files_are_refused(cli, sample):
+    path = sample / "study.sqlite"
+    whole = path.read_bytes()
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA user_version = 2")
+    assert "upgrade ai-economist-env" in cli("study", "export", sample).err
+    for content in (b"", b"group,round\n" * 100, whole[:9000]):
+        path.write_bytes(content)
+        result = cli("study", "analyze", sample)
+        assert result.code == 2 and str(path) in result.err
+
+
+@pytest.mark.parametrize("name", preset_names("study"))
+def test_presets_have_four_seats_and_four_episodes(name):
+    config = load_settings(StudyConfig, "study", name)
+    economy = playable_economy(config.economy, config.economy_overrides)
+    assert economy.workers.count == len(config.planners) == 4
+    assert "ai-economist:mean" in config.planners
