@@ -26,6 +26,7 @@ from ai_economist_env.kernel.state import (
 
 NOWHERE = -1
 PLANNED_STEPS = 48  # a longer walk is planned again on the way
+_DETOUR = 24  # the most steps that a builder adds to keep its house out of others' way
 _CLUMP_RADIUS, _LARGEST_HAUL = 3, 4
 _RING_ROWS, _RING_COLUMNS = (-1, -1, 0, 1, 1, 1, 0, -1), (0, 1, 1, 1, 0, -1, -1, -1)
 
@@ -92,6 +93,8 @@ def search(
         row, column = divmod(spot, width)
         walk = visits[spot].distance * step_cost
         if walk >= _LARGEST_HAUL * max(gains):
+            break
+        if poor_site != NOWHERE and visits[spot].distance > visits[poor_site].distance + _DETOUR:
             break
         if to_build and not cells[row, column] & (ANY_SOURCE | HOUSE):
             if _out_of_the_way(cells, row, column):

@@ -64,12 +64,17 @@ def compare(
         whole_number(warm_up_rounds, "warm_up_rounds", 0),
         on_progress,
     )
-    entrants = Lineup(workers, trial.config, notes).entrants(specs)
+    lineup = Lineup(workers, trial.config, notes)
+    entrants = lineup.entrants(specs)
     if adapt:
         _require_trainable([entrant.crew for entrant in entrants.values()])
     if trial.config.episode_length < trial.config.tax.period:
         notes.append("Episodes end before the first tax period does, so nothing is taxed.")
-    results = {label: trial.run(label, entrant) for label, entrant in entrants.items()}
+    results = {}
+    for label, entrant in entrants.items():
+        # Workers that only ever saw one schedule would not answer a change of it.
+        responsive = lineup.crew() if marginal and entrant.crew.specialist else entrant.crew
+        results[label] = trial.run(label, entrant, responsive)
     return Comparison(results, trial.config, trial.episodes, trial.seed, notes)
 
 
@@ -108,7 +113,7 @@ class _Trial:
     warm_up_rounds: int
     on_progress: OnProgress | None
 
-    def run(self, label: str, entrant: Entrant) -> Evaluation:
+    def run(self, label: str, entrant: Entrant, responsive: Crew) -> Evaluation:
         def stage(name: str) -> OnShare:
             return lambda share: self.on_progress and self.on_progress(f"{label}: {name}", share)
 
@@ -130,9 +135,7 @@ class _Trial:
         if self.marginal:
             rates = planner.rates if isinstance(planner, TaxSchedule) else played.rates.mean(axis=0)
             varies = not isinstance(planner, TaxSchedule)
-            marginal = stress.nudge(
-                rates, varies, entrant.responsive, config, *seeds, stage("nudging")
-            )
+            marginal = stress.nudge(rates, varies, responsive, config, *seeds, stage("nudging"))
         return Evaluation(played, crew, warm, adaptation, evasions, marginal)
 
     def _adapted(self, crew: Crew, planner: Planner | TaxSchedule, on_share: OnShare) -> Crew:

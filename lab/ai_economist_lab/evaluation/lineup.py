@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from os import PathLike
 from os.path import isdir, lexists
@@ -14,6 +14,7 @@ from ai_economist_env.batched import BatchedEnv
 from ai_economist_env.config import EconomyConfig, load_config
 from ai_economist_env.conversion import ClippedRateWarning
 from ai_economist_env.errors import InputError, MissingExtraError, require_extra
+from ai_economist_env.maps.standard import QUADRANT
 from ai_economist_env.planners import PlannerSpec, resolve_planner
 from ai_economist_env.plugins import is_reference, registered
 from ai_economist_env.protocols import LearningPlanner, Planner, Workers
@@ -22,6 +23,7 @@ from ai_economist_env.records import Recorder
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source, load_settings, validate
 from ai_economist_env.workers import WorkersSpec, resolve_workers
+from ai_economist_lab.evaluation.episodes import Frozen
 
 MAX_PLANNERS = 32
 PRETRAINED, SCRIPTED = "pretrained", "scripted"
@@ -40,6 +42,8 @@ class Crew:
     name: str
     estimate: bool = False  # tax-aware workers, which have not adapted to the planner
     estimate_error: float | None = None  # relative, of equality × productivity
+    stands_in: bool = False  # trained, but perhaps not under this planner
+    specialist: bool = False  # shipped, and adapted to this planner alone
 
     @property
     def info(self) -> Mapping[str, Any]:
@@ -67,7 +71,6 @@ class Entrant:
     planner: Planner | TaxSchedule
     crew: Crew
     needs_warm_up: bool
-    responsive: Crew  # the workers that answer a change of its rates best
 
 
 class Lineup:
@@ -95,12 +98,17 @@ class Lineup:
         """The workers for a planner; without one, for schedules that none were trained under."""
         asked = self._asked
         if asked is None and _is_run(planner, "planners"):
-            return self._fitting(Crew(resolve_workers(Path(str(planner))), f"of run {planner}"))
+            return self._fitting(Crew(resolve_workers(Path(str(planner))), f"of {_name(planner)}"))
         if asked is None:
             return self._default_crew(planner)
         if isinstance(asked, str) and asked in (PRETRAINED, _TAX_AWARE):
             return self._pretrained(planner if asked == PRETRAINED else None)
-        return self._fitting(Crew(resolve_workers(asked), _name(asked)))
+        crew = Crew(resolve_workers(asked), _name(asked))
+        under = crew.info.get("planner")
+        if under == "random-schedules":
+            return self._fitting(replace(crew, estimate=True))
+        own = isinstance(planner, str | PathLike) and str(planner) in (under, str(asked))
+        return self._fitting(replace(crew, stands_in=under is not None and not own))
 
     def _default_crew(self, planner: object) -> Crew:
         if not self._fallen_back:
@@ -117,7 +125,7 @@ class Lineup:
 
         choice = pretrained.choose(planner, self.config)
         if choice.adapted:
-            return self._fitting(Crew(choice.workers, f"adapted to {planner}"))
+            return self._fitting(Crew(choice.workers, f"adapted to {planner}", specialist=True))
         measured_here = _dynamics(self.config) == _dynamics(EconomyConfig())
         error = choice.estimate_error if measured_here else None
         return self._fitting(Crew(choice.workers, "tax-aware", True, error))
@@ -130,6 +138,8 @@ class Lineup:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", ClippedRateWarning)
             planner = resolve_planner(spec, self.config)
+        if isinstance(spec, str | PathLike):
+            self._try_out(planner)
         self.notes += [f"{label}: {warning.message}." for warning in caught]
         return deepcopy(planner) if isinstance(planner, LearningPlanner) else planner
 
@@ -138,8 +148,7 @@ class Lineup:
         cold = isinstance(planner, LearningPlanner) and not _is_run(spec, "planners")
         if cold and isinstance(spec, str) and crew.info.get("planner") == spec:
             cold = not getattr(crew.workers, "restore", lambda _: False)(planner)
-        shipped = crew.name == f"adapted to {spec}"
-        return Entrant(planner, crew, cold, self.crew() if shipped else crew)
+        return Entrant(planner, crew, cold)
 
     def _shipped(self) -> list[str]:
         names = list(_SHIPPED)
@@ -156,13 +165,18 @@ class Lineup:
     def _usable(self, name: str) -> bool:
         try:
             with warnings.catch_warnings(action="ignore", category=ClippedRateWarning):
-                worlds = BatchedEnv(self.config, 1, name)
-            worlds.reset(0)
-            worlds.step(worlds.exchange.actions.copy())
+                self._try_out(resolve_planner(name, self.config))
         except (InputError, MissingExtraError) as error:
             self.notes.append(f"{name} is left out: {error}.")
             return False
         return True
+
+    def _try_out(self, planner: Planner | TaxSchedule) -> None:
+        """A planner that does not fit the economy fails now, before others have played."""
+        if not isinstance(planner, TaxSchedule):
+            worlds = BatchedEnv(self.config, 1, Frozen(planner))
+            worlds.reset(0)
+            worlds.step(worlds.exchange.actions.copy())
 
 
 def labelled(planners: Planners) -> dict[str, PlannerSpec]:
@@ -194,8 +208,8 @@ def economy(
     notes: list[str],
 ) -> EconomyConfig:
     """`config`, which may be a run's folder; left out, the economy of the runs that take part."""
-    runs = [spec for spec in planners if _is_run(spec, "planners")]
-    runs += [workers] if _is_run(workers, "workers") else []  # type: ignore[list-item]
+    runs: list[object] = [spec for spec in planners if _is_run(spec, "planners")]
+    runs += [workers] if _is_run(workers, "workers") else []
     if isinstance(config, str | PathLike) and Path(config, "config.yaml").is_file():
         config = _economy_of(config)
     elif config is None and (runs := [r for r in runs if Path(str(r), "config.yaml").is_file()]):
@@ -225,7 +239,10 @@ def _economy_of(run: object) -> EconomyConfig:
     values = read_yaml(path)
     if not isinstance(values, Mapping) or "economy" not in values:
         raise InputError(f"{path}: it has no key 'economy', so {run} is not a run's folder")
-    return validate(EconomyConfig, values["economy"], str(path))
+    config = validate(EconomyConfig, values["economy"], str(path))
+    if config.world.layout == QUADRANT:  # a run stores its map's rows, whatever their name
+        return load_config(config, world={"layout": "quadrant", "seed": 0})
+    return config
 
 
 def _dynamics(config: EconomyConfig) -> dict[str, Any]:

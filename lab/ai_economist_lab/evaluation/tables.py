@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ai_economist_lab.evaluation.lineup import Crew
+from ai_economist_baselines.scripted import ScriptedWorkers
+from ai_economist_lab.evaluation.lineup import Crew, printable
 from ai_economist_lab.evaluation.measures import HEADLINE, METRICS, PRODUCT
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.tables import Table
@@ -37,7 +38,21 @@ def caveats(comparison: Comparison) -> list[str]:
     results = comparison.planners.values()
     crews = [each.crew for each in results]
     crews += [part.crew for each in results for part in (each.adaptation, each.marginal) if part]
-    return comparison.notes + estimate_caveat(crews)
+    notes = comparison.notes + estimate_caveat(crews)
+    if any(isinstance(crew.workers, ScriptedWorkers) for crew in crews):
+        notes.append(
+            "Scripted workers follow rules of thumb. Trained workers may rank planners otherwise."
+        )
+    if unmet := [label for label, each in comparison.planners.items() if each.crew.stands_in]:
+        under = printable(str(comparison[unmet[0]].crew.info["planner"]))
+        notes.append(
+            f"The workers were trained under the planner '{under}'. Until they have adapted to "
+            f"{', '.join(unmet)} (compare --adapt), their figures can mislead."
+        )
+    nudged = (each.marginal.crew for each in results if each.marginal)
+    if any(crew.info and not crew.estimate for crew in nudged):
+        notes.append("Workers trained under one schedule may hardly answer a nudge of its rates.")
+    return notes
 
 
 def estimate_caveat(crews: list[Crew]) -> list[str]:

@@ -150,6 +150,9 @@ def scatter_chart(
         canvas.add_clipped(tag("polyline", points=canvas.points(guide.x, guide.y), **pen))
         keys.append(Key(guide.label, tag("line", x1=0, x2=28, y1=7, y2=7, **pen)))
     for group in groups:
+        if len(group.x) == 1:
+            canvas.reserve(group.x[0], group.y[0])
+    for group in groups:
         for x, y, dx, dy in zip(group.x, group.y, group.x_error, group.error, strict=True):
             canvas.whisker((x - dx, y), (x + dx, y))
             canvas.whisker((x, y - dy), (x, y + dy))

@@ -73,8 +73,8 @@ def _outcomes(page: Page, comparison: Comparison) -> None:
 def _frontier(page: Page, comparison: Comparison) -> None:
     page.section(
         "Frontier",
-        "Taxes buy equality with lost output. No other planner here beats one on the frontier in "
-        "both. Along the dashed curve, equality × productivity is that of the best planner.",
+        "Taxes buy equality with lost output. A planner is on the frontier if no other one here "
+        "has more of both. The dashed curve has the best planner's equality × productivity.",
     )
     points = {
         label: (each["productivity"], each["equality"])

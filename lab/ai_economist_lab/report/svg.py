@@ -15,7 +15,7 @@ Point = tuple[float, float]
 # Okabe and Ito's palette, then two of Tol's.
 COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"),
-    *("#d55e00", "#30303a", "#b8ad1f", "#882255", "#332288"),
+    *("#d55e00", "#555a66", "#b8ad1f", "#882255", "#332288"),
 )
 _GREY = "#8a8f98"
 _DASHES = ("none", "8 3", "none", "2 3", "none", "9 3 2 3", "4 3")
@@ -143,11 +143,16 @@ class Canvas:
             (x1, y1), (x2, y2) = self.place(*start), self.place(*end)
             self.add("line", x1=x1, y1=y1, x2=x2, y2=y2, class_="whisker")
 
+    def reserve(self, x: float, y: float) -> None:
+        """Keep labels off a point."""
+        across, down = self.place(x, y)
+        self._labels.append((across - 6, across + 6, down + 4))
+
     def label(self, text: str, x: float, y: float) -> None:
         """Name a point, unless every side of it is taken."""
         across, down = self.place(x, y)
         width = len(text) * _LETTER
-        for baseline in (down - 6, down + 15):
+        for baseline in (down - 8, down + 16, down + 4):
             for left in (across + 8, across - 8 - width):
                 inside = (
                     left > self.left and left + width < _WIDTH and _TOP < baseline < self.bottom
@@ -181,7 +186,11 @@ def _scale(
     power = 10.0 ** math.floor(math.log10((high - low) / most))
     step = next(power * times for times in (1, 2, 5, 10) if (high - low) / power / times <= most)
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
-    ends = (low, high) if tight else (first * step, last * step)
+    # An end that barely passes a tick is not rounded on to the next one.
+    ends = (
+        low if tight or low / step - first > 0.7 else first * step,
+        high if tight or last - high / step > 0.8 else last * step,
+    )
     ticks = [step * count for count in range(first, last + 1)]
     inside = [tick for tick in ticks if ends[0] - step * 1e-6 <= tick <= ends[1] + step * 1e-6]
     return ends, [(tick, _tick_text(tick, step, spec)) for tick in inside]
