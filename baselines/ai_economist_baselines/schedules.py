@@ -28,7 +28,7 @@ def find_schedule(spec: ScheduleSpec) -> TaxSchedule:
         found = registered("planners")[name].load()(EconomyConfig(), argument if colon else None)
         if isinstance(found, TaxSchedule):
             return found
-    elif not (path.suffix or len(path.parts) > 1 or path.exists()):
+    elif not (path.suffix or len(path.parts) > 1 or (name and path.exists())):
         complaint = unknown_name("planner", name, registered("planners"))
         raise InputError(f"{complaint}; or give a schedule file")
     elif path.suffix != ".safetensors" and not path.is_dir():

@@ -174,6 +174,16 @@ def test_a_model_of_couples_refuses_singles(mroz):
         assess_reforms(Households.from_columns(columns, fitted), fitted)
 
 
+def test_a_parameter_can_be_set_by_nested_keys():
+    model = LabourSupply.load("synthetic", parameters={"male": {"wage": {"constant": 9}}})
+    assert model.parameters == TRUTH.parameters | {"male.wage.constant": 9}
+
+
+def test_a_sample_is_of_households_with_weight():
+    table = Households.from_columns({"weight": [0] * 50 + [2, 3], "earnings": range(52)})
+    assert table.sample(5).weight.tolist() == [2, 3]
+
+
 def test_the_sample_model_opens(samples):
     model = LabourSupply.load(samples / "labour-supply-v1.yaml")
     assert model.fit.converged and model.fit.standard_errors.keys() <= model.parameters.keys()

@@ -119,6 +119,7 @@ def test_a_missing_column_or_half_a_partner_is_named(cli, tmp_path):
     header = f"{HEADER},partner_female,partner_age"
     refused(cli("reform", write(table, header, f"{GOOD},,", f"{GOOD},,40")), "row 3", "partner_fem")
     refused(cli("reform", write(table, f"{HEADER},version", f"{GOOD},2")), "row 2", "upgrade")
+    refused(cli("reform", write(table, f"{HEADER},earnings", f"{GOOD},9")), "row 2", "52 × hours")
     refused(cli("reform", write(table, HEADER, f"0{GOOD[1:]}")), "no household has a weight")
 
 

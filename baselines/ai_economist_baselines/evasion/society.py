@@ -51,7 +51,7 @@ class Society:
     def _received_from(self, payers: Floats) -> Floats:
         """Σ_h p[h, k] payers[h] for each k. The lowest class never pays."""
         payers = np.append(0.0, payers[1:])
-        total = self._sum_of_minima(payers) + self.incomes * (payers + payers[-1])
+        total: Floats = self._sum_of_minima(payers) + self.incomes * (payers + payers[-1])
         total[0] = 2 * self.incomes[0] * payers.sum()
         total[-1] = 0
         return total / (4 * float(self.incomes[-1]))
@@ -68,7 +68,7 @@ class Society:
     def _sum_of_minima(self, weights: Floats) -> Floats:
         """Σ_k min(r[h], r[k]) weights[k] for each h, by running sums in place of a matrix."""
         above = np.append(np.cumsum(weights[:0:-1])[::-1], 0.0)
-        return np.cumsum(self.incomes * weights) + self.incomes * above
+        return np.asarray(np.cumsum(self.incomes * weights) + self.incomes * above)
 
 
 def build_society(

@@ -135,7 +135,7 @@ def _couples(table: Table) -> NDArray[np.bool_]:
 def _adult(
     table: Table, prefix: str, present: NDArray[np.bool_], model: LabourSupply | None
 ) -> dict[str, Floats]:
-    """One adult's columns. Hours and a wage, where the table has both, decide the earnings."""
+    """One adult's columns. Pay is an hourly wage or yearly earnings; if both, they must agree."""
     hours, wage, earnings = (prefix + name for name in _JOB)
     found: dict[str, Floats] = {}
     if model is None and earnings not in table and hours not in table:
@@ -154,6 +154,10 @@ def _adult(
     works = found["hours"] > 0
     if wage in table or earnings not in table:
         pay, values = wage, _column(table, wage, works, low=0) * found["hours"] * WEEKS
+        if earnings in table:
+            agree = np.isnan(table[earnings]) | np.isclose(table[earnings], values, rtol=0.01)
+            rule = f"must be 52 × {hours} × {wage}, or else one of the two columns must go"
+            table.require(earnings, agree, rule)
     else:
         pay, values = earnings, _column(table, earnings, present, low=0)
         table.require(earnings, works | (values == 0), f"must be 0 where {hours} is 0")

@@ -100,10 +100,10 @@ class Households:
                 )
 
     def sample(self, count: int, seed: int = 0) -> Households:
-        """At most `count` households, drawn without replacement. They keep their weights."""
+        """At most `count` of the households that have weight, drawn evenly. They keep it."""
         if count >= len(self):
             return self
-        kept = np.sort(np.random.default_rng(seed).choice(len(self), count, replace=False))
+        kept = np.sort(np.random.default_rng(seed).permutation(np.flatnonzero(self.weight))[:count])
         return replace(
             self,
             weight=self.weight[kept],

@@ -72,9 +72,23 @@ class LabourSupply(Section):
         if len({parse_term(text) for text in texts}) < len(texts):
             raise ValueError("a covariate is given twice; keep one")
         for column in (parse_term(text).column for text in texts):
-            if column in ("hours", "wage", "earnings", "female", "couple"):
+            if column in ("weight", "hours", "wage", "earnings", "female", "couple"):
                 raise ValueError(f"'{column}' is part of the model, and cannot be a covariate")
         return texts
+
+    @field_validator("fixed", "parameters", mode="before")
+    @classmethod
+    def _join_names(cls, given: Any) -> Any:
+        """`--set fixed.couple.cross=0` arrives as nested keys."""
+        if not isinstance(given, dict):
+            return given
+        flat = {}
+        for name, value in given.items():
+            if isinstance(value, dict):
+                flat |= {f"{name}.{rest}": item for rest, item in cls._join_names(value).items()}
+            else:
+                flat[name] = value
+        return flat
 
     @model_validator(mode="after")
     def _check(self) -> Self:

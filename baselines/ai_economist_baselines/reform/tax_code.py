@@ -77,8 +77,8 @@ def code_for(
         scale = 1.0
     elif config.scale is not None:
         scale = config.scale
-    elif schedule.mean_income is not None and mean > 0:
-        scale = mean / schedule.mean_income
+    elif schedule.mean_income is not None:
+        scale = mean / schedule.mean_income if mean > 0 else 1.0
     elif is_planner_name(spec) and (schedule.cutoffs.size > 1 or schedule.grant):
         scale = MONEY_PER_COIN
     elif 0 < schedule.cutoffs[-1] < _IMPLAUSIBLE_TOP * mean:

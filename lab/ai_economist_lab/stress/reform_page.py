@@ -114,7 +114,7 @@ def _add_curves(report: Page, result: Assessment) -> None:
         "Dominance",
         "A reform dominates at the first order if no percentile's income falls and some rises, and "
         "at the second if that holds for the mean income up to each percentile. Then any welfare "
-        "function of incomes that is increasing, or also concave, approves. Leisure is not counted.",
+        "function of incomes that is increasing, or also concave, approves. Leisure is left out.",
     )
     curves = {name: each.curves for name, each in result.reforms.items()}
     report.charts(
