@@ -1,13 +1,20 @@
 import csv
+from pathlib import Path
 
 import pytest
 
 from ai_economist_baselines.reform import LabourSupply
 from ai_economist_env.schedule import TaxSchedule
+from ai_economist_lab.stress import evasion_report, reform_page
 
 HEADER = "weight,female,age,children,low_education,high_education,hours,wage"
 GOOD = "1,1,40,0,0,1,38,25"
 SMALL = ("--synthetic", 300)
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 def refused(result, *words):
@@ -157,7 +164,7 @@ def test_the_report_has_every_part_and_keeps_names_as_text(cli, tmp_path):
         rows = list(csv.DictReader(file))
     assert len(rows) == 40 and (rows[0]["Reform"], rows[20]["Reform"]) == ("'=<script>", "null")
     refused(cli(*arguments, tmp_path / "out"), "--force")
-    refused(cli(*arguments, config / "inside"), "not a folder")
+    refused(cli(*arguments, config / "inside"), "name a folder")
 
 
 def test_generate_estimate_and_reform(cli, tmp_path):
@@ -173,6 +180,12 @@ def test_generate_estimate_and_reform(cli, tmp_path):
 
     LabourSupply.load(model, fit={"converged": False}).save(model)
     assert "did not converge" in cli("reform", table, "--model", model).err
+
+
+def test_a_report_is_written_unasked_and_its_files_are_the_protected_ones(cli):
+    for command, files in ((["evasion"], evasion_report), (["reform", *SMALL], reform_page)):
+        folder = Path(cli(*command, "--json").json()["report"]).parent
+        assert {path.name for path in folder.iterdir()} == set(files.FILES)
 
 
 def test_mroz_stands_beside_published_ranges(cli):

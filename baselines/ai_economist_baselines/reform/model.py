@@ -82,7 +82,7 @@ class LabourSupply(Section):
         """`--set fixed.couple.cross=0` arrives as nested keys."""
         if not isinstance(given, dict):
             return given
-        flat = {}
+        flat: dict[str, Any] = {}
         for name, value in given.items():
             if isinstance(value, dict):
                 flat |= {f"{name}.{rest}": item for rest, item in cls._join_names(value).items()}

@@ -8,7 +8,7 @@ import typer
 from ai_economist_env.errors import InputError, SolverError
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
-from ai_economist_lab.stress.options import ScaleOption, ScheduleOption, TaxConfigOption, check_out
+from ai_economist_lab.stress.options import ScaleOption, ScheduleOption, TaxConfigOption, check_file
 
 
 def register(app: typer.Typer, solve: typer.Typer) -> None:
@@ -43,7 +43,7 @@ def estimate(
     from ai_economist_env.settings import load_settings, parse_overrides
     from ai_economist_lab.stress import estimate_report, inputs
 
-    check_out(out, force, (".yaml", ".yml"))
+    check_file(out, (".yaml", ".yml"), force)
     mroz = table == "mroz"
     if mroz and (schedule, scale, config) != (None, None, None):
         raise InputError("mroz has its own tax: leave out --schedule, --scale and --config")

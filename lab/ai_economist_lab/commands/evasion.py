@@ -7,8 +7,9 @@ import typer
 
 from ai_economist_env.errors import InputError, SolverError
 from ai_economist_lab.console import ForceOption, JsonOption, SetOption, err, print_json
+from ai_economist_lab.folders import check_folder, new_folder
 from ai_economist_lab.solving.options import ConfigOption, PlotOption, check_outputs
-from ai_economist_lab.stress.options import ReportOption, ScheduleOption, check_out
+from ai_economist_lab.stress.options import ReportOption, ScheduleOption
 
 
 def register(app: typer.Typer, solve: typer.Typer) -> None:
@@ -44,7 +45,7 @@ def evasion(
     from ai_economist_lab.solving.output import save_plot
     from ai_economist_lab.stress import evasion_report as report
 
-    check_out(out, force)
+    check_folder(out, report.FILES, force)
     check_outputs(None, plot, force)
     flags: dict[str, Any] = {
         "compliance": _numbers("--compliance", compliance),
@@ -68,12 +69,14 @@ def evasion(
 
     for note in notes:
         err.print(f"note: {note}")
-    if out:
-        err.print(f"Wrote {report.page(results, schedule, notes).save(out)}.")
+    page = report.page(results, schedule, notes).save(out or new_folder("evasion"))
+    err.print(f"Wrote {page}, with its tables as CSV beside it.")
     if plot:
         save_plot(report.figure(results), plot)
     if as_json:
-        print_json({**report.describe(results), "schedule": schedule, "notes": notes})
+        print_json(
+            report.describe(results) | {"schedule": schedule, "notes": notes, "report": page}
+        )
     else:
         report.show(results)
 

@@ -7,7 +7,7 @@ import typer
 
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption
-from ai_economist_lab.stress.options import ScaleOption, ScheduleOption, TaxConfigOption, check_out
+from ai_economist_lab.stress.options import ScaleOption, ScheduleOption, TaxConfigOption, check_file
 
 
 def register(app: typer.Typer, solve: typer.Typer) -> None:
@@ -33,7 +33,7 @@ def households(
     from ai_economist_baselines.reform.household_files import SUFFIXES
     from ai_economist_lab.stress.inputs import generate, reform_config
 
-    check_out(out, force, SUFFIXES)
+    check_file(out, SUFFIXES, force)
     settings = reform_config(config, {}, schedule, scale)
     table = generate(count, seed, LabourSupply.load(model), settings, couples)
     table.save(out)

@@ -8,14 +8,9 @@ import typer
 from ai_economist_env.errors import InputError
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
+from ai_economist_lab.folders import check_folder, new_folder
 from ai_economist_lab.solving.options import ConfigOption
-from ai_economist_lab.stress.options import (
-    ReportOption,
-    ScaleOption,
-    ScheduleOption,
-    check_out,
-    printable,
-)
+from ai_economist_lab.stress.options import ReportOption, ScaleOption, ScheduleOption, printable
 
 _SYNTHETIC_HOUSEHOLDS = 20_000
 
@@ -68,7 +63,7 @@ def reform(
         raise InputError("give a table of households or --synthetic, not both")
     if mechanical and model is not None:
         raise InputError("--mechanical uses no labour-supply model: leave out --model")
-    check_out(out, force)
+    check_folder(out, reform_page.FILES, force)
     settings = inputs.reform_config(
         config, parse_overrides(overrides), schedule, scale, reforms or ()
     )
@@ -88,11 +83,9 @@ def reform(
     run = reform_report.Run(result, households, supply, model or "synthetic", seed)
     for note in run.notes():
         console.err.print(f"note: {printable(note)}")
-    if out:
-        console.err.print(f"Wrote {reform_page.page(run).save(out)}.")
+    page = reform_page.page(run).save(out or new_folder("reform"))
+    console.err.print(f"Wrote {page}, with its tables as CSV beside it.")
     if as_json:
-        console.print_json(run.describe())
+        console.print_json(run.describe() | {"report": page})
     else:
         run.show()
-        if not out:
-            console.err.print("For deciles, curves and charts, add --out DIR.")

@@ -15,6 +15,8 @@ from ai_economist_lab.stress.tables import fields, print_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+FILES = ("report.html", "sectors.csv", "classes.csv", "patterns.csv", "levels.csv")
+
 
 class _Panel(NamedTuple):
     title: str

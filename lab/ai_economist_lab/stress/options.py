@@ -1,6 +1,5 @@
 """The options that `evasion`, `reform`, `households` and `estimate` share, and their checks."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ai_economist_env.errors import InputError
-from ai_economist_lab.console import refuse_overwrite
+from ai_economist_lab.folders import check_folder
 
 ScheduleOption = Annotated[
     str | None, typer.Option(help="A schedule file, or a fixed planner such as olg or flat:0.3.")
@@ -21,21 +20,17 @@ TaxConfigOption = Annotated[
     str | None, typer.Option(help="A reform config, for the tax under which jobs are chosen.")
 ]
 ReportOption = Annotated[
-    Path | None, typer.Option(help="A folder for report.html, and its tables as CSV.")
+    Path | None, typer.Option(help="A folder for report.html and its CSVs. [default: in reports/]")
 ]
 
 
-def check_out(path: Path | None, force: bool, suffixes: Sequence[str] = ()) -> None:
-    """Refuse an unusable --out before any work. It is a folder, unless it has `suffixes`."""
-    if path is None:
+def check_file(out: Path | None, suffixes: Sequence[str], force: bool) -> None:
+    """Refuse, before any work, an --out that could not or should not be written afterwards."""
+    if out is None:
         return
-    if suffixes and (path.is_dir() or path.suffix.lower() not in suffixes):
-        raise InputError(f"--out {path}: name a file that ends in {' or '.join(suffixes)}")
-    home = path.absolute().parent if suffixes else path.absolute()
-    nearest = next(place for place in (home, *home.parents) if place.exists())
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-        raise InputError(f"--out {path}: {nearest} is not a folder that can be written in")
-    refuse_overwrite(path, force)
+    if out.suffix.lower() not in suffixes:
+        raise InputError(f"--out {out}: name a file that ends in {' or '.join(suffixes)}")
+    check_folder(out.parent, [out.name], force)
 
 
 def printable(text: str) -> str:

@@ -13,6 +13,8 @@ from ai_economist_lab.report.page import Page
 from ai_economist_lab.stress.reform_report import Run
 from ai_economist_lab.stress.tables import fields
 
+_TABLES = ("revenue", "welfare", "deciles", "baseline", "curves", "schedules")
+FILES = ("report.html", *(f"{name}.csv" for name in _TABLES))
 _DECILES = np.arange(1, DECILES + 1)
 
 
