@@ -12,6 +12,7 @@ from ai_economist_env.errors import InputError
 from ai_economist_env.maps import load_layout
 from ai_economist_env.planners import resolve_planner
 from ai_economist_env.protocols import LearningPlanner, Observation, Planner, Workers
+from ai_economist_env.records import Recorder
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source, load_settings
 from ai_economist_env.workers import resolve_workers
@@ -49,10 +50,11 @@ class Treatment:
     def resolve(
         cls, economy: EconomyConfig, planner: str, bots: str, payment: Payment
     ) -> "Treatment":
-        """Also takes a trial step, which compiles the kernel and finds what does not fit."""
+        """Also makes a trial run, so that nothing compiles or misfits while people play."""
         rates = resolve_planner(planner, economy)
         treatment = cls(planner, economy, rates, resolve_workers(bots), payment)
         worlds, policy, observation = treatment.start(0)
+        Recorder(worlds).record().metrics()
         worlds.step(policy.act(observation))
         if isinstance(rates, LearningPlanner):
             logging.getLogger(__name__).warning(

@@ -9,12 +9,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from ai_economist_env.config import load_config
+from ai_economist_env.planners import resolve_planner
 from ai_economist_env.presets import preset_names
 from ai_economist_env.records import load_record, replay
 from ai_economist_env.settings import load_settings
 from ai_economist_lab.play.treatment import playable_economy
 from ai_economist_lab.study.analysis import OUTCOMES, analyze
 from ai_economist_lab.study.config import AnalysisSettings, StudyConfig
+from ai_economist_lab.study.design import Design
 
 
 @pytest.fixture
@@ -110,3 +113,13 @@ def test_presets_have_four_seats_and_four_episodes(name):
     economy = playable_economy(config.economy, config.economy_overrides)
     assert economy.workers.count == len(config.planners) == 4
     assert "ai-economist:mean" in config.planners
+
+
+@pytest.mark.skipif(
+    not {"ai-economist-mean", "saez-mean"} <= set(preset_names("schedules")),
+    reason="the learned mean schedules are not in configs/schedules",
+)
+@pytest.mark.parametrize("name", preset_names("study"))
+def test_presets_play_the_default_economys_rates(name):
+    for planner, rates in Design.load(name, None, 0).terms().schedules.items():
+        assert rates == pytest.approx(resolve_planner(planner, load_config()).rates)
