@@ -143,14 +143,11 @@ class _Trial:
 
         trained: Any = crew.workers
         seed = other_seed(self.seed, ADAPTATION)
-        workers = adapt(
-            trained,
-            planner,
-            self.config,
-            self.adapt,
-            seed,
-            lambda done: on_share(done / self.adapt),
-        )
+
+        def report(steps: int) -> None:
+            on_share(steps / self.adapt)
+
+        workers = adapt(trained, planner, self.config, self.adapt, seed, report)
         return Crew(workers, f"{crew.name}, then trained {self.adapt:,} steps")
 
 

@@ -1,6 +1,8 @@
 """Plays episodes in batches. Episode i depends on the seed and i alone."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,6 +68,21 @@ def other_seed(seed: int, *purpose: int) -> int:
     return int(np.random.SeedSequence(seed, spawn_key=purpose).generate_state(1)[0] >> 1)
 
 
+@contextmanager
+def one_torch_thread() -> Iterator[None]:
+    """On a busy machine, threads that share a small network's step mostly wait for each other."""
+    torch = sys.modules.get("torch")
+    if torch is None:
+        yield
+        return
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
+
+
 def play(
     planner: Planner | TaxSchedule,
     workers: Workers,
@@ -76,7 +93,7 @@ def play(
     record: bool = False,
 ) -> Episodes:
     """Episodes 0 to `episodes` − 1 of `seed`; with `record`, the first in full if it fits."""
-    parts = []
+    parts: list[Episodes] = []
     for numbers in _parts(episodes, config):
         worlds = BatchedEnv(config, len(numbers), planner, auto_reset=False)
         report = _within(on_share, numbers, episodes)
@@ -130,6 +147,7 @@ def _within(on_share: OnShare | None, part: Array, total: int) -> OnShare:
     return lambda share: on_share and on_share((part[0] + share * len(part)) / total)
 
 
+@one_torch_thread()
 def _play_part(
     worlds: BatchedEnv,
     workers: Workers,

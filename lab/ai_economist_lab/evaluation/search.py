@@ -98,11 +98,10 @@ def solve_schedule(
         for label, row in rates.items()
     }
     winner = next(iter(rates))
+    final = {k: v for k, v in asdict(results[winner][metric]).items() if np.isfinite(v)}
     source = method | crew.to_json() | {"seed": seed, "search_episodes": sum(played)}
-    source |= {"objective": metric, "score": asdict(results[winner][metric]), "episodes": episodes}
+    source |= {"objective": metric, "score": final, "episodes": episodes}
     source["config"] = settings.model_dump(mode="json", exclude_defaults=True)
-    if episodes < 2:
-        del source["score"]["ci95"]
     schedule = TaxSchedule(cutoffs, rates[winner], source=source)
     return Solution(
         schedule, flat_rate, Comparison(results, settings, episodes, seed, notes), sum(played)

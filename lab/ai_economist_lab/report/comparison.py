@@ -84,7 +84,7 @@ def _frontier(page: Page, comparison: Comparison) -> None:
     frontier = np.array(list(_undominated(means)))
     best, equality = max(x * y for x, y in means), np.linspace(0.02, 1, 99)
     guides = [
-        Series("Frontier", *frontier.T, style=0),
+        Series("Frontier", frontier[:, 0], frontier[:, 1], style=0),
         Series("Best product", best / equality, equality),
     ]
     series = [Series(label, x.mean, y.mean, y.ci95, x.ci95) for label, (x, y) in points.items()]

@@ -40,7 +40,11 @@ def add_replay(page: Page, comparison: Comparison) -> None:
         panel.charts(*_histories(record))
         panels.append(panel.fragment())
     shown = next(iter(records.values()))
-    data = {"map": shown.config.world.layout, "colours": _COLOURS, "episodes": episodes}
+    data: dict[str, Any] = {
+        "map": shown.config.world.layout,
+        "colours": _COLOURS,
+        "episodes": episodes,
+    }
     data["cutoffs"] = shown.config.tax.cutoffs
     page.html(render_template("replay.html", data=data, panels=panels))
 
