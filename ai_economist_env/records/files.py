@@ -56,7 +56,8 @@ def load_record(path: str | PathLike[str]) -> Record:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                 raise InputError(f"{path}: it unpacks to more than the limit of 1 GiB")
             header = _read_header(json.loads(_member(archive, "header").tobytes()), str(path))
-            record = Record(**dict(header) | {name: _member(archive, name) for name in ARRAYS})
+            arrays: dict[str, Any] = {name: _member(archive, name) for name in ARRAYS}
+        record = Record(**dict(header), **arrays)
         _check(record)
     except InputError:
         raise

@@ -37,7 +37,7 @@ def compare(
     planners: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[PLANNER]...",
+            metavar="PLANNER",
             help="A name, a schedule file, a policy file or a run's folder, also as "
             "LABEL=PLANNER. Default: all shipped planners.",
         ),

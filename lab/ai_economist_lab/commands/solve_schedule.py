@@ -65,7 +65,7 @@ def schedule(
     else:
         output.print_brackets(brackets)
         terminal.show(comparison)
-        print(f"The best flat rate is {solution.flat_rate:.0%}.")
+        print(f"The best flat rate that the search found is {solution.flat_rate:.0%}.")
     terminal.show_notes(tables.caveats(comparison))
     if out:
         source = {"command": command, **found.source}

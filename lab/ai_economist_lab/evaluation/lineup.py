@@ -15,7 +15,7 @@ from ai_economist_env.config import EconomyConfig, load_config
 from ai_economist_env.conversion import ClippedRateWarning
 from ai_economist_env.errors import InputError, MissingExtraError, require_extra
 from ai_economist_env.maps.standard import QUADRANT
-from ai_economist_env.planners import PlannerSpec, resolve_planner
+from ai_economist_env.planners import POLICY_SUFFIX, PlannerSpec, resolve_planner
 from ai_economist_env.plugins import is_reference, registered
 from ai_economist_env.protocols import LearningPlanner, Planner, Workers
 from ai_economist_env.reading import read_yaml
@@ -107,7 +107,8 @@ class Lineup:
         under = crew.info.get("planner")
         if under == "random-schedules":
             return self._fitting(replace(crew, estimate=True))
-        own = isinstance(planner, str | PathLike) and str(planner) in (under, str(asked))
+        named = isinstance(planner, str) and (planner == under or asked == f"pretrained:{planner}")
+        own = named or _of_one_run(planner, asked)
         return self._fitting(replace(crew, stands_in=under is not None and not own))
 
     def _default_crew(self, planner: object) -> Crew:
@@ -146,7 +147,7 @@ class Lineup:
     def _entrant(self, spec: PlannerSpec, planner: Planner | TaxSchedule) -> Entrant:
         crew = self.crew(spec)
         cold = isinstance(planner, LearningPlanner) and not _is_run(spec, "planners")
-        if cold and isinstance(spec, str) and crew.info.get("planner") == spec:
+        if cold and (crew.specialist or crew.info.get("planner") == spec):
             cold = not getattr(crew.workers, "restore", lambda _: False)(planner)
         return Entrant(planner, crew, cold)
 
@@ -252,6 +253,13 @@ def _dynamics(config: EconomyConfig) -> dict[str, Any]:
 def _is_run(spec: object, group: str) -> bool:
     named = isinstance(spec, str) and spec.partition(":")[0] in registered(group)
     return isinstance(spec, str | PathLike) and not named and isdir(spec)  # noqa: PTH112
+
+
+def _of_one_run(*specs: object) -> bool:
+    """Whether all are the same run's folder, or policy files in it."""
+    paths = [Path(spec).absolute() for spec in specs if isinstance(spec, str | PathLike)]
+    folders = {path.parent if path.suffix == POLICY_SUFFIX else path for path in paths}
+    return len(paths) == len(specs) and len(folders) == 1
 
 
 def _with_label(spec: PlannerSpec, place: int) -> tuple[str, PlannerSpec]:

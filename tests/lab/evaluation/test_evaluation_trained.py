@@ -96,6 +96,14 @@ def test_adaptation_meets_a_frozen_planner_and_is_paired(saez_rates, monkeypatch
     assert 'id="adaptation"' in result.write_report("out").read_text(encoding="utf-8")
 
 
+def test_scoring_uses_one_torch_thread_and_puts_the_setting_back(monkeypatch):
+    settings = []
+    monkeypatch.setattr("torch.get_num_threads", lambda: 8)
+    monkeypatch.setattr("torch.set_num_threads", settings.append)
+    compare("free-market", "random", SHORT, episodes=1)
+    assert settings == [1, 8]
+
+
 def test_only_trained_workers_adapt(cli):
     assert "cannot be trained" in cli("compare", "saez", "--workers", "random", "--adapt", 9).err
 
@@ -107,6 +115,7 @@ def test_a_run_brings_its_workers_and_its_economy(cli, network, tmp_path, monkey
     result = compare("mine=run", episodes=2)
     assert (result.config.episode_length, result["mine"].crew.name) == (20, "of run")
     assert result["mine"].episodes.rates[0, 0] == pytest.approx(0.1)
+    assert not compare("run", "run/workers.safetensors", episodes=1)["run"].crew.stands_in
     assert "trained under" in cli("compare", "flat:0.5", "--workers", "run", "--episodes", 2).err
     Path("run/config.yaml").write_text(yaml.safe_dump({"economy": {"welfare": "absent:f"}}))
     assert "--config run" in cli("compare", "run").err
