@@ -66,8 +66,9 @@ def test_incomes_in_any_currency_give_the_same_rates(cli, tmp_path):
     assert large["economy"]["rates"] == pytest.approx(small["economy"]["rates"])
 
 
-def test_the_benchmark_gains_nothing_and_has_profiles(cli):
-    report = cli(*OLG, "--json").json()
+def test_the_benchmark_gains_nothing_and_has_profiles(cli, tmp_path):
+    report = cli(*OLG, "--plot", tmp_path / "plot.svg", "--json").json()
+    assert "Revenue by tax" in (tmp_path / "plot.svg").read_text()
     assert report["cev_percent"] == 0
     assert report["Y"] == pytest.approx(report["K"] ** 0.36 * report["N"] ** 0.64)
     assert report["G"] == pytest.approx(sum(report["revenue"].values()))

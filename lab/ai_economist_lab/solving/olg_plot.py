@@ -37,8 +37,9 @@ def draw(benchmark: SteadyState, reform: SteadyState) -> Figure:
     rates.legend()
 
     if reform is benchmark:
-        gains.bar(list(benchmark.revenue), list(benchmark.revenue.values()), color="0.5")
-        gains.set(title="Revenue by tax")
+        shares = 100 * np.array(list(benchmark.revenue.values())) / benchmark.aggregates["Y"]
+        gains.bar(list(benchmark.revenue), shares, color="0.5")
+        gains.set(title="Revenue by tax, in % of output")
         return figure
     gain = welfare_gain(benchmark, reform)
     for index, (ability, percent) in enumerate(zip(ABILITIES, gain.by_kind, strict=True)):
