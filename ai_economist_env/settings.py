@@ -68,7 +68,7 @@ def read_settings(kind: str, source: Source) -> tuple[dict[str, Any], str]:
         raise InputError(f"{origin}: expected keys with values, such as 'key: 1'")
     values = merge({}, values)
     version = values.pop("version", CONFIG_VERSION)
-    if version != CONFIG_VERSION:
+    if str(version).strip() not in (f"{CONFIG_VERSION}", f"{CONFIG_VERSION}.0"):
         raise InputError(
             f"{origin}: version {version!r} is not one that this release reads "
             f"({CONFIG_VERSION}); upgrade ai-economist-env"

@@ -27,6 +27,19 @@ __all__ = [
     "planner_feature_names",
 ]
 
+# The meanings of the features that are not a worker's own, by the start of their names.
+SHARED_FEATURES = {
+    "period_progress": "share of the tax period that has passed",
+    "episode_progress": "share of the episode that has passed",
+    "rate_": "each bracket's marginal rate",
+    "income_quantile_": "last period's incomes, sorted: nearest-rank quantiles, ÷ 100",
+    "trades_": "trades at each price, decaying by 0.995 a step, as √(x / workers)",
+    "mean_price_": "of those trades, ÷ (`max_price` + 1)",
+    "others_": "others' open orders at each price or a better one, as x / (x + 2)",
+    "own_": "its own open orders, likewise",
+    "all_": "open orders at each price or a better one, as x / (x + 2)",
+}
+
 RESOURCE_NAMES = ("stone", "wood")
 _LARGEST = float(np.finfo(np.float32).max)
 

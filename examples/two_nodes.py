@@ -1,6 +1,6 @@
 """Rehearses a cluster run on this machine: two Ray nodes on loopback, one of which is lost midway.
 
-On a real cluster it is just `ai-economist train PRESET --address HEAD:6379 --set resources.runners=N`.
+On a real cluster: `ai-economist train PRESET --address HEAD:6379 --set resources.runners=N`.
 """
 
 import sys

@@ -1,12 +1,15 @@
 """From a path to text, whatever its encoding and line ends."""
 
 import codecs
+import re
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
 from ai_economist_env.errors import InputError
 
 MEGABYTE = 2**20
+TEXT_LIMIT = 2 * MEGABYTE
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +18,7 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_GARBLED = re.compile(r"[^\x00-\x7f\xa0]{3}|[ÂÃ][\xa0-\xbf]|\ufffd")
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
@@ -23,7 +27,7 @@ _NOT_TEXT = {
 }
 
 
-def read_text(path: str | PathLike[str], *, limit: int = 2 * MEGABYTE) -> str:
+def read_text(path: str | PathLike[str], *, limit: int = TEXT_LIMIT) -> str:
     """The text of a file of at most `limit` bytes, with "\\n" for every kind of line end."""
     return decode(read_bytes(path, limit), str(path))
 
@@ -66,6 +70,21 @@ def decode(content: bytes, origin: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
+
+
+def require_legible(content: bytes, texts: Iterable[str], origin: str) -> None:
+    """Refuse `texts` that `decode` took from `content`, if guessing Windows-1252 garbled them.
+
+    Western words seldom have three accented letters in a row; other alphabets come out as nothing
+    else. UTF-8 that one stray byte has spoiled comes out in pairs that begin with Â or Ã.
+    """
+    if _marked_encoding(content) or content.decode(errors="ignore").encode() == content:
+        return
+    for text in texts:
+        if _GARBLED.search(text):
+            raise InputError(
+                f"{origin}: {text!r:.40} is neither UTF-8 nor Windows-1252; save the file as UTF-8"
+            )
 
 
 def _marked_encoding(content: bytes) -> str | None:

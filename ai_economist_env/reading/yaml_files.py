@@ -12,7 +12,7 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from ai_economist_env.errors import InputError
 from ai_economist_env.reading import spelling
-from ai_economist_env.reading.text import read_text
+from ai_economist_env.reading.text import TEXT_LIMIT, decode, read_bytes, require_legible
 
 MAX_VALUES = 100_000
 
@@ -64,7 +64,11 @@ class _Dumper(yaml.SafeDumper):
 
 def read_yaml(path: str | PathLike[str], *, percent: Callable[[float], Any] = float) -> Any:
     """The values in a YAML or JSON file."""
-    return parse_yaml(read_text(path), str(path), percent=percent)
+    content = read_bytes(path, TEXT_LIMIT)
+    text = decode(content, str(path))
+    values = parse_yaml(text, str(path), percent=percent)
+    require_legible(content, _scalars(text), str(path))  # comments may be in any code page
+    return values
 
 
 def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = float) -> Any:
@@ -114,6 +118,11 @@ def _children(node: Node) -> list[Node]:
     if isinstance(node, MappingNode):
         return [part for pair in node.value for part in pair]
     return node.value if isinstance(node, SequenceNode) else []
+
+
+def _scalars(text: str) -> Iterator[str]:
+    if root := _compose(text):
+        yield from (node.value for node in _walk(root) if isinstance(node, ScalarNode))
 
 
 def _walk(root: Node) -> Iterator[Node]:

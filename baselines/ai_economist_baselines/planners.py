@@ -40,9 +40,14 @@ def full_redistribution(config: EconomyConfig, argument: str | None) -> TaxSched
     return TaxSchedule([0], [1])
 
 
-def saez(config: EconomyConfig, argument: str | None) -> SaezPlanner:
-    """Saez's formula, with the elasticity estimated online, or fixed as in `saez:0.5`."""
-    usage = f"write saez, or an elasticity from 0 to {MAX_ELASTICITY} as in saez:0.5"
+def saez(config: EconomyConfig, argument: str | None) -> SaezPlanner | TaxSchedule:
+    """Saez's formula, with the elasticity estimated online, or fixed as in `saez:0.5`.
+
+    `saez:mean` is the fixed schedule of its mean rates over the workers adapted to it.
+    """
+    if argument == "mean":
+        return _solved("saez-mean")
+    usage = f"write saez, saez:mean, or an elasticity from 0 to {MAX_ELASTICITY} as in saez:0.5"
     elasticity = None if argument is None else _number("saez", argument, MAX_ELASTICITY, usage)
     return SaezPlanner(config.tax.cutoffs, elasticity=elasticity)
 

@@ -9,6 +9,7 @@ import typer
 
 from ai_economist_env.errors import InputError, MissingExtraError, SolverError
 from ai_economist_lab import commands
+from ai_economist_lab.console import printable
 
 SOLVER_FAILED, USER_MISTAKE, INTERRUPTED = 1, 2, 130
 
@@ -55,5 +56,5 @@ def main() -> None:
 
 
 def _fail(message: str, code: int) -> int:
-    print("error:", " ".join(message.split()), file=sys.stderr)
+    print("error:", printable(" ".join(message.split())), file=sys.stderr)
     return code

@@ -45,6 +45,11 @@ def print_json(document: Mapping[str, Any]) -> None:
     print(json.dumps(_plain(document), indent=2, allow_nan=False))
 
 
+def printable(text: str) -> str:
+    """A user's text without what a terminal would take for a command, or a file cannot encode."""
+    return "".join(letter if letter.isprintable() else "\ufffd" for letter in text)
+
+
 def refuse_overwrite(path: Path, force: bool) -> None:
     """Stop if `path` is a file or a folder with something in it, unless `force` is set."""
     if not force and (path.is_file() or (path.is_dir() and any(path.iterdir()))):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ai_economist_env.errors import InputError
-from ai_economist_env.reading import dump_yaml, parse_yaml, read_table, read_text
+from ai_economist_env.reading import dump_yaml, parse_yaml, read_table, read_text, read_yaml
 
 PLAIN = "income,rate\n1234.5,0.1\n20000,0.25\n"
 
@@ -31,6 +31,18 @@ def write(tmp_path):
 def test_text_reads_the_same_however_it_was_saved(write, encoding, line_end):
     text = "Einkünfte\n1\u00a0234 €\n"
     assert read_text(write(text.replace("\n", line_end).encode(encoding))) == text
+
+
+def test_yaml_values_are_never_silently_garbled(write):
+    assert read_yaml(write("a: Größe, 5 €".encode("cp1252"))) == {"a": "Größe, 5 €"}
+    assert read_yaml(write("a: 1  # налог".encode("cp1251"))) == {"a": 1}
+    for content in (
+        "a: налог".encode("cp1251"),
+        "a: 税率".encode("gbk"),
+        "a: é #".encode() + b"\xe9",
+    ):
+        with pytest.raises(InputError, match="save the file as UTF-8"):
+            read_yaml(write(content))
 
 
 def test_what_is_no_text_file_is_named(write, tmp_path):

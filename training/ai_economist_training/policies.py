@@ -21,6 +21,7 @@ from ai_economist_env.settings import validate
 from ai_economist_training.config import NetworkConfig
 from ai_economist_training.experience import rates_of
 from ai_economist_training.networks import Interface, Network
+from ai_economist_training.process import one_torch_thread
 from ai_economist_training.tensor_files import Arrays, read_tensors, write_tensors
 
 __all__ = ["TrainedPlanner", "TrainedWorkers", "load_planner", "load_workers"]
@@ -49,6 +50,7 @@ class TrainedWorkers:
         self._rngs = [np.random.default_rng([seed, key]) for key in worlds.state.clock["stream"]]
         self._draws: list[Array] = []
 
+    @one_torch_thread()
     def act(self, observation: Observation) -> Array:
         if self._worlds is None:
             raise InputError("call reset(worlds, seed) on trained workers before act()")
@@ -83,6 +85,7 @@ class TrainedPlanner:
         self.network, self.info = network, dict(info)
         self._memory = network.blank_memory(0)
 
+    @one_torch_thread()
     def set_rates(self, view: PlannerView) -> ArrayLike:
         require_fit(self.network.interface, Interface.of_planner(view.observation), "planner")
         unseen = int(view.worlds.max()) + 1 - len(self._memory)

@@ -2,36 +2,51 @@
 
 import csv
 import io
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from tensorboardX.event_file_writer import EventsWriter
+from tensorboardX.proto.event_pb2 import Event, SessionLog
+from tensorboardX.proto.summary_pb2 import Summary
 
 from ai_economist_env.writing import write_csv
 from ai_economist_training.metrics import Metrics
 
 CURVE_POINTS = 60
+_FLUSH_SECONDS = 10
 
 
 class ProgressLog:
     """Appends a row per rollout. Rows past `steps`, which a killed run left, are dropped."""
 
     def __init__(self, table: Path, events: Path, names: list[str], steps: int) -> None:
-        from tensorboardX import SummaryWriter
-
         self.table, self.names = table, names
         self.rows = [row for row in read_progress(table) if row["env_steps"] <= steps]
         write_csv(table, names, (self._cells(row) for row in self.rows))
-        self._events = SummaryWriter(str(events), purge_step=steps + 1, flush_secs=10)
+        # Not `SummaryWriter`, whose background thread would fail unseen on a full disk.
+        events.mkdir(exist_ok=True)
+        self._events = EventsWriter(str(events / "events"), f".{steps}")
+        self._write(steps + 1, session_log=SessionLog(status=SessionLog.START))
+        self._flushed = -np.inf
 
     def add(self, metrics: Metrics) -> None:
         self.rows.append(metrics)
         with self.table.open("a", newline="", encoding="utf-8") as file:
             csv.writer(file).writerow(self._cells(metrics))
-        for name, value in metrics.items():
-            self._events.add_scalar(name, value, int(metrics["env_steps"]))
+        values = [Summary.Value(tag=name, simple_value=value) for name, value in metrics.items()]
+        self._write(int(metrics["env_steps"]), summary=Summary(value=values))
+        if time.monotonic() - self._flushed > _FLUSH_SECONDS:
+            self._events.flush()
+            self._flushed = time.monotonic()
 
     def close(self) -> None:
-        self._events.close()
+        with suppress(OSError):  # it would hide the error that is ending the run
+            self._events.close()
+
+    def _write(self, step: int, **content: object) -> None:
+        self._events.write_event(Event(wall_time=time.time(), step=step, **content))
 
     def _cells(self, row: Metrics) -> list[object]:
         cells = (row.get(name) for name in self.names)

@@ -7,10 +7,10 @@ import typer
 
 from ai_economist_env.errors import InputError
 from ai_economist_lab import console
-from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
+from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, printable
 from ai_economist_lab.folders import check_folder, new_folder
 from ai_economist_lab.solving.options import ConfigOption
-from ai_economist_lab.stress.options import ReportOption, ScaleOption, ScheduleOption, printable
+from ai_economist_lab.stress.options import ReportOption, ScaleOption, ScheduleOption
 
 _SYNTHETIC_HOUSEHOLDS = 20_000
 

@@ -82,7 +82,7 @@ def simulate(
 
 
 def _show(record: "Record") -> None:
-    from ai_economist_lab.evaluation.lineup import printable
+    from ai_economist_lab.console import printable
     from ai_economist_lab.evaluation.measures import METRICS
     from ai_economist_lab.solving.output import print_rows
 

@@ -1,8 +1,6 @@
 """Plays episodes in batches. Episode i depends on the seed and i alone."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,21 +64,6 @@ def checked_episodes(episodes: int, name: str = "episodes") -> int:
 def other_seed(seed: int, *purpose: int) -> int:
     """A seed for `purpose` that follows from `seed`, and has other episodes."""
     return int(np.random.SeedSequence(seed, spawn_key=purpose).generate_state(1)[0] >> 1)
-
-
-@contextmanager
-def one_torch_thread() -> Iterator[None]:
-    """On a busy machine, threads that share a small network's step mostly wait for each other."""
-    torch = sys.modules.get("torch")
-    if torch is None:
-        yield
-        return
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(threads)
 
 
 def play(
@@ -147,7 +130,6 @@ def _within(on_share: OnShare | None, part: Array, total: int) -> OnShare:
     return lambda share: on_share and on_share((part[0] + share * len(part)) / total)
 
 
-@one_torch_thread()
 def _play_part(
     worlds: BatchedEnv,
     workers: Workers,

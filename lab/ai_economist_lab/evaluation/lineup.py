@@ -23,6 +23,7 @@ from ai_economist_env.records import Recorder
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source, load_settings, validate
 from ai_economist_env.workers import WorkersSpec, resolve_workers
+from ai_economist_lab.console import printable
 from ai_economist_lab.evaluation.episodes import Frozen
 
 MAX_PLANNERS = 32
@@ -228,11 +229,6 @@ def economy(
     if not overrides:
         return load_config(config)
     return load_settings(EconomyConfig, "economy", config, overrides)
-
-
-def printable(text: str) -> str:
-    """Without what a terminal would take for a command, or a file could not encode."""
-    return "".join(letter if letter.isprintable() else "\ufffd" for letter in text)
 
 
 def _economy_of(run: object) -> EconomyConfig:

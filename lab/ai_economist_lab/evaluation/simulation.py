@@ -8,7 +8,6 @@ from ai_economist_env.records import Record, record_episode
 from ai_economist_env.settings import Source
 from ai_economist_env.workers import WorkersSpec
 from ai_economist_lab.evaluation.comparison import OnProgress, ready
-from ai_economist_lab.evaluation.episodes import one_torch_thread
 from ai_economist_lab.evaluation.lineup import Lineup, economy, labelled
 from ai_economist_lab.evaluation.tables import estimate_caveat
 
@@ -29,15 +28,14 @@ def first_episode(
     lineup.require_recordable()
     [(label, entrant)] = lineup.entrants(specs).items()
     frozen, _ = ready(entrant, settings, seed, on_share=lambda s: on_progress("Warming up", s))
-    with one_torch_thread():
-        record = record_episode(
-            frozen,
-            entrant.crew.workers,
-            settings,
-            seed=seed,
-            on_step=lambda worlds: on_progress(
-                "Playing", worlds.state.clock["step"][0] / settings.episode_length
-            ),
-        )
+    record = record_episode(
+        frozen,
+        entrant.crew.workers,
+        settings,
+        seed=seed,
+        on_step=lambda worlds: on_progress(
+            "Playing", worlds.state.clock["step"][0] / settings.episode_length
+        ),
+    )
     about = {"planner": label, **entrant.crew.to_json(), "seed": seed}
     return replace(record, notes=about), notes + estimate_caveat([entrant.crew])

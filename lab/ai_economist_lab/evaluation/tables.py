@@ -3,7 +3,8 @@
 from typing import Any
 
 from ai_economist_baselines.scripted import ScriptedWorkers
-from ai_economist_lab.evaluation.lineup import Crew, printable
+from ai_economist_lab.console import printable
+from ai_economist_lab.evaluation.lineup import Crew
 from ai_economist_lab.evaluation.measures import HEADLINE, METRICS, PRODUCT
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.tables import Table

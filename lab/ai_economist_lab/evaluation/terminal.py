@@ -6,10 +6,9 @@ from contextlib import contextmanager
 from rich import box
 from rich.table import Table as RichTable
 
-from ai_economist_lab.console import err, out, progress_bar
+from ai_economist_lab.console import err, out, printable, progress_bar
 from ai_economist_lab.evaluation import tables
 from ai_economist_lab.evaluation.comparison import OnProgress
-from ai_economist_lab.evaluation.lineup import printable
 from ai_economist_lab.evaluation.measures import HEADLINE
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.tables import Table

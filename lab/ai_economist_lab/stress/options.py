@@ -31,8 +31,3 @@ def check_file(out: Path | None, suffixes: Sequence[str], force: bool) -> None:
     if out.suffix.lower() not in suffixes:
         raise InputError(f"--out {out}: name a file that ends in {' or '.join(suffixes)}")
     check_folder(out.parent, [out.name], force)
-
-
-def printable(text: str) -> str:
-    """A user's text without the characters that would steer a terminal."""
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)

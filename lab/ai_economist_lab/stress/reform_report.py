@@ -7,10 +7,9 @@ from typing import Any
 from ai_economist_baselines.reform import Assessment, Effects, Households, LabourSupply, TaxCode
 from ai_economist_baselines.reform.blocks import wages_over_offers
 from ai_economist_baselines.reform.distribution import PERCENTILES
-from ai_economist_lab.console import out
+from ai_economist_lab.console import out, printable
 from ai_economist_lab.report.page import Estimate, Table
 from ai_economist_lab.solving.output import print_rows
-from ai_economist_lab.stress.options import printable
 
 VERSION = 1
 _WAGE_MISFIT = 2.0  # a factor between observed and offered wages that suggests other units

@@ -1,8 +1,8 @@
 """Prints a report's table in the terminal."""
 
+from ai_economist_lab.console import printable
 from ai_economist_lab.report.page import Table
 from ai_economist_lab.solving.output import print_rows
-from ai_economist_lab.stress.options import printable
 
 
 def print_table(table: Table) -> None:

@@ -96,12 +96,12 @@ def test_adaptation_meets_a_frozen_planner_and_is_paired(saez_rates, monkeypatch
     assert 'id="adaptation"' in result.write_report("out").read_text(encoding="utf-8")
 
 
-def test_scoring_uses_one_torch_thread_and_puts_the_setting_back(monkeypatch):
+def test_scoring_uses_one_torch_thread_and_puts_the_setting_back(network, monkeypatch):
     settings = []
     monkeypatch.setattr("torch.get_num_threads", lambda: 8)
     monkeypatch.setattr("torch.set_num_threads", settings.append)
-    compare("free-market", "random", SHORT, episodes=1)
-    assert settings == [1, 8]
+    compare("free-market", TrainedWorkers(network, {}), SHORT, episodes=1)
+    assert settings == [1, 8] * SHORT["episode_length"]
 
 
 def test_only_trained_workers_adapt(cli):

@@ -1,8 +1,5 @@
 """The report of `compare` in headless Chromium."""
 
-import os
-import shutil
-
 import pytest
 
 from ai_economist_lab.evaluation import compare
@@ -10,14 +7,6 @@ from ai_economist_lab.evaluation import compare
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect
 
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 MARKUP = '=1+1</script><img src=x onerror="document.title=1">'
 
 
@@ -34,22 +23,17 @@ def report(comparison, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def page(report):
+def page(browser, report):
     """It may log no error, and fetch nothing but itself."""
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        pytest.skip("no Chromium: put chromium on PATH, or name a browser in CHROMIUM")
-    with playwright.sync_playwright() as driver:
-        opened, events = driver.chromium.launch(executable_path=path, args=FLAGS).new_page(), []
-        opened.on("pageerror", lambda error: events.append(error.message))
-        opened.on("console", lambda message: events.append(message.text))
-        opened.on("request", lambda request: events.append(request.url))
-        opened.clock.install(time=0)
-        opened.goto(report.as_uri())
-        opened.clock.pause_at(3600)
-        yield opened
-        assert events == [report.as_uri()]
+    opened, events = browser.new_page(), []
+    opened.on("pageerror", lambda error: events.append(error.message))
+    opened.on("console", lambda message: events.append(message.text))
+    opened.on("request", lambda request: events.append(request.url))
+    opened.clock.install(time=0)
+    opened.goto(report.as_uri())
+    opened.clock.pause_at(3600)
+    yield opened
+    assert events == [report.as_uri()]
 
 
 def test_every_section_is_there_and_every_table_has_its_csv(page, report):

@@ -1,0 +1,64 @@
+"""The built wheel, used from outside the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+
+from ai_economist_env import errors
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    wheel = next(WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"]))
+    zipfile.ZipFile(wheel).extractall(folder / "site")
+    return folder / "site"
+
+
+def test_no_generic_top_level_name_is_installed(site):
+    names = {entry.name for entry in site.iterdir() if entry.suffix != ".dist-info"}
+    assert names == {f"ai_economist_{part}" for part in ("env", "baselines", "training", "lab")}
+
+
+def test_the_wheel_finds_its_presets_and_policies(site, tmp_path):
+    program = """
+import json
+from ai_economist_env import load_config, planners, presets
+from ai_economist_training import pretrained
+planners.resolve_planner("olg", load_config("workers-10"))
+planners.resolve_planner("ai-economist", load_config())
+pretrained.choose("flat:0.1", load_config())
+print(json.dumps([str(presets.preset_path("train", "quick")), str(pretrained.FOLDER)]))
+"""
+    environment = {**os.environ, "PYTHONPATH": str(site)}
+    printed = subprocess.check_output(
+        [sys.executable, "-c", program], cwd=tmp_path, env=environment
+    )
+    assert all(Path(path).is_relative_to(site) for path in json.loads(printed))
+
+
+def test_the_wheel_holds_every_file_of_the_pages(site):
+    source = ROOT / "lab"
+    pages = [
+        p.relative_to(source) for p in source.rglob("*") if p.suffix in (".html", ".js", ".css")
+    ]
+    assert pages
+    assert [page for page in pages if not (site / page).is_file()] == []
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["train", "quick"], ["compare", "ai-economist"], ["compare", "--workers", "pretrained"]],
+)
+def test_without_torch_a_command_names_the_extra(cli, monkeypatch, tmp_path, arguments):
+    monkeypatch.setattr(errors, "find_spec", lambda module: None)
+    result = cli(*arguments, "--out", tmp_path / "out")
+    assert (result.code, "[train]" in result.err) == (2, True)

@@ -1,0 +1,99 @@
+"""Policy files, and the ones that ship."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import safetensors.numpy
+
+from ai_economist_env import InputError, batched_env, load_config
+from ai_economist_env.welfare import equality
+from ai_economist_env.workers import resolve_workers
+from ai_economist_training import pretrained
+from ai_economist_training.config import load_training_config
+from ai_economist_training.policies import load_workers
+from ai_economist_training.tensor_files import read_tensors, write_tensors
+
+
+def final_workers(workers, worlds, **start):
+    observation, info = worlds.reset(seed=0, **start)
+    workers.reset(worlds, 0)
+    for _ in range(worlds.config.episode_length):
+        observation, *_, info = worlds.step(workers.act(observation))
+    return np.take_along_axis(info["final"], info["final"]["role"].argsort(axis=1), axis=1)
+
+
+def test_policy_files_of_version_1_act_legally(samples):
+    run = samples / "run-v1"
+    economy = load_training_config(run / "config.yaml").economy
+    worlds = batched_env(economy, num_worlds=3, planner=run / "planner.safetensors")
+    final = final_workers(resolve_workers(run / "workers.safetensors"), worlds)
+    assert final["illegal_actions"].sum() == 0 < final["labor"].min()
+    assert worlds.state.next_rates.std() > 0
+
+
+def test_policies_act_without_ray():
+    program = """
+import sys
+from ai_economist_env import batched_env
+from ai_economist_env.workers import resolve_workers
+worlds, workers = batched_env(num_worlds=1, planner="ai-economist"), resolve_workers("pretrained")
+observation, _ = worlds.reset(seed=0)
+workers.reset(worlds, 0)
+worlds.step(workers.act(observation))
+print("ray" in sys.modules)
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
+
+
+def test_a_bad_policy_file_is_named(samples, tmp_path):
+    good, bad = samples / "run-v1" / "workers.safetensors", tmp_path / "bad.safetensors"
+
+    def refused(message, path=bad):
+        with pytest.raises(InputError, match=message):
+            load_workers(path)
+
+    refused("bad.safetensors: no such policy file")
+    for content in (b"", b"not a policy", good.read_bytes()[:-9]):
+        bad.write_bytes(content)
+        refused("not a policy file, or damaged")
+    safetensors.numpy.save_file({"x": np.zeros(1)}, bad)
+    refused("not written as one")
+    refused("of the planner, not of the workers", good.with_name("planner.safetensors"))
+    groups, header = read_tensors(good, "policy")
+    write_tensors(bad, "policy", groups, {**header, "network": {**header["network"], "lstm": 2000}})
+    refused("do not fit the network")
+    groups["weights"]["value.bias"][:] = np.nan
+    write_tensors(bad, "policy", groups, header)
+    refused("not finite")
+    with pytest.raises(InputError, match=r"another shape \(features \d+ against \d+"):
+        load_workers(good).reset(batched_env(num_worlds=1), 0)
+
+
+def test_the_free_market_workers_divide_their_labor():
+    final = final_workers(pretrained.load("free-market"), batched_env(num_worlds=32))
+    coin, houses = final["coin"] + final["escrow_coin"], final["houses"].mean(axis=0)
+    assert coin.sum(axis=1).mean() > 2900
+    assert 0.35 < equality(coin).mean() < 0.5
+    assert houses[3] > 0.6 * houses.sum()
+    assert (final["trade_income"].mean(axis=0) > 0).tolist() == [True, True, True, False]
+
+
+def test_the_tax_aware_workers_produce_less_as_a_flat_rate_rises():
+    worlds = batched_env(num_worlds=48)
+    worlds.set_rates(np.repeat([0, 0.4, 0.7, 1], 12)[:, None])
+    final = final_workers(pretrained.load("tax-aware"), worlds)
+    output = (final["coin"] + final["escrow_coin"]).reshape(4, -1).sum(axis=1)
+    assert (np.diff(output) < 0).all()
+    assert output[-1] < output[0] / 2
+
+
+def test_adapted_workers_are_chosen_only_for_their_planner_and_economy():
+    for name in ("free-market", "us-federal", "saez", "mirrlees-ga", "olg", "ai-economist"):
+        assert pretrained.choose(name, load_config()).adapted
+    for planner, sections in (("flat:0.123", {}), ("saez", {"workers": {"count": 10}})):
+        choice = pretrained.choose(planner, load_config(**sections))
+        assert not choice.adapted
+        assert choice.estimate_error > 0
+    assert sum(file.stat().st_size for file in pretrained.FOLDER.rglob("*")) < 20e6

@@ -1,0 +1,181 @@
+"""A run's folder, its curriculum, and resuming it."""
+
+import errno
+import json
+import os
+import shutil
+import signal
+
+import numpy as np
+import pytest
+import yaml
+
+from ai_economist_env import InputError, TaxSchedule
+from ai_economist_env.presets import preset_names
+from ai_economist_training import tensor_files
+from ai_economist_training.checkpoints import Checkpoint
+from ai_economist_training.config import load_training_config
+from ai_economist_training.job import make_job
+from ai_economist_training.policies import load_planner, load_workers, weights_of
+from ai_economist_training.progress import read_progress
+from ai_economist_training.run import train
+from ai_economist_training.run_folder import RunFolder
+
+pytestmark = pytest.mark.usefixtures("ray_running")
+
+
+def column(folder, name):
+    return [row.get(name) for row in read_progress(folder / "progress.csv")]
+
+
+def interrupt_at(steps):
+    def on_progress(summary):
+        if summary["env_steps"] == steps:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    return on_progress
+
+
+def test_the_command_trains_both_phases_and_says_where(cli, tiny, tmp_path):
+    (tmp_path / "tiny.yaml").write_text(yaml.safe_dump(tiny))
+    out = tmp_path / "run"
+    summary = cli("train", tmp_path / "tiny.yaml", "--out", out, "--seed", 7, "--json").json()
+    assert (summary["env_steps"], summary["illegal_actions"]) == (3200, 0)
+    assert summary["env_steps_per_second"] > 0
+    assert column(out, "labor_weight") == [0, 0.5] + [1] * 8
+    assert column(out, "rate_cap") == [0] * 4 + [0.1, 0.4, 0.7, 1, 1, 1]
+    assert all(np.array(column(out, "rate_3")) <= column(out, "rate_cap"))
+    assert next((out / "tensorboard").iterdir()).stat().st_size > 1000
+    about = json.loads((out / "run.json").read_text())
+    assert (about["seed"], about["versions"]["ray"][:4]) == (7, "2.61")
+    assert load_training_config(out / "config.yaml").seed == 7
+    assert load_workers(out / "phase-one.safetensors").info["env_steps"] == 1280
+    assert (
+        cli("compare", out, "--episodes", 2, "--config", "paper", "--out", tmp_path / "r").code == 0
+    )
+
+    again = cli("train", tmp_path / "tiny.yaml", "--out", out)
+    assert (again.code, "--resume" in again.err) == (2, True)
+    changed = cli("train", "--out", out, "--resume", "--set", "phase_two.steps=5")
+    assert (changed.code, "phase_two.steps" in changed.err) == (2, True)
+    assert str(out / "progress.csv") in cli("train", "--out", out, "--resume").out
+
+
+def test_a_seed_fixes_the_weights(tiny, tmp_path):
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        train({**tiny, "seed": seed}, tmp_path / name)
+    a, b, c = (weights_of(load_workers(tmp_path / name).network) for name in "abc")
+    np.testing.assert_equal(a, b)
+    assert not np.array_equal(a["policy.weight"], c["policy.weight"])
+
+
+def test_a_fixed_planner_is_capped_and_its_schedule_kept(tiny, tmp_path):
+    TaxSchedule([0], [0.6]).save(tmp_path / "mine.yaml")
+    with pytest.raises(KeyboardInterrupt):
+        train(
+            {**tiny, "planner": str(tmp_path / "mine.yaml")},
+            tmp_path / "run",
+            on_progress=interrupt_at(320),
+        )
+    (tmp_path / "mine.yaml").unlink()
+    train(None, tmp_path / "run", resume=True)
+    assert column(tmp_path / "run", "rate_2") == [0] * 4 + [0.1, 0.4, 0.6, 0.6, 0.6, 0.6]
+
+
+@pytest.mark.parametrize("planner", ["learned", "saez"])
+def test_ctrl_c_then_resume_keeps_optimiser_schedules_and_buffer(tiny, tmp_path, planner):
+    tiny["planner"] = planner
+    train(tiny, tmp_path / "whole")
+    with pytest.raises(KeyboardInterrupt):
+        train(tiny, tmp_path / "cut", on_progress=interrupt_at(1920))
+    assert Checkpoint.load(tmp_path / "cut" / "checkpoint.safetensors").steps == 2240
+    train(tiny, tmp_path / "cut", resume=True)
+    for name in (
+        "env_steps",
+        "learning_rate",
+        "entropy_weight",
+        "planner_entropy_weight",
+        "rate_cap",
+    ):
+        assert column(tmp_path / "cut", name) == column(tmp_path / "whole", name)
+    end = Checkpoint.load(tmp_path / "cut" / "checkpoint.safetensors")
+    assert end.moments["workers"]["0.step"] == 10 * 2
+    if planner == "saez":
+        restored = load_planner(tmp_path / "cut", load_training_config(tiny).economy)
+        assert len(restored.get_state()["incomes"]) == 1920 // 10 * 4
+
+
+def test_a_full_disk_or_a_kill_while_saving_leaves_the_last_checkpoint(tiny, tmp_path, monkeypatch):
+    def fill_disk(summary):
+        def refuse(descriptor):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+        if summary["env_steps"] == 960:
+            monkeypatch.setattr(os, "fsync", refuse)
+
+    with pytest.raises(OSError, match=r"No space left.*safetensors"):
+        train({**tiny, "checkpoint_seconds": 0}, tmp_path, on_progress=fill_disk)
+    monkeypatch.undo()
+    assert Checkpoint.load(tmp_path / "checkpoint.safetensors").steps == 960
+    (tmp_path / ".partial-0-checkpoint.safetensors").write_bytes(b"half")
+    with (tmp_path / "progress.csv").open("a") as table:
+        table.write("16")
+    train(None, tmp_path, resume=True)
+    assert column(tmp_path, "env_steps") == list(range(320, 3201, 320))
+    assert not list(tmp_path.glob(".partial*"))
+
+
+def test_one_folder_has_one_trainer(tiny, tmp_path):
+    with RunFolder(tmp_path).locked(), pytest.raises(InputError, match="another process"):
+        train(tiny, tmp_path)
+
+
+def test_rllib_s_own_save_and_restore(tiny, tmp_path):
+    from ai_economist_training.rllib.algorithm import running
+
+    job = make_job(load_training_config(tiny))
+    with running(job) as first, running(job) as second:
+        first.train()
+        first.save_to_path(str(tmp_path))
+        second.restore_from_path(str(tmp_path))
+        np.testing.assert_equal(vars(second.export()), vars(first.export()))
+        assert second.train()["economy"]["env_steps"] == 640
+
+
+def test_a_stored_run_of_version_1_resumes(samples, tmp_path):
+    shutil.copytree(samples / "run-v1", tmp_path / "run")
+    assert Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors").steps == 160
+    assert train(None, tmp_path / "run", resume=True)["env_steps"] == 240
+
+
+def test_a_newer_checkpoint_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(tensor_files, "FORMAT_VERSION", 2)
+    Checkpoint(0, {}, {}, {}).save(tmp_path / "checkpoint")
+    monkeypatch.undo()
+    with pytest.raises(InputError, match=r"version is 2.*upgrade"):
+        Checkpoint.load(tmp_path / "checkpoint")
+
+
+@pytest.mark.parametrize("preset", preset_names("train"))
+def test_every_preset_takes_a_step(preset, tmp_path):
+    steps = {"phase_one": {"steps": 0}, "phase_two": {"steps": 1}, "sampling": {"worlds": 2}}
+    assert train(preset, tmp_path, overrides=steps)["env_steps"] > 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["quik"], "did you mean 'quick'"),
+        (["quick", "--set", "phase_one.step=1"], "did you mean 'steps'"),
+        (["quick", "--set", "economy.workers.count=1"], "economy.workers.count"),
+        (["quick", "--set", "sampling.worlds=1000000"], "over the limit"),
+        (["quick", "--planner", "saze"], "did you mean 'saez'"),
+        (["quick", "--set", "start_from=scripted"], "not trained workers"),
+        (["--resume"], "not a run"),
+    ],
+)
+def test_a_mistake_is_named_before_anything_is_written(cli, tmp_path, arguments, message):
+    result = cli("train", *arguments, "--out", tmp_path / "run")
+    assert (result.code, result.err.count("\n")) == (2, 1)
+    assert message in result.err
+    assert not (tmp_path / "run").exists()
