@@ -33,6 +33,15 @@ def meaning(name):
     )
 
 
+def names(items):
+    return ", ".join(f"`{item}`" for item in items)
+
+
+def features(listed):
+    rows = [(at, f"`{name}`", meaning(name)) for at, name in runs(listed)]
+    return table(["Index", "Feature", "Meaning"], rows)
+
+
 def settings(section, prefix=""):
     values = section.model_dump(mode="json")
     for name, field in type(section).model_fields.items():
@@ -66,14 +75,11 @@ def page():
     planner_names = spaces.planner_feature_names(env.config)
     first = planner_names.index("worker_0_stone")
     of_each = [name.removeprefix("worker_0_") for name in planner_names if "worker_0_" in name]
-    names = lambda items: ", ".join(f"`{item}`" for item in items)  # noqa: E731
-    features = lambda listed: table(  # noqa: E731
-        ["Index", "Feature", "Meaning"], [(at, f"`{n}`", meaning(n)) for at, n in runs(listed)]
-    )
     return f"""# Reference
 
 `python docs/generate_reference.py` writes this page from the code. Sizes are the default economy's,
-at observation version {spaces.OBSERVATION_VERSION}. The rules are in [environment.md](environment.md).
+at observation version {spaces.OBSERVATION_VERSION}.
+The rules are in [environment.md](environment.md).
 
 ## Spaces
 
@@ -108,8 +114,8 @@ From index {first}, each worker in turn has {names(of_each)}, scaled as its own 
 
 ## A worker's record
 
-The fields of `worlds.state.workers` and of `info["final"]`: {names(WORKER.names)}. Those by resource
-are ordered stone, wood.
+The fields of `worlds.state.workers` and of `info["final"]`: {names(WORKER.names)}.
+Those by resource are ordered stone, wood.
 
 ## Economy config
 

@@ -45,6 +45,6 @@ def adapt(
         trained = algorithm.export()
     network = job.networks[WORKERS]
     set_weights(network, trained.weights[WORKERS])
-    network.bfloat16 = False  # scores do not depend on the CPU
+    network.in_bfloat16 = False  # scores do not depend on the CPU
     info = {**workers.info, "total_steps": job.earlier_steps + trained.steps}
     return TrainedWorkers(network, info, workers.planner_state)

@@ -223,7 +223,7 @@ class Collector:
         coin, owed = workers["valued_coin"], workers["tax_owed"]
         settled = np.maximum(coin - owed + owed.mean(axis=1, keepdims=True), 0)
         before, self.accrued = self.accrued, utility_of_coin(settled, eta) - workers["coin_utility"]
-        return self.accrued - before
+        return np.asarray(self.accrued - before)
 
     def _sequences(self, memories: list[Array], settings: PolicyConfig) -> Columns:
         next_value = self._decide()[1].value

@@ -125,7 +125,7 @@ class Network(nn.Module):
     def __init__(self, interface: Interface, config: NetworkConfig, fast: bool = False) -> None:
         super().__init__()
         self.interface, self.config = interface, config
-        self.bfloat16 = fast and has_fast_bfloat16()
+        self.in_bfloat16 = fast and has_fast_bfloat16()
         self.patches = Patches(interface.height, interface.width, config)
         self.trunks = nn.ModuleList(
             Trunk(interface.features, self.patches, config) for _ in range(2 - config.shared_value)
@@ -151,7 +151,7 @@ class Network(nn.Module):
     ) -> tuple[Tensor, Tensor, Tensor]:
         """Logits, values and the next memory. The map comes from `patches`."""
         features, cells = (observation[key].flatten(0, 1) for key in ("observation", "map"))
-        fast = self.bfloat16 and features.is_cpu
+        fast = self.in_bfloat16 and features.is_cpu
         kind = torch.bfloat16 if fast else torch.float32
         near, count = self.patches.near_size, features.shape[1]
         inputs = features.new_empty((len(features), count + near), dtype=kind)
@@ -196,7 +196,8 @@ class Network(nn.Module):
 def _rate_blur(choices: int) -> Tensor:
     rates = torch.linspace(0, 1, choices - 1)
     bumps = torch.exp(-0.5 * ((rates[:, None] - rates) / _RATE_BLUR) ** 2)
-    return torch.block_diag(torch.ones(1, 1), bumps)
+    blur: Tensor = torch.block_diag(torch.ones(1, 1), bumps)
+    return blur
 
 
 @jit()

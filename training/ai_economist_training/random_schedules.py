@@ -35,4 +35,4 @@ def draw_schedule(rng: np.random.Generator, brackets: int) -> Floats:
         rates = level + walk - walk.mean()
     else:
         rates = rng.beta(0.7, 1.0, brackets) * 1.1 - 0.05
-    return np.clip(rates, 0, 1)
+    return np.asarray(np.clip(rates, 0, 1))

@@ -90,7 +90,7 @@ class RunFolder:
             "earlier_steps": job.earlier_steps,
             "requested": requested.model_dump(mode="json"),
             "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
-            "bfloat16": job.networks[WORKERS].bfloat16,
+            "bfloat16": job.networks[WORKERS].in_bfloat16,
         }
         write_atomic(self.about, json.dumps(about, indent=2))
 
