@@ -18,11 +18,13 @@ from ai_economist_env.protocols import Observation
 from ai_economist_env.settings import Section
 from ai_economist_training.config import NetworkConfig
 from ai_economist_training.patches import KERNEL, STRIDE, Patches
+from ai_economist_training.sparse import sparse_linear
 
 MASKED_LOGIT = -1e9
 _TRADE_LOGIT = -2.4  # 44 of the 50 actions are trades; starting them low makes early play move
 _KEEP_LOGIT = -2.0
 _RATE_BLUR = 0.12  # a planner's logits are blurred over rates this close, which learn together
+_RATE_SLOPE = -4.0  # rates start near 20%: at an even 50%, trade dies before the planner learns
 
 
 class Interface(Section):
@@ -91,13 +93,18 @@ class Trunk(nn.Module):
         self.lstm = nn.LSTM(config.dense[-1], config.lstm, batch_first=True)
 
     def forward(
-        self, inputs: Tensor, patches: Tensor, starts: Tensor, memory: Tensor
+        self, features: Tensor, cells: Tensor, patches: Tensor, starts: Tensor, memory: Tensor
     ) -> tuple[Tensor, Tensor]:
         seen = self.convolutions[0](patches).relu_()
         for index, (down, across) in enumerate(self.kernels, start=1):
             windows = seen.unfold(1, down, STRIDE).unfold(2, across, STRIDE).flatten(3)
             seen = self.convolutions[index](windows).relu_()
-        hidden = self.norm(self.from_inputs(inputs) + self.from_map(seen.flatten(1))).relu()
+        own, near = self.from_inputs.weight.tensor_split([features.shape[1]], dim=1)
+        hidden = functional.linear(features, own, self.from_inputs.bias)
+        hidden += self.from_map(seen.flatten(1))
+        if near.shape[1]:
+            hidden += sparse_linear(cells, near)
+        hidden = self.norm(hidden).relu_()
         for layer in self.dense:
             hidden = layer(hidden).relu_()
         hidden = hidden.unflatten(0, starts.shape)
@@ -121,6 +128,7 @@ class Network(nn.Module):
     """Masked logits and a value, from observations shaped (batch, time, …)."""
 
     blur: Tensor
+    prior: Tensor
 
     def __init__(self, interface: Interface, config: NetworkConfig, fast: bool = False) -> None:
         super().__init__()
@@ -140,6 +148,8 @@ class Network(nn.Module):
             if interface.brackets is not None:
                 self.policy.bias.view(interface.logits)[:, 0] = _KEEP_LOGIT
                 self.register_buffer("blur", _rate_blur(interface.choices))
+                rates = torch.linspace(0, 1, interface.choices - 1)
+                self.register_buffer("prior", functional.pad(_RATE_SLOPE * rates, (1, 0)))
 
     def discourage(self, actions: slice) -> None:
         """Start these actions out rare."""
@@ -153,21 +163,18 @@ class Network(nn.Module):
         features, cells = (observation[key].flatten(0, 1) for key in ("observation", "map"))
         fast = self.in_bfloat16 and features.is_cpu
         kind = torch.bfloat16 if fast else torch.float32
-        near, count = self.patches.near_size, features.shape[1]
-        inputs = features.new_empty((len(features), count + near), dtype=kind)
-        inputs[:, :count], inputs[:, count:] = features, cells[:, :near]
-        patches = cells[:, near:].to(kind).mul_(self.patches.scale)
+        patches = cells[:, self.patches.near_size :].to(kind).mul_(self.patches.scale)
         patches = patches.unflatten(1, (*self.patches.grid, -1))
         with torch.autocast("cpu", torch.bfloat16, enabled=fast):
             outputs = [
-                trunk(inputs, patches, starts, part)
+                trunk(features.to(kind), cells, patches, starts, part)
                 for trunk, part in zip(self.trunks, memory.chunk(len(self.trunks), 1), strict=True)
             ]
         # The heads stay in float32: a value's differences are small beside the value.
         embeddings = [embedding.float() for embedding, _ in outputs]
         logits = self.policy(embeddings[0]).unflatten(-1, self.interface.logits)
         if self.interface.brackets is not None:
-            logits = logits @ self.blur
+            logits = logits @ self.blur + self.prior
         logits = logits + (1 - observation["action_mask"].float()) * MASKED_LOGIT
         return logits, self.value(embeddings[-1])[..., 0], torch.cat([m for _, m in outputs], 1)
 

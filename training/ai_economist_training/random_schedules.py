@@ -23,16 +23,20 @@ class RandomSchedules:
 
 
 def draw_schedule(rng: np.random.Generator, brackets: int) -> Floats:
-    """A flat, sloped, wandering or jagged schedule; low rates are likelier than high ones."""
+    """A flat, sloped, wandering or jagged schedule.
+
+    Most rates are low. That is where good schedules lie, and workers who are mostly taxed out of
+    work forget how to trade.
+    """
     kind = rng.choice(["flat", "sloped", "wandering", "jagged"], p=[0.2, 0.2, 0.25, 0.35])
-    level = rng.uniform(-0.05, 0.75)
+    level = rng.beta(1, 3) * 0.8 - 0.05
     if kind == "flat":
-        rates = np.full(brackets, rng.uniform(-0.15, 1.1))
+        rates = np.full(brackets, rng.beta(0.5, 1.2) * 1.2 - 0.05)
     elif kind == "sloped":
-        rates = level + rng.uniform(-0.5, 0.5) * np.linspace(-1, 1, brackets)
+        rates = level + rng.uniform(-0.4, 0.4) * np.linspace(-1, 1, brackets)
     elif kind == "wandering":
-        walk = rng.normal(0, 0.22, brackets).cumsum()
+        walk = rng.normal(0, 0.18, brackets).cumsum()
         rates = level + walk - walk.mean()
     else:
-        rates = rng.beta(0.7, 1.0, brackets) * 1.1 - 0.05
+        rates = rng.beta(0.6, 1.6, brackets) * 1.1 - 0.05
     return np.asarray(np.clip(rates, 0, 1))
