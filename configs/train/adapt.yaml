@@ -7,3 +7,4 @@ phase_two:
   cap_steps: 400_000
   learning_rate: [3.0e-4, 2.0e-5]
   entropy: [0.02, 0.02]
+workers_policy: {gae_lambda: 0.98}

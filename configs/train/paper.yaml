@@ -40,6 +40,7 @@ planner_policy:
     lstm: 256
     bypass: false
     shared_value: false
+    keep_bias: 0
   sequence: 2  # the decisions of one 200-step horizon
   batch: 120
   minibatches: 4

@@ -39,6 +39,8 @@ class NetworkConfig(Section):
     """The heads read the last dense layer as well as the LSTM."""
     shared_value: bool = True
     """Policy and value share one trunk."""
+    keep_bias: float = Field(default=0, ge=0, le=20)
+    """Added to a planner's logit of keeping a rate, after an episode's first period."""
 
 
 class PolicyConfig(Section):
@@ -72,6 +74,8 @@ class PlannerNetworkConfig(NetworkConfig):
     """As for workers."""
     shared_value: bool = False
     """As for workers."""
+    keep_bias: float = Field(default=6, ge=0, le=20)
+    """Makes a rate that is tried last several periods, so the planner feels its full effect."""
 
 
 class PlannerPolicyConfig(PolicyConfig):
@@ -101,7 +105,7 @@ class SamplingConfig(Section):
     """Worlds in all, shared out among the runners."""
     rollout: int = Field(default=40, ge=1, le=10_000)
     """Steps of each world between updates."""
-    accrue_tax: bool = True
+    accrue_tax: bool = False
     """Reward workers as if tax and transfer were settled on every step. The terms cancel over a
     period, so it brings the consequence of earning forward without changing an episode's return."""
 

@@ -85,6 +85,7 @@ class PlannerActor:
         self.rate_step = config.economy.tax.rate_step
         self.tape = Tape(worlds, self.settings.sequence)
         self.filled = np.zeros(worlds, int)
+        self.begun = np.zeros(worlds, bool)  # sequences line up with a world's first whole episode
         self.earned = np.zeros(worlds)  # reward since each world's last decision
         self.memory = network.blank_memory(worlds)
         self.first_memory = self.memory.numpy().copy()
@@ -99,7 +100,8 @@ class PlannerActor:
         opening = self.filled[due] == 0
         self.first_memory[due[opening]] = memory.numpy()[opening]
         self.tape.write_decision(due, self.filled[due], seen, starts, made)
-        self.filled[due] += 1
+        self.begun[due] |= starts
+        self.filled[due] += self.begun[due]
         self.earned[due], self.memory[due] = 0, made.memory
         legal = np.take_along_axis(seen["action_mask"], made.actions[..., None], axis=-1)
         self.illegal_actions += int((legal == 0).sum())

@@ -175,6 +175,7 @@ class Network(nn.Module):
         logits = self.policy(embeddings[0]).unflatten(-1, self.interface.logits)
         if self.interface.brackets is not None:
             logits = logits @ self.blur + self.prior
+            logits[..., 0] += self.config.keep_bias * ~starts[..., None]
         logits = logits + (1 - observation["action_mask"].float()) * MASKED_LOGIT
         return logits, self.value(embeddings[-1])[..., 0], torch.cat([m for _, m in outputs], 1)
 

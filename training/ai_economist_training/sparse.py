@@ -23,16 +23,18 @@ def sparse_linear(cells: Tensor, weight: Tensor) -> Tensor:
 class _SparseLinear(torch.autograd.Function):
     @staticmethod
     def forward(context: Any, cells: Tensor, weight: Tensor) -> Tensor:
-        starts, columns = _nonzero(cells.numpy(), cells.numpy().view(np.uint64), weight.shape[1])
-        context.entries, context.shape = (cells.numpy(), starts, columns), weight.T.shape
+        dense = cells.numpy()
+        entries = dense, *_nonzero(dense, dense.view(np.uint64), weight.shape[1])
+        context.entries, context.shape = entries, weight.T.shape
         out = torch.zeros(len(cells), len(weight))
-        _gather(*context.entries, weight.detach().T.contiguous().numpy(), out.numpy())
+        _gather(*entries, weight.detach().T.contiguous().numpy(), out.numpy())
         return out
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[None, Tensor]:
         out = torch.zeros(context.shape)
-        _scatter(*context.entries, gradient.float().contiguous().numpy(), out.numpy())
+        dense, starts, columns = context.entries
+        _scatter(dense, starts, columns, gradient.float().contiguous().numpy(), out.numpy())
         return None, out.T
 
 

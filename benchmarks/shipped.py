@@ -1,0 +1,124 @@
+"""Remakes the shipped policies from the tax-aware workers, and the model card's tables.
+
+The stages go in this order: train, ship, score. `train` resumes what it finds in the folder.
+"""
+
+import argparse
+import json
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from ai_economist_env import TaxSchedule, load_config
+from ai_economist_env.presets import preset_path
+from ai_economist_lab.evaluation import Estimate, compare, evaluate, solve_schedule
+from ai_economist_training.pretrained import FOLDER, PLANNER_PATH
+
+SCORING = {"episodes": 256, "seed": 2026}  # for nothing but the final scores
+PRODUCT = "equality_times_productivity"
+LEARNED = "ai-economist"
+FIXED = ("free-market", "us-federal", "saez", "saez:3", "saez:10", "mirrlees-ga", "olg")
+BEST_FIXED = "free-market"
+SEEDS = (0, 1, 2)  # the first one ships
+HELD_OUT = (
+    (5, 5, 15, 15, 25, 25, 25),
+    (30, 25, 20, 15, 10, 5, 5),
+    (10, 10, 60, 45, 10, 10, 10),
+    (0, 0, 70, 70, 40, 30, 30),
+    (0, 30, 0, 30, 0, 30, 0),
+    (40, 10, 10, 10, 60, 60, 60),
+)
+CUTOFFS = load_config().tax.cutoffs
+
+
+def name_of(planner):
+    return planner.replace(":", "+") if isinstance(planner, str) else "-".join(map(str, planner))
+
+
+def run_of(runs, planner, seed=0):
+    return runs / f"{name_of(planner)}.{seed}"
+
+
+def schedule_of(percentages):
+    return TaxSchedule(CUTOFFS, [rate / 100 for rate in percentages])
+
+
+def adapt(runs, planner, seed=0):
+    out, spec = run_of(runs, planner, seed), "learned" if planner == LEARNED else planner
+    if planner in HELD_OUT:
+        spec = runs / f"{name_of(planner)}.yaml"
+        schedule_of(planner).save(spec)
+    options = ["adapt", "--planner", str(spec), "--seed", str(seed)]
+    if (out / "run.json").exists():
+        options = ["--resume"]
+    command = [sys.executable, "-m", "ai_economist_lab", "train", *options, "--out", str(out)]
+    subprocess.run([*command, "--json"], check=True)
+
+
+def train(runs):
+    runs.mkdir(parents=True, exist_ok=True)
+    jobs = [(planner, 0) for planner in (LEARNED, *FIXED, *HELD_OUT)]
+    jobs += [(planner, seed) for planner in (LEARNED, BEST_FIXED) for seed in SEEDS[1:]]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda job: adapt(runs, *job), jobs))
+
+
+def ship(runs):
+    for planner in (LEARNED, *FIXED):
+        target = FOLDER / "workers" / f"{name_of(planner)}.safetensors"
+        shutil.copyfile(run_of(runs, planner) / "workers.safetensors", target)
+    shutil.copyfile(run_of(runs, LEARNED) / "planner.safetensors", PLANNER_PATH)
+    for planner in (LEARNED, "saez"):
+        rates = evaluate(planner, "pretrained", episodes=256, seed=0).episodes.rates.mean(axis=0)
+        source = {"mean_rates_of": f"ai-economist compare {planner} --episodes 256", "seed": 0}
+        path = preset_path("schedules", "olg").with_name(f"{planner}-mean.yaml")
+        TaxSchedule(CUTOFFS, rates.round(4), source=source).save(path)
+    errors = []
+    for rates in HELD_OUT:
+        estimate = evaluate(schedule_of(rates), "pretrained:tax-aware", **SCORING)[PRODUCT]
+        adapted = evaluate(run_of(runs, rates), **SCORING)[PRODUCT]
+        errors.append(estimate.mean / adapted.mean - 1)
+        row(rates, f"{estimate:,.0f}", f"{adapted:,.0f}", f"{errors[-1]:+.1%}")
+    measured = {"largest_relative_error": round(max(map(abs, errors)), 3)}
+    (FOLDER / "estimate-error.json").write_text(json.dumps(measured) + "\n")
+
+
+def score(runs):
+    solution = solve_schedule("pretrained", search_episodes=8, seed=1)
+    planners = {planner: planner for planner in (LEARNED, *FIXED)}
+    planners |= {"searched": solution.schedule, "best flat": f"flat:{solution.flat_rate:.0%}"}
+    outcomes(compare(planners, "pretrained", **SCORING))
+    for planner in (LEARNED, BEST_FIXED):
+        scores = [evaluate(run_of(runs, planner, seed), **SCORING)[PRODUCT] for seed in SEEDS]
+        overall = Estimate.of([each.mean for each in scores])
+        row(planner, *(f"{each:,.0f}" for each in (*scores, overall)))
+    for rate in (0, 20, 40, 60, 80, 100):
+        flat = evaluate(f"flat:{rate}%", "pretrained:tax-aware", **SCORING)
+        row(f"flat {rate}%", f"{flat['productivity']:,.0f}")
+
+
+def outcomes(result):
+    for label, each in result.planners.items():
+        row(
+            label,
+            f"{each['productivity']:,.0f}",
+            f"{each['equality']:.1%}",
+            f"{each[PRODUCT]:,.0f}",
+            f"{result.difference(LEARNED, label):+,.0f}",
+            ", ".join(f"{100 * rate:.0f}" for rate in each.episodes.rates.mean(axis=0)),
+        )
+
+
+def row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+if __name__ == "__main__":
+    stages = {stage.__name__: stage for stage in (train, ship, score)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("stage", choices=stages)
+    parser.add_argument("runs", type=Path, help="a folder for the runs")
+    arguments = parser.parse_args()
+    stages[arguments.stage](arguments.runs)
