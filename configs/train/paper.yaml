@@ -14,7 +14,7 @@ phase_two:
   entropy: [0.025, 0.025]
   planner_learning_rate: [1.0e-4, 1.0e-4]
   planner_entropy: [0.1, 0.1]
-sampling: {worlds: 60, rollout: 200, accrue_tax: false}
+sampling: {worlds: 60, rollout: 200}
 workers_policy:
   network:
     pooled_side: null
@@ -41,8 +41,10 @@ planner_policy:
     bypass: false
     shared_value: false
     keep_bias: 0
+    rate_spread: null
   sequence: 2  # the decisions of one 200-step horizon
   batch: 120
+  clip: 0.2  # ours
   minibatches: 4
   epochs: 1
   gamma: 0.998

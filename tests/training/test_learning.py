@@ -49,11 +49,12 @@ def test_the_planner_finds_the_top_of_a_laffer_curve(tmp_path):
         "economy": economy,
         "sampling": {"worlds": 64, "rollout": 8},
         "workers_policy": {"sequence": 4, "minibatches": 1},
-        "planner_policy": {"batch": 256, "reward_scale": 0.2},
+        "planner_policy": {"batch": 256, "sequence": 4, "reward_scale": 0.2},
         "phase_one": {"steps": 0},
         "phase_two": {"steps": 512 * 50, "cap_steps": 0, "planner_learning_rate": [3e-3, 1e-3]},
     }
     train(config, tmp_path)
     rows = read_progress(tmp_path / "progress.csv")
     assert np.mean([row["rate_0"] for row in rows[-5:]]) == pytest.approx(1 / 3, abs=0.05)
-    assert rows[-1]["planner_entropy"] < 1.5 < 2.8 < rows[0]["planner_entropy"]
+    assert rows[0]["rate_0"] < 0.25
+    assert rows[-1]["planner_entropy"] < 0.8 * rows[0]["planner_entropy"]

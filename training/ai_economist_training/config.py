@@ -19,6 +19,7 @@ LEARNED = "learned"
 Steps = Annotated[int, Field(ge=0, le=10**12)]
 Width = Annotated[int, Field(ge=1, le=2048)]
 Weight = Annotated[float, Field(ge=0)]
+Spread = Annotated[float, Field(ge=0.01, le=1)]
 Span = tuple[Weight, Weight]
 
 
@@ -41,6 +42,8 @@ class NetworkConfig(Section):
     """Policy and value share one trunk."""
     keep_bias: float = Field(default=0, ge=0, le=20)
     """Added to a planner's logit of keeping a rate, after an episode's first period."""
+    rate_spread: Spread | None = None
+    """A planner's new rates follow a bell curve, at first this wide; without it, free logits."""
 
 
 class PolicyConfig(Section):
@@ -74,23 +77,27 @@ class PlannerNetworkConfig(NetworkConfig):
     """As for workers."""
     shared_value: bool = False
     """As for workers."""
-    keep_bias: float = Field(default=6, ge=0, le=20)
+    keep_bias: float = Field(default=9, ge=0, le=20)
     """Makes a rate that is tried last several periods, so the planner feels its full effect."""
+    rate_spread: Spread | None = 0.12
+    """The network sets each bracket's centre and width, which takes few episodes to learn."""
 
 
 class PlannerPolicyConfig(PolicyConfig):
     """The learned planner, which decides once per tax period."""
 
     network: PlannerNetworkConfig = Field(default_factory=PlannerNetworkConfig)
-    sequence: int = Field(default=2, ge=1, le=1000)
+    sequence: int = Field(default=10, ge=1, le=1000)
     """As for workers."""
     minibatches: int = Field(default=2, ge=1)
     """As for workers."""
     epochs: int = Field(default=3, ge=1, le=100)
     """As for workers."""
+    clip: float = Field(default=1.0, gt=0)
+    """Wide, because an episode outlasts several updates, whose changes count against it."""
     gamma: Share = 1.0
     """As for workers."""
-    gae_lambda: Share = 0.6
+    gae_lambda: Share = 1.0
     """As for workers."""
     reward_scale: float = Field(default=0.01, gt=0)
     """As for workers."""
@@ -153,7 +160,7 @@ class PhaseTwoConfig(Section):
     """Weight of the workers' entropy."""
     planner_learning_rate: Span = (1e-3, 2e-4)
     """Of the learned planner."""
-    planner_entropy: Span = (0.05, 0.005)
+    planner_entropy: Span = (0.02, 0.0)
     """Weight of the learned planner's entropy, summed over its heads."""
 
 

@@ -22,9 +22,9 @@ from ai_economist_training.sparse import sparse_linear
 
 MASKED_LOGIT = -1e9
 _TRADE_LOGIT = -2.4  # 44 of the 50 actions are trades; starting them low makes early play move
-_KEEP_LOGIT = -2.0
-_RATE_BLUR = 0.12  # a planner's logits are blurred over rates this close, which learn together
-_RATE_SLOPE = -4.0  # rates start near 20%: at an even 50%, trade dies before the planner learns
+_KEEP_LOGIT = -4.0
+_FIRST_RATE = 0.2  # from 50%, trade would die before the planner had learned anything
+_CENTRE_SCALE, _SPREAD_SCALE = 1.2, 0.6  # how fast a bell moves and widens as the network learns
 
 
 class Interface(Section):
@@ -127,9 +127,6 @@ class Trunk(nn.Module):
 class Network(nn.Module):
     """Masked logits and a value, from observations shaped (batch, time, …)."""
 
-    blur: Tensor
-    prior: Tensor
-
     def __init__(self, interface: Interface, config: NetworkConfig, fast: bool = False) -> None:
         super().__init__()
         self.interface, self.config = interface, config
@@ -139,17 +136,15 @@ class Network(nn.Module):
             Trunk(interface.features, self.patches, config) for _ in range(2 - config.shared_value)
         )
         size = config.lstm + config.dense[-1] * config.bypass
-        self.policy = nn.Linear(size, math.prod(interface.logits))
+        self.outputs = interface.logits
+        if interface.brackets is not None and config.rate_spread is not None:
+            self.outputs = (interface.brackets, 3)
+        self.policy = nn.Linear(size, math.prod(self.outputs))
         self.value = nn.Linear(size, 1)
         self.memory_size = 2 * config.lstm * len(self.trunks)
         with torch.no_grad():
             self.policy.weight *= 0.05
             self.policy.bias.zero_()
-            if interface.brackets is not None:
-                self.policy.bias.view(interface.logits)[:, 0] = _KEEP_LOGIT
-                self.register_buffer("blur", _rate_blur(interface.choices))
-                rates = torch.linspace(0, 1, interface.choices - 1)
-                self.register_buffer("prior", functional.pad(_RATE_SLOPE * rates, (1, 0)))
 
     def discourage(self, actions: slice) -> None:
         """Start these actions out rare."""
@@ -172,9 +167,10 @@ class Network(nn.Module):
             ]
         # The heads stay in float32: a value's differences are small beside the value.
         embeddings = [embedding.float() for embedding, _ in outputs]
-        logits = self.policy(embeddings[0]).unflatten(-1, self.interface.logits)
+        logits = self.policy(embeddings[0]).unflatten(-1, self.outputs)
         if self.interface.brackets is not None:
-            logits = logits @ self.blur + self.prior
+            if self.config.rate_spread is not None:
+                logits = _bell_logits(logits, self.interface.choices, self.config.rate_spread)
             logits[..., 0] += self.config.keep_bias * ~starts[..., None]
         logits = logits + (1 - observation["action_mask"].float()) * MASKED_LOGIT
         return logits, self.value(embeddings[-1])[..., 0], torch.cat([m for _, m in outputs], 1)
@@ -201,11 +197,14 @@ class Network(nn.Module):
         return torch.zeros(agents, self.memory_size)
 
 
-def _rate_blur(choices: int) -> Tensor:
-    rates = torch.linspace(0, 1, choices - 1)
-    bumps = torch.exp(-0.5 * ((rates[:, None] - rates) / _RATE_BLUR) ** 2)
-    blur: Tensor = torch.block_diag(torch.ones(1, 1), bumps)
-    return blur
+def _bell_logits(outputs: Tensor, choices: int, first_spread: float) -> Tensor:
+    """Logits of keeping a rate and of each new one, from three outputs for each bracket."""
+    keep, shift, widening = outputs.split(1, dim=-1)
+    centre = _FIRST_RATE + _CENTRE_SCALE * shift
+    spread = first_spread * torch.exp((_SPREAD_SCALE * widening).clamp(-2, 2))
+    rates = torch.linspace(0, 1, choices - 1, device=outputs.device)
+    bell = functional.log_softmax(-0.5 * ((rates - centre) / spread) ** 2, dim=-1)
+    return torch.cat([keep + _KEEP_LOGIT, bell], dim=-1)
 
 
 @jit()

@@ -78,6 +78,8 @@ workers_policy:
     lstm: 2
     bypass: true
     shared_value: true
+    keep_bias: 0.0
+    rate_spread: null
   sequence: 10
   minibatches: 1
   epochs: 1
@@ -98,6 +100,8 @@ planner_policy:
     lstm: 2
     bypass: true
     shared_value: true
+    keep_bias: 2.0
+    rate_spread: 0.12
   sequence: 2
   minibatches: 2
   epochs: 3
