@@ -20,7 +20,7 @@ SCORING = {"episodes": 256, "seed": 2026}  # for nothing but the final scores
 PRODUCT = "equality_times_productivity"
 LEARNED = "ai-economist"
 FIXED = ("free-market", "us-federal", "saez", "saez:3", "saez:10", "mirrlees-ga", "olg")
-BEST_FIXED = "free-market"
+BEST_FIXED = "us-federal"
 SEEDS = (0, 1, 2)  # the first one ships
 HELD_OUT = (
     (5, 5, 15, 15, 25, 25, 25),
