@@ -33,6 +33,7 @@ def test_advantages_stop_at_an_episode_s_end():
 
 def test_the_learner_sees_the_probabilities_that_were_sampled_from(tiny):
     tiny["economy"]["episode_length"] = 27  # episodes then start inside sequences
+    tiny["planner_policy"]["sequence"] = 2
     job, _, experience = collect(tiny, rollouts=3)
     assert experience.workers["starts"][:, 1:].any()
     for name, columns in (("workers", experience.workers), ("planner", experience.planner[0])):

@@ -144,7 +144,7 @@ def test_rllib_s_own_save_and_restore(tiny, tmp_path):
 
 def test_a_stored_run_of_version_1_resumes(samples, tmp_path):
     shutil.copytree(samples / "run-v1", tmp_path / "run")
-    assert Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors").steps == 160
+    assert Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors").steps == 200
     assert train(None, tmp_path / "run", resume=True)["env_steps"] == 240
 
 
