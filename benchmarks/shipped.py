@@ -73,6 +73,16 @@ def best_run(runs, planner):
     return max(candidates, key=lambda run: evaluate(run, **CHOOSING)[PRODUCT].mean)
 
 
+def ship_mean_schedule(planner):
+    rates = evaluate(planner, "pretrained", episodes=256, seed=0).episodes.rates.mean(axis=0)
+    source = {"mean_rates_of": f"ai-economist compare {planner} --episodes 256", "seed": 0}
+    if rates[-1] == 1:  # Saez's rate for an empty bracket, which other players may well reach
+        rates[-1] = rates[-2]
+        source["top_rate"] = "that of the bracket below, since too few incomes reached the top one"
+    path = preset_path("schedules", "olg").with_name(f"{planner}-mean.yaml")
+    TaxSchedule(CUTOFFS, rates.round(4), source=source).save(path)
+
+
 def ship(runs):
     chosen = {planner: best_run(runs, planner) for planner in (LEARNED, *FIXED)}
     print("Shipping", *(run.name for run in chosen.values()), flush=True)
@@ -81,10 +91,7 @@ def ship(runs):
         shutil.copyfile(run / "workers.safetensors", target)
     shutil.copyfile(chosen[LEARNED] / "planner.safetensors", PLANNER_PATH)
     for planner in (LEARNED, "saez"):
-        rates = evaluate(planner, "pretrained", episodes=256, seed=0).episodes.rates.mean(axis=0)
-        source = {"mean_rates_of": f"ai-economist compare {planner} --episodes 256", "seed": 0}
-        path = preset_path("schedules", "olg").with_name(f"{planner}-mean.yaml")
-        TaxSchedule(CUTOFFS, rates.round(4), source=source).save(path)
+        ship_mean_schedule(planner)
     errors = []
     for rates in HELD_OUT:
         estimate = evaluate(schedule_of(rates), "pretrained:tax-aware", **SCORING)[PRODUCT]
