@@ -15,8 +15,11 @@ MARKUP = '<img src=x onerror="document.title=1">'
 
 
 @pytest.fixture
-def open_page(browser):
-    """Opens pages, none of which may log an error or ask another origin for anything."""
+def open_page(browser, cleanup):
+    """Opens pages, none of which may log an error or ask another origin for anything.
+
+    Asking for `cleanup`, which stops the servers, makes the pages close before they do.
+    """
     context = browser.new_context(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
     context.set_default_timeout(60_000)
     problems = []
