@@ -21,8 +21,8 @@ CHOOSING = {"episodes": 256, "seed": 1}
 PRODUCT = "equality_times_productivity"
 LEARNED = "ai-economist"
 FIXED = ("free-market", "us-federal", "saez", "saez:3", "saez:10", "mirrlees-ga", "olg")
-BEST_FIXED = "us-federal"
-SEEDS = (0, 1, 2)  # of the learned and the best fixed planner; the best run of each ships
+REPEATED = (LEARNED, "us-federal")  # the learned and the best fixed planner
+SEEDS = (0, 1, 2)  # of each repeated planner, whose best run ships
 HELD_OUT = (
     (5, 5, 15, 15, 25, 25, 25),
     (30, 25, 20, 15, 10, 5, 5),
@@ -61,13 +61,13 @@ def adapt(runs, planner, seed=0):
 def train(runs):
     runs.mkdir(parents=True, exist_ok=True)
     jobs = [(planner, 0) for planner in (LEARNED, *FIXED, *HELD_OUT)]
-    jobs += [(planner, seed) for planner in (LEARNED, BEST_FIXED) for seed in SEEDS[1:]]
+    jobs += [(planner, seed) for planner in REPEATED for seed in SEEDS[1:]]
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda job: adapt(runs, *job), jobs))
 
 
 def best_run(runs, planner):
-    if planner not in (LEARNED, BEST_FIXED):
+    if planner not in REPEATED:
         return run_of(runs, planner)
     candidates = [run_of(runs, planner, seed) for seed in SEEDS]
     return max(candidates, key=lambda run: evaluate(run, **CHOOSING)[PRODUCT].mean)
@@ -107,7 +107,7 @@ def score(runs):
     planners = {planner: planner for planner in (LEARNED, *FIXED)}
     planners |= {"searched": solution.schedule, "best flat": f"flat:{solution.flat_rate:.0%}"}
     outcomes(compare(planners, "pretrained", **SCORING))
-    for planner in (LEARNED, BEST_FIXED):
+    for planner in REPEATED:
         scores = [evaluate(run_of(runs, planner, seed), **SCORING)[PRODUCT] for seed in SEEDS]
         overall = Estimate.of([each.mean for each in scores])
         row(planner, *(f"{each:,.0f}" for each in (*scores, overall)))

@@ -115,10 +115,6 @@ def test_presets_have_four_seats_and_four_episodes(name):
     assert "ai-economist:mean" in config.planners
 
 
-@pytest.mark.skipif(
-    not {"ai-economist-mean", "saez-mean"} <= set(preset_names("schedules")),
-    reason="the learned mean schedules are not in configs/schedules",
-)
 @pytest.mark.parametrize("name", preset_names("study"))
 def test_presets_play_the_default_economys_rates(name):
     for planner, rates in Design.load(name, None, 0).terms().schedules.items():
