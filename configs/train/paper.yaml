@@ -14,16 +14,18 @@ phase_two:
   entropy: [0.025, 0.025]
   planner_learning_rate: [1.0e-4, 1.0e-4]
   planner_entropy: [0.1, 0.1]
-sampling: {worlds: 60, rollout: 200}
+sampling: {worlds: 60, rollout: 200, accrue_tax: false}
 workers_policy:
   network:
     pooled_side: null
     near_radius: null
+    routes: false
     convolutions: [16, 32]  # two layers; their filters are ours
     dense: [128, 128]
     lstm: 128
     bypass: false
     shared_value: false
+  optimizer: adam
   sequence: 50
   minibatches: 16
   epochs: 1

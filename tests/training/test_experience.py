@@ -58,7 +58,7 @@ def test_accruing_tax_moves_reward_earlier_and_leaves_an_episode_s_sum(tiny):
 
 def test_patches_are_torch_s_pooling_and_convolution():
     maps = np.random.default_rng(0).integers(0, 2, (3, 11, 11, 8), np.uint8)
-    patches = Patches(11, 11, NetworkConfig())
+    patches = Patches(11, 11, NetworkConfig(routes=False))
     near, cut = np.split(patches(maps), [patches.near_size], axis=1)
     assert (near.reshape(3, 7, 7, 8) == maps[:, 2:9, 2:9]).all()
     kernel = torch.randn(5, 3, 3, 8, generator=torch.Generator().manual_seed(0))

@@ -16,6 +16,10 @@ from ai_economist_env.settings import (
 
 LEARNED = "learned"
 
+# Policy files and runs store every key. One that lacks any of these was made without that feature.
+UNSTORED_NETWORK = {"routes": False}
+_UNSTORED = {"workers_policy": {"network": UNSTORED_NETWORK, "optimizer": "adam"}}
+
 Steps = Annotated[int, Field(ge=0, le=10**12)]
 Width = Annotated[int, Field(ge=1, le=2048)]
 Weight = Annotated[float, Field(ge=0)]
@@ -32,6 +36,8 @@ class NetworkConfig(Section):
     """Filters of each 3 × 3 convolution of stride 2."""
     near_radius: Annotated[int, Field(ge=0, le=32)] | None = 3
     """Cells this close to the map's centre also enter the first dense layer directly."""
+    routes: bool = True
+    """A worker searches its view for what each move leads to, and steers by weighing that."""
     dense: tuple[Width, ...] = Field(default=(128, 64), min_length=1, max_length=8)
     """Width of each dense layer."""
     lstm: Width = 32
@@ -50,6 +56,8 @@ class PolicyConfig(Section):
     """A network and how PPO trains it."""
 
     network: NetworkConfig = Field(default_factory=NetworkConfig)
+    optimizer: Literal["adam", "soap"] = "soap"
+    """SOAP is Adam along the main directions of each layer's gradients."""
     sequence: int = Field(default=40, ge=1, le=1000)
     """Decisions in each sequence that the LSTM is trained on."""
     minibatches: int = Field(default=8, ge=1)
@@ -58,11 +66,11 @@ class PolicyConfig(Section):
     """Passes over a batch."""
     clip: float = Field(default=0.2, gt=0)
     """PPO's limit on the change of an action's probability."""
-    gamma: Share = 0.998
+    gamma: Share = 0.99
     """Discount per world-step; the planner's per decision is this to the power of the period."""
-    gae_lambda: Share = 0.95
+    gae_lambda: Share = 0.9
     """λ of the advantage estimate, per decision."""
-    reward_scale: float = Field(default=0.1, gt=0)
+    reward_scale: float = Field(default=0.3, gt=0)
     """Rewards are multiplied by this."""
     value_weight: Weight = 0.5
     """Weight of the value loss."""
@@ -75,6 +83,8 @@ class PlannerNetworkConfig(NetworkConfig):
 
     near_radius: Annotated[int, Field(ge=0, le=32)] | None = None
     """As for workers."""
+    routes: Literal[False] = False
+    """The planner does not move."""
     shared_value: bool = False
     """As for workers."""
     keep_bias: float = Field(default=9, ge=0, le=20)
@@ -87,6 +97,8 @@ class PlannerPolicyConfig(PolicyConfig):
     """The learned planner, which decides once per tax period."""
 
     network: PlannerNetworkConfig = Field(default_factory=PlannerNetworkConfig)
+    optimizer: Literal["adam", "soap"] = "adam"
+    """As for workers."""
     sequence: int = Field(default=10, ge=1, le=1000)
     """As for workers."""
     minibatches: int = Field(default=2, ge=1)
@@ -112,7 +124,7 @@ class SamplingConfig(Section):
     """Worlds in all, shared out among the runners."""
     rollout: int = Field(default=40, ge=1, le=10_000)
     """Steps of each world between updates."""
-    accrue_tax: bool = False
+    accrue_tax: bool = True
     """Reward workers as if tax and transfer were settled on every step. The terms cancel over a
     period, so it brings the consequence of earning forward without changing an episode's return."""
 
@@ -135,13 +147,13 @@ class ResourcesConfig(Section):
 class PhaseOneConfig(Section):
     """Workers alone, untaxed. A pair of values goes linearly from the first to the second."""
 
-    steps: Steps = 30_000_000
+    steps: Steps = 10_000_000
     """Length of the phase."""
-    labor_warmup: Steps = 8_000_000
+    labor_warmup: Steps = 3_000_000
     """Steps over which the cost of labor rises from nothing."""
-    learning_rate: Span = (1e-3, 1e-4)
+    learning_rate: Span = (1e-3, 2e-4)
     """Of the workers."""
-    entropy: Span = (0.06, 0.02)
+    entropy: Span = (0.055, 0.02)
     """Weight of the workers' entropy."""
 
 
@@ -216,3 +228,11 @@ def load_training_config(
     if isinstance(values.get("economy"), str):  # so that economy.a.b=1 overrides one key of it
         values["economy"] = read_settings("economy", values["economy"])[0]
     return validate(TrainingConfig, merge(values, overrides or {}), origin)
+
+
+def load_stored_config(
+    source: Source, overrides: Mapping[str, Any] | None = None
+) -> TrainingConfig:
+    """The config that a run wrote, with the meaning that it had then."""
+    values, origin = read_settings("train", source)
+    return validate(TrainingConfig, merge(merge(_UNSTORED, values), overrides or {}), origin)

@@ -13,6 +13,7 @@ from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.welfare import utility_of_coin
 from ai_economist_training.config import PolicyConfig, TrainingConfig
 from ai_economist_training.curriculum import Stage
+from ai_economist_training.luck import luck_of
 from ai_economist_training.networks import Decision, Network
 
 Columns = dict[str, Array]
@@ -90,6 +91,7 @@ class PlannerActor:
         self.memory = network.blank_memory(worlds)
         self.first_memory = self.memory.numpy().copy()
         self.ready: list[Columns] = []
+        self.workers: Array  # the worlds' live records, once there are worlds
         self.illegal_actions = 0
 
     def set_rates(self, view: PlannerView) -> ArrayLike:
@@ -100,6 +102,7 @@ class PlannerActor:
         opening = self.filled[due] == 0
         self.first_memory[due[opening]] = memory.numpy()[opening]
         self.tape.write_decision(due, self.filled[due], seen, starts, made)
+        self.tape.write(due, self.filled[due], luck=luck_of(self.workers[due]))
         self.begun[due] |= starts
         self.filled[due] += self.begun[due]
         self.earned[due], self.memory[due] = 0, made.memory
@@ -156,6 +159,8 @@ class Collector:
         self.gate = _Gate(self.actor or planner)  # type: ignore[arg-type]
         self.pools = isinstance(planner, LearningPlanner)
         self.worlds = BatchedEnv(config.economy, worlds, self.gate)
+        if self.actor:
+            self.actor.workers = self.worlds.state.workers
         self.agents = worlds * self.worlds.num_workers
         self.rng = np.random.default_rng(seed)
         # Staggered clocks put every part of an episode in every batch. Whole sequences apart, the

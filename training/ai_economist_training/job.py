@@ -73,7 +73,9 @@ def _first_networks(
         networks = {
             WORKERS: Network(Interface.of_workers(probe), config.workers_policy.network, fast)
         }
-        networks[WORKERS].discourage(slice(FIRST_TRADE, probe.action_names.index(MOVES[0])))
+        first_move = probe.action_names.index(MOVES[0])
+        networks[WORKERS].discourage(slice(FIRST_TRADE, first_move))
+        networks[WORKERS].steer(first_move)
         if learned_planner:
             interface = Interface.of_planner(probe.planner_observation())
             networks[PLANNER] = Network(interface, config.planner_policy.network)

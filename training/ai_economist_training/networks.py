@@ -18,11 +18,13 @@ from ai_economist_env.protocols import Observation
 from ai_economist_env.settings import Section
 from ai_economist_training.config import NetworkConfig
 from ai_economist_training.patches import KERNEL, STRIDE, Patches
+from ai_economist_training.routes import ROUTE_SHAPE, ROUTE_UNIT
 from ai_economist_training.sparse import sparse_linear
 
 MASKED_LOGIT = -1e9
 _TRADE_LOGIT = -2.4  # 44 of the 50 actions are trades; starting them low makes early play move
 _KEEP_LOGIT = -4.0
+_STEERING_SCALE = 2.0
 _FIRST_RATE = 0.2  # from 50%, trade would die before the planner had learned anything
 _CENTRE_SCALE, _SPREAD_SCALE = 1.2, 0.6  # how fast a bell moves and widens as the network learns
 
@@ -133,7 +135,8 @@ class Network(nn.Module):
         self.in_bfloat16 = fast and has_fast_bfloat16()
         self.patches = Patches(interface.height, interface.width, config)
         self.trunks = nn.ModuleList(
-            Trunk(interface.features, self.patches, config) for _ in range(2 - config.shared_value)
+            Trunk(interface.features + self.patches.route_size, self.patches, config)
+            for _ in range(2 - config.shared_value)
         )
         size = config.lstm + config.dense[-1] * config.bypass
         self.outputs = interface.logits
@@ -145,6 +148,17 @@ class Network(nn.Module):
         with torch.no_grad():
             self.policy.weight *= 0.05
             self.policy.bias.zero_()
+        if config.routes:
+            self.steering = nn.Linear(size, ROUTE_SHAPE[1])
+            self.register_buffer("moves", torch.zeros(ROUTE_SHAPE[0], interface.choices))
+            with torch.no_grad():
+                self.steering.weight *= 0.05
+                self.steering.bias.zero_()
+
+    def steer(self, first_move: int) -> None:
+        """Say which actions the routes belong to."""
+        if self.config.routes:
+            self.get_buffer("moves")[:, first_move:].fill_diagonal_(1)
 
     def discourage(self, actions: slice) -> None:
         """Start these actions out rare."""
@@ -158,7 +172,11 @@ class Network(nn.Module):
         features, cells = (observation[key].flatten(0, 1) for key in ("observation", "map"))
         fast = self.in_bfloat16 and features.is_cpu
         kind = torch.bfloat16 if fast else torch.float32
-        patches = cells[:, self.patches.near_size :].to(kind).mul_(self.patches.scale)
+        _, patches, routes = cells.tensor_split([self.patches.near_size, self.patches.routes_at], 1)
+        if self.config.routes:
+            routes = routes / ROUTE_UNIT
+            features = torch.cat([features, routes], 1)
+        patches = patches.to(kind).mul_(self.patches.scale)
         patches = patches.unflatten(1, (*self.patches.grid, -1))
         with torch.autocast("cpu", torch.bfloat16, enabled=fast):
             outputs = [
@@ -168,6 +186,10 @@ class Network(nn.Module):
         # The heads stay in float32: a value's differences are small beside the value.
         embeddings = [embedding.float() for embedding, _ in outputs]
         logits = self.policy(embeddings[0]).unflatten(-1, self.outputs)
+        if self.config.routes:  # one set of weights for all four moves
+            wishes = _STEERING_SCALE * self.steering(embeddings[0])[..., None, :]
+            appeal = (wishes * routes.view(*starts.shape, *ROUTE_SHAPE)).sum(-1)
+            logits = logits + appeal @ self.get_buffer("moves")
         if self.interface.brackets is not None:
             if self.config.rate_spread is not None:
                 logits = _bell_logits(logits, self.interface.choices, self.config.rate_spread)

@@ -12,6 +12,7 @@ import numpy as np
 from ai_economist_env.jit import jit
 from ai_economist_env.kernel.state import Array
 from ai_economist_training.config import NetworkConfig
+from ai_economist_training.routes import ROUTE_SHAPE, find_routes
 
 CHANNELS = 8
 KERNEL, STRIDE = 3, 2
@@ -19,7 +20,7 @@ _WIDEST_POOL = 15  # cells a side: 225 ones still fit a byte; wider windows are 
 
 
 class Patches:
-    """Turns (n, height, width, channels) maps into (n, `size`) bytes: near cells, then patches."""
+    """Turns (n, height, width, channels) maps into (n, `size`) bytes: near cells, patches, routes."""
 
     def __init__(self, height: int, width: int, config: NetworkConfig) -> None:
         cell = np.arange(height * width).reshape(height, width)
@@ -38,7 +39,9 @@ class Patches:
         self.grid = (len(tops), len(lefts))
         self.patch_size = math.prod(kernel) * CHANNELS
         self.scale = len(sums[-1]) ** -0.5
-        self.size = len(sums) * CHANNELS
+        self.routes_at, self.side = len(sums) * CHANNELS, height
+        self.route_size = math.prod(ROUTE_SHAPE) * config.routes
+        self.size = self.routes_at + self.route_size
         self._cells = np.concatenate(sums).astype(np.uint32)
         self._ends = np.cumsum([len(cells) for cells in sums]).astype(np.uint32)
 
@@ -50,9 +53,12 @@ class Patches:
             present[..., : maps.shape[-1]] = maps > 0
             maps = present
         words = np.ascontiguousarray(maps).reshape(len(maps), -1).view(np.uint64)
-        out = np.empty((len(maps), len(self._ends)), np.uint64)
+        out = np.empty((len(maps), self.size // CHANNELS), np.uint64)
         _sum_words(words, self._cells, self._ends, out)
-        return out.view(np.uint8)
+        cells = out.view(np.uint8)
+        if self.route_size:
+            find_routes(words, self.side, cells[:, self.routes_at :])
+        return cells
 
 
 def _centre(side: int, radius: int) -> slice:

@@ -18,7 +18,7 @@ from ai_economist_env.plugins import registered
 from ai_economist_env.protocols import LearningPlanner, Observation, Planner, PlannerView
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import validate
-from ai_economist_training.config import NetworkConfig
+from ai_economist_training.config import UNSTORED_NETWORK, NetworkConfig
 from ai_economist_training.experience import rates_of
 from ai_economist_training.networks import Interface, Network
 from ai_economist_training.process import one_torch_thread
@@ -166,6 +166,8 @@ def _load(path: str | PathLike[str], role: str) -> tuple[Network, dict[str, Any]
         raise InputError(f"{path}: this is a policy of the {header.get('role')}, not of the {role}")
     interface = validate(Interface, header.get("interface", {}), f"{path}: interface")
     config = validate(NetworkConfig, header.get("network", {}), f"{path}: network")
+    unstored = {k: v for k, v in UNSTORED_NETWORK.items() if k not in config.model_fields_set}
+    config = config.model_copy(update=unstored)
     weights = groups.get("weights", {})
     with torch.device("meta"):  # shapes only: nothing is allocated on the header's word
         expected = {k: tuple(v.shape) for k, v in Network(interface, config).state_dict().items()}

@@ -13,7 +13,7 @@ from ai_economist_env.errors import InputError
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source
 from ai_economist_training.checkpoints import Checkpoint
-from ai_economist_training.config import TrainingConfig, load_training_config
+from ai_economist_training.config import TrainingConfig, load_stored_config, load_training_config
 from ai_economist_training.job import Job, make_job
 from ai_economist_training.metrics import OUTCOMES, Metrics, metric_names
 from ai_economist_training.policies import SCHEDULE_FILE
@@ -108,9 +108,12 @@ def _summary(config: TrainingConfig, folder: RunFolder, rows: list[Metrics]) -> 
 def _stored_job(folder: RunFolder, given: Source, overrides: Mapping[str, Any] | None) -> Job:
     """The job of the run in `folder`. A config that is given too must be the one it began with."""
     about = folder.read_about()
-    stored = load_training_config(folder.config)
-    asked = load_training_config(about["requested"] if given is None else given, overrides)
-    began_with = load_training_config(about["requested"]).model_dump(mode="json")
+    stored = load_stored_config(folder.config)
+    if given is None:
+        asked = load_stored_config(about["requested"], overrides)
+    else:
+        asked = load_training_config(given, overrides)
+    began_with = load_stored_config(about["requested"]).model_dump(mode="json")
     changed = _differences(began_with, asked.model_dump(mode="json", exclude=set(_FREE_ON_RESUME)))
     if changed:
         raise InputError(

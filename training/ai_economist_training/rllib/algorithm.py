@@ -23,6 +23,7 @@ from ai_economist_training.checkpoints import Checkpoint
 from ai_economist_training.config import PolicyConfig
 from ai_economist_training.experience import OBSERVED, Columns, Experience
 from ai_economist_training.job import PLANNER, WORKERS, Job
+from ai_economist_training.luck import without_luck
 from ai_economist_training.metrics import Metrics, summarise
 from ai_economist_training.policies import weights_of
 from ai_economist_training.rllib.learner import CurriculumLearner
@@ -135,6 +136,8 @@ class EconomistPPO(PPO):  # type: ignore[misc]
         rows, advantages = len(columns["starts"]), columns["advantages"]
         if not np.isfinite(advantages).all():
             raise SolverError(f"training diverged at step {self.steps}: lower the learning rate")
+        if name == PLANNER:
+            advantages = without_luck(advantages, columns["luck"])
         batch = SampleBatch(
             {
                 Key.OBS: {key: columns[key] for key in OBSERVED},

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import torch
 from ray.rllib.algorithms.ppo.torch.ppo_torch_learner import PPOTorchLearner
 from ray.rllib.utils.metrics import NUM_ENV_STEPS_SAMPLED_LIFETIME
 from ray.rllib.utils.schedules.scheduler import Scheduler
@@ -10,6 +9,7 @@ from ray.rllib.utils.schedules.scheduler import Scheduler
 from ai_economist_training.curriculum import stage_at
 from ai_economist_training.job import PLANNER, WORKERS
 from ai_economist_training.networks import Network
+from ai_economist_training.optimizers import make_optimizer, moments_of, set_moments
 from ai_economist_training.policies import set_weights, weights_of
 from ai_economist_training.process import tune_process
 from ai_economist_training.tensor_files import Arrays
@@ -25,7 +25,9 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
 
     def configure_optimizers_for_module(self, module_id: str, config: Any = None) -> None:
         parameters = self.get_parameters(self.module[module_id])
-        optimizer = torch.optim.Adam(parameters, eps=1e-5, fused=True)
+        settings = self.config.env_config["job"].config
+        policy = settings.workers_policy if module_id == WORKERS else settings.planner_policy
+        optimizer = make_optimizer(policy.optimizer, parameters)
         self.register_optimizer(module_id=module_id, optimizer=optimizer, params=parameters)
 
     def before_gradient_based_update(self, *, timesteps: dict[str, Any]) -> None:
@@ -44,26 +46,13 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         return {name: weights_of(self._network(name)) for name in self.module.keys()}  # noqa: SIM118
 
     def export_moments(self) -> dict[str, Arrays]:
-        """Adam's state by module, as `<parameter's index>.<name>`."""
-        return {
-            name: {
-                f"{index}.{key}": value.cpu().numpy().copy()
-                for index, state in self.get_optimizer(name).state_dict()["state"].items()
-                for key, value in state.items()
-            }
-            for name in self.module.keys()  # noqa: SIM118
-        }
+        return {name: moments_of(self.get_optimizer(name)) for name in self.module.keys()}  # noqa: SIM118
 
     def load_arrays(self, weights: dict[str, Arrays], moments: dict[str, Arrays]) -> None:
         for name, arrays in weights.items():
             set_weights(self._network(name), arrays)
         for name, arrays in moments.items():
-            state: dict[int, dict[str, torch.Tensor]] = {}
-            for key, value in arrays.items():
-                index, _, field = key.partition(".")
-                state.setdefault(int(index), {})[field] = torch.tensor(value)
-            optimizer = self.get_optimizer(name)
-            optimizer.load_state_dict({**optimizer.state_dict(), "state": state})
+            set_moments(self.get_optimizer(name), arrays)
 
     def _network(self, name: str) -> Network:
         network: Network = self.module[name].unwrapped().network

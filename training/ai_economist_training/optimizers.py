@@ -1,0 +1,57 @@
+"""The optimisers, and their state as named arrays, which a checkpoint holds without pickling."""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal
+
+import numpy as np
+import torch
+from pytorch_optimizer import SOAP
+from torch import Tensor, nn
+from torch.optim import Optimizer
+
+from ai_economist_training.tensor_files import Arrays
+
+_STEP = "step"
+
+
+def make_optimizer(name: Literal["adam", "soap"], parameters: Iterable[nn.Parameter]) -> Optimizer:
+    """The curriculum sets its learning rate."""
+    if name == "adam":
+        return torch.optim.Adam(parameters, eps=1e-5, fused=True)
+    return SOAP(parameters, betas=(0.9, 0.99), weight_decay=0, precondition_frequency=40, eps=1e-6)
+
+
+def moments_of(optimizer: Optimizer) -> Arrays:
+    """Named `<parameter's index>.<name>`, and `.<axis>` too where there is one for each axis."""
+    moments = {name: tensor.cpu().numpy().copy() for name, tensor in _tensors(optimizer)}
+    if moments and isinstance(optimizer, SOAP):
+        moments[_STEP] = np.array(optimizer.param_groups[0][_STEP])
+    return moments
+
+
+def set_moments(optimizer: Optimizer, moments: Arrays) -> None:
+    if not moments:
+        return
+    (group,) = optimizer.param_groups
+    # An optimiser lays its state out on its first step, which at a rate of 0 changes no weight.
+    rate, group["lr"] = group["lr"], 0.0
+    for parameter in group["params"]:
+        parameter.grad = torch.zeros_like(parameter)
+    optimizer.step()
+    optimizer.zero_grad()
+    group["lr"] = rate
+    for name, tensor in _tensors(optimizer):
+        tensor.copy_(torch.tensor(moments[name]).reshape(tensor.shape))
+    if _STEP in moments:
+        group[_STEP] = moments[_STEP].item()
+
+
+def _tensors(optimizer: Optimizer) -> Iterator[tuple[str, Tensor]]:
+    for index, state in optimizer.state_dict()["state"].items():
+        for key, value in state.items():
+            if isinstance(value, Tensor):
+                yield f"{index}.{key}", value
+            elif isinstance(value, list):
+                for axis, part in enumerate(value):
+                    if isinstance(part, Tensor):
+                        yield f"{index}.{key}.{axis}", part
