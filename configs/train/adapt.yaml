@@ -4,7 +4,7 @@ start_from: pretrained:tax-aware
 phase_one: {steps: 0}
 phase_two:
   steps: 4_000_000
-  cap_steps: 400_000
-  learning_rate: [3.0e-4, 2.0e-5]
-  entropy: [0.02, 0.02]
-workers_policy: {gae_lambda: 0.98}
+  cap_steps: 200_000
+  learning_rate: [2.5e-4, 2.0e-5]
+  entropy: [0.015, 0.015]
+workers_policy: {gae_lambda: 0.95}

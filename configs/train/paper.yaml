@@ -42,7 +42,6 @@ planner_policy:
     lstm: 256
     bypass: false
     shared_value: false
-    keep_bias: 0
     rate_spread: null
   sequence: 2  # the decisions of one 200-step horizon
   batch: 120

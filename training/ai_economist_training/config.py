@@ -87,9 +87,7 @@ class PlannerNetworkConfig(NetworkConfig):
     """The planner does not move."""
     shared_value: bool = False
     """As for workers."""
-    keep_bias: float = Field(default=9, ge=0, le=20)
-    """Makes a rate that is tried last several periods, so the planner feels its full effect."""
-    rate_spread: Spread | None = 0.12
+    rate_spread: Spread | None = 0.15
     """The network sets each bracket's centre and width, which takes few episodes to learn."""
 
 
@@ -107,7 +105,7 @@ class PlannerPolicyConfig(PolicyConfig):
     """As for workers."""
     clip: float = Field(default=1.0, gt=0)
     """Wide, because an episode outlasts several updates, whose changes count against it."""
-    gamma: Share = 1.0
+    gamma: Share = 0.995
     """As for workers."""
     gae_lambda: Share = 1.0
     """As for workers."""
@@ -170,7 +168,7 @@ class PhaseTwoConfig(Section):
     """Of the workers."""
     entropy: Span = (0.03, 0.02)
     """Weight of the workers' entropy."""
-    planner_learning_rate: Span = (1e-3, 2e-4)
+    planner_learning_rate: Span = (7e-4, 5e-5)
     """Of the learned planner."""
     planner_entropy: Span = (0.02, 0.0)
     """Weight of the learned planner's entropy, summed over its heads."""

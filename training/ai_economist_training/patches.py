@@ -20,7 +20,7 @@ _WIDEST_POOL = 15  # cells a side: 225 ones still fit a byte; wider windows are 
 
 
 class Patches:
-    """Turns (n, height, width, channels) maps into (n, `size`) bytes: near cells, patches, routes."""
+    """Turns (n, height, width, channels) maps into `size` bytes: near cells, patches, routes."""
 
     def __init__(self, height: int, width: int, config: NetworkConfig) -> None:
         cell = np.arange(height * width).reshape(height, width)
