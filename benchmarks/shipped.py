@@ -16,7 +16,7 @@ from ai_economist_env.presets import preset_path
 from ai_economist_lab.evaluation import Estimate, compare, evaluate, solve_schedule
 from ai_economist_training.pretrained import FOLDER, PLANNER_PATH
 
-SCORING = {"episodes": 256, "seed": 2027}  # for nothing but the final scores
+SCORING = {"episodes": 256, "seed": 2028}  # for nothing but the final scores
 CHOOSING = {"episodes": 256, "seed": 1}
 PRODUCT = "equality_times_productivity"
 LEARNED = "ai-economist"

@@ -24,8 +24,9 @@ def final_workers(workers, worlds, **start):
     return np.take_along_axis(info["final"], info["final"]["role"].argsort(axis=1), axis=1)
 
 
-def test_policy_files_of_version_1_act_legally(samples):
-    run = samples / "run-v1"
+@pytest.mark.parametrize("name", ["run-v1", "run-v1-soap"])
+def test_policy_files_of_version_1_act_legally(name, samples):
+    run = samples / name
     economy = load_training_config(run / "config.yaml").economy
     worlds = batched_env(economy, num_worlds=3, planner=run / "planner.safetensors")
     final = final_workers(resolve_workers(run / "workers.safetensors"), worlds)

@@ -142,8 +142,9 @@ def test_rllib_s_own_save_and_restore(tiny, tmp_path):
         assert second.train()["economy"]["env_steps"] == 640
 
 
-def test_a_stored_run_of_version_1_resumes(samples, tmp_path):
-    shutil.copytree(samples / "run-v1", tmp_path / "run")
+@pytest.mark.parametrize("name", ["run-v1", "run-v1-soap"])
+def test_a_stored_run_of_version_1_resumes(name, samples, tmp_path):
+    shutil.copytree(samples / name, tmp_path / "run")
     assert Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors").steps == 200
     assert train(None, tmp_path / "run", resume=True)["env_steps"] == 240
 

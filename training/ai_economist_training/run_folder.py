@@ -30,7 +30,7 @@ from ai_economist_training.policies import (
 from ai_economist_training.progress import learning_curve
 
 RUN_VERSION = 1
-_PACKAGES = ("ai-economist-env", "numba", "numpy", "ray", "torch")
+_PACKAGES = ("ai-economist-env", "numba", "numpy", "pytorch-optimizer", "ray", "torch")
 
 
 class RunFolder:
