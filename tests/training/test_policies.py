@@ -75,9 +75,9 @@ def test_a_bad_policy_file_is_named(samples, tmp_path):
 def test_the_free_market_workers_divide_their_labor():
     final = final_workers(pretrained.load("free-market"), batched_env(num_worlds=32))
     coin, houses = final["coin"] + final["escrow_coin"], final["houses"].mean(axis=0)
-    assert coin.sum(axis=1).mean() > 2400
+    assert coin.sum(axis=1).mean() > 3000
     assert 0.35 < equality(coin).mean() < 0.5
-    assert houses[3] > 0.6 * houses.sum()
+    assert houses[3] > 0.7 * houses.sum()
     assert (final["trade_income"].mean(axis=0) > 0).tolist() == [True, True, True, False]
 
 
