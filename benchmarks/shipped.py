@@ -1,4 +1,4 @@
-"""Remakes the shipped policies from the tax-aware workers, and the model card's tables.
+"""Remakes the shipped policies from the `taxed` workers, and the model card's tables.
 
 The stages go in this order: train, ship, score. `train` resumes what it finds in the folder.
 """
@@ -21,7 +21,7 @@ CHOOSING = {"episodes": 256, "seed": 1}
 PRODUCT = "equality_times_productivity"
 LEARNED = "ai-economist"
 FIXED = ("free-market", "us-federal", "saez", "saez:3", "saez:10", "mirrlees-ga", "olg")
-REPEATED = (LEARNED, "us-federal")  # the learned and the best fixed planner
+REPEATED = (LEARNED, "free-market")  # the learned and the best fixed planner
 SEEDS = (0, 1, 2)  # of each repeated planner, whose best run ships
 HELD_OUT = (
     (5, 5, 15, 15, 25, 25, 25),

@@ -1,6 +1,6 @@
-# Phase two alone, from the shipped tax-aware workers. Choose the planner with --planner.
+# Phase two alone, from the shipped `taxed` workers. Choose the planner with --planner.
 version: 1
-start_from: pretrained:tax-aware
+start_from: pretrained:taxed
 phase_one: {steps: 0}
 phase_two:
   steps: 4_000_000
