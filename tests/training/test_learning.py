@@ -51,7 +51,7 @@ def test_the_planner_finds_the_top_of_a_laffer_curve(tmp_path):
         "workers_policy": {"sequence": 4, "minibatches": 1},
         "planner_policy": {"batch": 256, "sequence": 4, "reward_scale": 0.2},
         "phase_one": {"steps": 0},
-        "phase_two": {"steps": 512 * 50, "cap_steps": 0, "planner_learning_rate": [3e-3, 1e-3]},
+        "phase_two": {"steps": 512 * 50, "cap_steps": 0},
     }
     train(config, tmp_path)
     rows = read_progress(tmp_path / "progress.csv")

@@ -88,7 +88,8 @@ def test_a_remote_learner(cli, tiny, tmp_path):
     (tmp_path / "tiny.yaml").write_text(yaml.safe_dump({**tiny, "resources": {"learners": 1}}))
     assert cli("train", tmp_path / "tiny.yaml", "--out", tmp_path / "run").code == 0
     checkpoint = Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors")
-    assert checkpoint.moments["workers"]["0.step"] == 20
+    assert checkpoint.moments["planner"]["0.step"] == 6
+    assert checkpoint.moments["workers"]["step"] == 20 + 6  # SOAP counts the planner's updates too
 
 
 def test_the_stock_path_survives_truncated_fragments():

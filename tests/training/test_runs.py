@@ -99,7 +99,7 @@ def test_ctrl_c_then_resume_keeps_optimiser_schedules_and_buffer(tiny, tmp_path,
     ):
         assert column(tmp_path / "cut", name) == column(tmp_path / "whole", name)
     end = Checkpoint.load(tmp_path / "cut" / "checkpoint.safetensors")
-    assert end.moments["workers"]["0.step"] == 10 * 2
+    assert end.moments["workers"]["step"] == 10 * 2
     if planner == "saez":
         restored = load_planner(tmp_path / "cut", load_training_config(tiny).economy)
         assert len(restored.get_state()["incomes"]) == 1920 // 10 * 4

@@ -33,6 +33,8 @@ def set_moments(optimizer: Optimizer, moments: Arrays) -> None:
     if not moments:
         return
     (group,) = optimizer.param_groups
+    optimizer.state.clear()  # RLlib's own restore turns SOAP's plain numbers into tensors
+    group.pop(_STEP, None)
     # An optimiser lays its state out on its first step, which at a rate of 0 changes no weight.
     rate, group["lr"] = group["lr"], 0.0
     for parameter in group["params"]:
