@@ -11,7 +11,7 @@ from ai_economist_env.planners import resolve_planner
 from ai_economist_env.protocols import Planner
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.workers import resolve_workers
-from ai_economist_training.config import LEARNED, TrainingConfig
+from ai_economist_training.config import LEARNED, PolicyConfig, TrainingConfig
 from ai_economist_training.networks import Interface, Network
 from ai_economist_training.policies import TrainedWorkers, require_fit, set_weights, weights_of
 
@@ -28,6 +28,11 @@ class Job:
     planner: Planner | TaxSchedule | None  # the fixed one
     planner_learns: bool = True  # false keeps a `LearningPlanner` as it is
     earlier_steps: int = 0  # that the workers were trained for before this run
+
+    @property
+    def policies(self) -> dict[str, PolicyConfig]:
+        """Each network's settings, by its name."""
+        return {WORKERS: self.config.workers_policy, PLANNER: self.config.planner_policy}
 
 
 def make_job(

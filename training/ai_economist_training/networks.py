@@ -142,18 +142,12 @@ class Network(nn.Module):
         self.outputs = interface.logits
         if interface.brackets is not None and config.rate_spread is not None:
             self.outputs = (interface.brackets, 3)
-        self.policy = nn.Linear(size, math.prod(self.outputs))
+        self.policy = _quiet_head(size, math.prod(self.outputs))
         self.value = nn.Linear(size, 1)
         self.memory_size = 2 * config.lstm * len(self.trunks)
-        with torch.no_grad():
-            self.policy.weight *= 0.05
-            self.policy.bias.zero_()
         if config.routes:
-            self.steering = nn.Linear(size, ROUTE_SHAPE[1])
+            self.steering = _quiet_head(size, ROUTE_SHAPE[1])
             self.register_buffer("moves", torch.zeros(ROUTE_SHAPE[0], interface.choices))
-            with torch.no_grad():
-                self.steering.weight *= 0.05
-                self.steering.bias.zero_()
 
     def steer(self, first_move: int) -> None:
         """Say which actions the routes belong to."""
@@ -217,6 +211,15 @@ class Network(nn.Module):
 
     def blank_memory(self, agents: int) -> Tensor:
         return torch.zeros(agents, self.memory_size)
+
+
+def _quiet_head(inputs: int, outputs: int) -> nn.Linear:
+    """A layer whose outputs start near 0."""
+    head = nn.Linear(inputs, outputs)
+    with torch.no_grad():
+        head.weight *= 0.05
+        head.bias.zero_()
+    return head
 
 
 def _bell_logits(outputs: Tensor, choices: int, first_spread: float) -> Tensor:

@@ -163,14 +163,13 @@ class EconomistPPO(PPO):  # type: ignore[misc]
 
 def algorithm_config(job: Job) -> PPOConfig:
     """The RLlib config of a job; `build_algo()` it inside `ray_session()`."""
-    settings, resources = job.config, job.config.resources
-    policies = {WORKERS: settings.workers_policy, PLANNER: settings.planner_policy}
+    resources = job.config.resources
     specs = module_specs(BatchedPolicy, job)
     overrides = {
         name: PPOConfig.overrides(
-            clip_param=policies[name].clip,
-            vf_loss_coeff=policies[name].value_weight,
-            grad_clip=policies[name].gradient_clip,
+            clip_param=job.policies[name].clip,
+            vf_loss_coeff=job.policies[name].value_weight,
+            grad_clip=job.policies[name].gradient_clip,
         )
         for name in job.networks
     }

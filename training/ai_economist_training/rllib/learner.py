@@ -25,8 +25,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
 
     def configure_optimizers_for_module(self, module_id: str, config: Any = None) -> None:
         parameters = self.get_parameters(self.module[module_id])
-        settings = self.config.env_config["job"].config
-        policy = settings.workers_policy if module_id == WORKERS else settings.planner_policy
+        policy = self.config.env_config["job"].policies[module_id]
         optimizer = make_optimizer(policy.optimizer, parameters)
         self.register_optimizer(module_id=module_id, optimizer=optimizer, params=parameters)
 
