@@ -23,13 +23,21 @@ LEARNED = "ai-economist"
 FIXED = ("free-market", "us-federal", "saez", "saez:3", "saez:10", "mirrlees-ga", "olg")
 REPEATED = (LEARNED, "free-market")  # the learned and the best fixed planner
 SEEDS = (0, 1, 2)  # of each repeated planner, whose best run ships
-HELD_OUT = (
+TUNED_ON = (  # schedules on which the tax-aware recipe was chosen
     (5, 5, 15, 15, 25, 25, 25),
     (30, 25, 20, 15, 10, 5, 5),
     (10, 10, 60, 45, 10, 10, 10),
     (0, 0, 70, 70, 40, 30, 30),
     (0, 30, 0, 30, 0, 30, 0),
     (40, 10, 10, 10, 60, 60, 60),
+)
+HELD_OUT = (  # for nothing but the final check of the tax-aware workers
+    (0, 10, 20, 30, 40, 50, 60),
+    (50, 40, 30, 20, 10, 0, 0),
+    (20, 0, 45, 65, 15, 5, 20),
+    (15, 65, 65, 20, 20, 40, 40),
+    (35, 0, 40, 5, 45, 10, 50),
+    (60, 30, 5, 25, 50, 70, 70),
 )
 CUTOFFS = load_config().tax.cutoffs
 
@@ -48,7 +56,7 @@ def schedule_of(percentages):
 
 def adapt(runs, planner, seed=0):
     out, spec = run_of(runs, planner, seed), "learned" if planner == LEARNED else planner
-    if planner in HELD_OUT:
+    if isinstance(planner, tuple):
         spec = runs / f"{name_of(planner)}.yaml"
         schedule_of(planner).save(spec)
     options = ["adapt", "--planner", str(spec), "--seed", str(seed)]
@@ -60,7 +68,7 @@ def adapt(runs, planner, seed=0):
 
 def train(runs):
     runs.mkdir(parents=True, exist_ok=True)
-    jobs = [(planner, 0) for planner in (LEARNED, *FIXED, *HELD_OUT)]
+    jobs = [(planner, 0) for planner in (LEARNED, *FIXED, *TUNED_ON, *HELD_OUT)]
     jobs += [(planner, seed) for planner in REPEATED for seed in SEEDS[1:]]
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda job: adapt(runs, *job), jobs))
