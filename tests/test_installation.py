@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -62,3 +64,17 @@ def test_without_torch_a_command_names_the_extra(cli, monkeypatch, tmp_path, arg
     monkeypatch.setattr(errors, "find_spec", lambda module: None)
     result = cli(*arguments, "--out", tmp_path / "out")
     assert (result.code, "[train]" in result.err) == (2, True)
+
+
+def train_requirements():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    names = [re.match(r"[\w-]+", line)[0] for line in project["optional-dependencies"]["train"]]
+    return [name.replace("-", "_") for name in names]
+
+
+@pytest.mark.parametrize("missing", train_requirements())
+def test_training_names_whichever_part_of_the_extra_is_missing(cli, monkeypatch, tmp_path, missing):
+    monkeypatch.setattr(errors, "find_spec", lambda module: None if module == missing else module)
+    result = cli("train", "quick", "--out", tmp_path / "out")
+    assert result.code == 2
+    assert f"needs {missing}: install the extra [train]" in result.err

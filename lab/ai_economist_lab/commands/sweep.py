@@ -7,10 +7,11 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
-from ai_economist_env.errors import InputError, require_extra
+from ai_economist_env.errors import InputError
 from ai_economist_env.reading import parse_yaml
 from ai_economist_env.settings import parse_overrides
 from ai_economist_lab import console
+from ai_economist_lab.extras import require_training
 
 
 def register(app: typer.Typer, solve: typer.Typer) -> None:
@@ -29,7 +30,7 @@ def sweep(
     as_json: console.JsonOption = False,
 ) -> None:
     """Train every combination of some settings, such as seeds, through Ray Tune."""
-    require_extra("train", "training", "torch", "ray", "safetensors", "tensorboardX")
+    require_training()
     from ai_economist_training import sweeps
 
     axes, overrides = dict(_axis(text) for text in grid), parse_overrides(assignments)

@@ -8,9 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ai_economist_env.errors import InputError, require_extra
+from ai_economist_env.errors import InputError
 from ai_economist_env.settings import parse_overrides
 from ai_economist_lab import console
+from ai_economist_lab.extras import require_training
 
 _SECONDS_BETWEEN_LINES = 20  # of progress, where no bar can be drawn
 
@@ -32,7 +33,7 @@ def train(
     as_json: console.JsonOption = False,
 ) -> None:
     """Train workers, then workers and planner, with RLlib's PPO."""
-    require_extra("train", "training", "torch", "ray", "safetensors", "tensorboardX")
+    require_training()
     if preset is None and not resume:
         raise InputError("name a preset or a file to train, such as: train quick --out runs/quick")
     from ai_economist_training import run

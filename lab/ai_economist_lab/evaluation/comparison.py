@@ -6,7 +6,7 @@ from typing import Any
 
 from ai_economist_env.checks import whole_number
 from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError, require_extra
+from ai_economist_env.errors import InputError
 from ai_economist_env.planners import PlannerSpec
 from ai_economist_env.protocols import LearningPlanner, Planner
 from ai_economist_env.schedule import TaxSchedule
@@ -25,6 +25,7 @@ from ai_economist_lab.evaluation.episodes import (
 )
 from ai_economist_lab.evaluation.lineup import Crew, Entrant, Lineup, Planners, economy, labelled
 from ai_economist_lab.evaluation.results import Adaptation, Comparison, Evaluation
+from ai_economist_lab.extras import require_training
 
 OnProgress = Callable[[str, float], object]
 
@@ -152,7 +153,7 @@ class _Trial:
 
 
 def _require_trainable(crews: Sequence[Crew]) -> None:
-    require_extra("train", "--adapt", "torch", "safetensors", "ray")
+    require_training("--adapt")
     from ai_economist_training.policies import TrainedWorkers
 
     for crew in crews:
