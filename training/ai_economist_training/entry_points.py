@@ -5,7 +5,11 @@ from ai_economist_env.errors import InputError, require_extra
 from ai_economist_env.presets import preset_path
 from ai_economist_env.protocols import Planner, Workers
 from ai_economist_env.schedule import TaxSchedule
-from ai_economist_training.random_schedules import RandomSchedules
+from ai_economist_training.random_schedules import (
+    RandomSchedules,
+    draw_schedule,
+    draw_stepped_schedule,
+)
 
 
 def shipped_planner(config: EconomyConfig, argument: str | None) -> Planner | TaxSchedule:
@@ -29,9 +33,14 @@ def trained_planner(config: EconomyConfig, path: str | None) -> Planner | TaxSch
 
 
 def random_schedules(config: EconomyConfig, argument: str | None) -> Planner:
+    """`random-schedules` are mostly gentle; `random-schedules:stepped` mostly far from flat."""
+    if argument == "stepped":
+        return RandomSchedules(draw_stepped_schedule, redraw_chance=0.03)
     if argument is not None:
-        raise InputError(f"random-schedules takes nothing after a colon, not {argument!r}")
-    return RandomSchedules()
+        raise InputError(
+            f"random-schedules:{argument}: use random-schedules or random-schedules:stepped"
+        )
+    return RandomSchedules(draw_schedule, redraw_chance=0.1)
 
 
 def shipped_workers(name: str | None) -> Workers:

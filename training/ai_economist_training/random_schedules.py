@@ -1,24 +1,27 @@
 """The planner `random-schedules`, under which workers learn to answer any schedule."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ai_economist_env.protocols import Floats, PlannerView
 
-_REDRAW_CHANCE = 0.1  # per period after an episode's first
+Draw = Callable[[np.random.Generator, int], Floats]
 
 
 class RandomSchedules:
-    """Draws a schedule for each episode, and now and then a new one within it."""
+    """Draws a schedule for each episode, and with `redraw_chance` a new one in a later period."""
 
-    def __init__(self) -> None:
+    def __init__(self, draw: Draw, redraw_chance: float) -> None:
+        self._draw, self._redraw_chance = draw, redraw_chance
         self._rates: dict[int, Floats] = {}
 
     def set_rates(self, view: PlannerView) -> Floats:
         worlds = view.worlds.tolist()
         for world, period, uniform in zip(worlds, view.period, view.uniform[:, 0], strict=True):
-            if period == 0 or uniform < _REDRAW_CHANCE or world not in self._rates:
+            if period == 0 or uniform < self._redraw_chance or world not in self._rates:
                 rng = np.random.default_rng(int(uniform * 2**53))
-                self._rates[world] = draw_schedule(rng, len(view.cutoffs))
+                self._rates[world] = self._draw(rng, len(view.cutoffs))
         return np.array([self._rates[world] for world in worlds])
 
 
@@ -40,3 +43,15 @@ def draw_schedule(rng: np.random.Generator, brackets: int) -> Floats:
     else:
         rates = rng.beta(0.6, 1.6, brackets) * 1.1 - 0.05
     return np.asarray(np.clip(rates, 0, 1))
+
+
+def draw_stepped_schedule(rng: np.random.Generator, brackets: int) -> Floats:
+    """Mostly runs of brackets at unrelated levels: humps, dips and cliffs.
+
+    Workers learn the level of tax long before its shape, and these differ most in shape.
+    """
+    if rng.random() < 0.2:
+        return draw_schedule(rng, brackets)
+    levels = rng.beta(0.7, 0.9, brackets) * 0.78 - 0.03
+    runs = (rng.random(brackets - 1) < 0.6).cumsum()
+    return np.asarray(np.clip(levels[[0, *runs]] + rng.normal(0, 0.04, brackets), 0, 1))

@@ -106,7 +106,7 @@ class Lineup:
             return self._pretrained(planner if asked == PRETRAINED else None)
         crew = Crew(resolve_workers(asked), _name(asked))
         under = crew.info.get("planner")
-        if under == "random-schedules":
+        if str(under).partition(":")[0] == "random-schedules":
             return self._fitting(replace(crew, estimate=True))
         named = isinstance(planner, str) and (planner == under or asked == f"pretrained:{planner}")
         own = named or _of_one_run(planner, asked)

@@ -62,6 +62,12 @@ def test_estimates_are_labelled_wherever_they_are_shown(cli, saez_rates):
         assert all("estimate, error 7%" in row for row in rows if "flat:0.3" in row)
 
 
+@pytest.mark.parametrize("under", ["random-schedules", "random-schedules:stepped"])
+def test_ones_own_tax_aware_workers_give_estimates(network, under):
+    result = compare("flat:0.3", TrainedWorkers(network, {"planner": under}), SHORT, episodes=1)
+    assert result.planners["flat:0.3"].crew.estimate
+
+
 def test_a_search_against_tax_aware_workers_says_so(cli, saez_rates):
     short = ("--set", "episode_length=20", "--set", "tax.period=10", "--search-episodes", 1)
     done = cli("solve", "schedule", "--flat", *short, "--episodes", 2, "--out", "flat.yaml")
