@@ -54,16 +54,18 @@ def schedule_of(percentages):
     return TaxSchedule(CUTOFFS, [rate / 100 for rate in percentages])
 
 
-def adapt(runs, planner, seed=0):
+def adapt(runs, planner, seed=0, settings=()):
     out, spec = run_of(runs, planner, seed), "learned" if planner == LEARNED else planner
     if isinstance(planner, tuple):
         spec = runs / f"{name_of(planner)}.yaml"
         schedule_of(planner).save(spec)
     options = ["adapt", "--planner", str(spec), "--seed", str(seed)]
+    options += [f"--set={setting}" for setting in settings]
     if (out / "run.json").exists():
         options = ["--resume"]
     command = [sys.executable, "-m", "ai_economist_lab", "train", *options, "--out", str(out)]
     subprocess.run([*command, "--json"], check=True)
+    return out
 
 
 def train(runs):

@@ -48,10 +48,13 @@ def draw_schedule(rng: np.random.Generator, brackets: int) -> Floats:
 def draw_stepped_schedule(rng: np.random.Generator, brackets: int) -> Floats:
     """Mostly runs of brackets at unrelated levels: humps, dips and cliffs.
 
-    Workers learn the level of tax long before its shape, and these differ most in shape.
+    Workers learn the level of tax long before its shape, and these differ most in shape. A fifth
+    are scaled down to little or no tax, under which workers would otherwise trade too cheaply.
     """
-    if rng.random() < 0.2:
+    kind = rng.choice(["gentle", "light", "stepped"], p=[0.15, 0.2, 0.65])
+    if kind == "gentle":
         return draw_schedule(rng, brackets)
     levels = rng.beta(0.7, 0.9, brackets) * 0.78 - 0.03
     runs = (rng.random(brackets - 1) < 0.6).cumsum()
-    return np.asarray(np.clip(levels[[0, *runs]] + rng.normal(0, 0.04, brackets), 0, 1))
+    rates = np.clip(levels[[0, *runs]] + rng.normal(0, 0.04, brackets), 0, 1)
+    return np.asarray(rates * max(rng.uniform(-0.1, 0.3), 0) if kind == "light" else rates)
