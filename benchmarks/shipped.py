@@ -20,10 +20,17 @@ SCORING = {"episodes": 256, "seed": 2028}  # for nothing but the final scores
 CHOOSING = {"episodes": 256, "seed": 1}
 PRODUCT = "equality_times_productivity"
 LEARNED = "ai-economist"
+LEARNED_MEAN = f"{LEARNED}:mean"  # known only once the learned planner is shipped
 FIXED = ("free-market", "us-federal", "saez", "saez:3", "saez:10", "mirrlees-ga", "olg")
 REPEATED = (LEARNED, "free-market")  # the learned and the best fixed planner
 SEEDS = (0, 1, 2)  # of each repeated planner, whose best run ships
 TUNED_ON = (  # schedules on which the tax-aware recipe was chosen
+    "free-market",
+    "us-federal",
+    "olg",
+    "mirrlees-ga",
+    LEARNED_MEAN,
+    (0, 0, 31, 26, 19, 26, 22),
     (5, 5, 15, 15, 25, 25, 25),
     (30, 25, 20, 15, 10, 5, 5),
     (10, 10, 60, 45, 10, 10, 10),
@@ -70,7 +77,8 @@ def adapt(runs, planner, seed=0, settings=()):
 
 def train(runs):
     runs.mkdir(parents=True, exist_ok=True)
-    jobs = [(planner, 0) for planner in (LEARNED, *FIXED, *TUNED_ON, *HELD_OUT)]
+    planners = dict.fromkeys((LEARNED, *FIXED, *TUNED_ON, *HELD_OUT))
+    jobs = [(planner, 0) for planner in planners if planner != LEARNED_MEAN]
     jobs += [(planner, seed) for planner in REPEATED for seed in SEEDS[1:]]
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda job: adapt(runs, *job), jobs))
@@ -93,18 +101,28 @@ def ship_mean_schedule(planner):
     TaxSchedule(CUTOFFS, rates.round(4), source=source).save(path)
 
 
+def ship_workers(planner, run):
+    target = FOLDER / "workers" / f"{name_of(planner)}.safetensors"
+    shutil.copyfile(run / "workers.safetensors", target)
+
+
 def ship(runs):
     chosen = {planner: best_run(runs, planner) for planner in (LEARNED, *FIXED)}
     print("Shipping", *(run.name for run in chosen.values()), flush=True)
     for planner, run in chosen.items():
-        target = FOLDER / "workers" / f"{name_of(planner)}.safetensors"
-        shutil.copyfile(run / "workers.safetensors", target)
+        ship_workers(planner, run)
     shutil.copyfile(chosen[LEARNED] / "planner.safetensors", PLANNER_PATH)
     for planner in (LEARNED, "saez"):
         ship_mean_schedule(planner)
+    ship_workers(LEARNED_MEAN, adapt(runs, LEARNED_MEAN))
+    ship_estimate_error(runs)
+
+
+def ship_estimate_error(runs):
     errors = []
-    for rates in HELD_OUT:
-        estimate = evaluate(schedule_of(rates), "pretrained:tax-aware", **SCORING)[PRODUCT]
+    for rates in (*HELD_OUT, *TUNED_ON):
+        planner = rates if isinstance(rates, str) else schedule_of(rates)
+        estimate = evaluate(planner, "pretrained:tax-aware", **SCORING)[PRODUCT]
         adapted = evaluate(run_of(runs, rates), **SCORING)[PRODUCT]
         errors.append(estimate.mean / adapted.mean - 1)
         row(rates, f"{estimate:,.0f}", f"{adapted:,.0f}", f"{errors[-1]:+.1%}")
@@ -117,6 +135,8 @@ def score(runs):
     planners = {planner: planner for planner in (LEARNED, *FIXED)}
     planners |= {"searched": solution.schedule, "best flat": f"flat:{solution.flat_rate:.0%}"}
     outcomes(compare(planners, "pretrained", **SCORING))
+    searched = adapt(runs, tuple(round(100 * rate) for rate in solution.schedule.rates))
+    row("searched, adapted", f"{evaluate(searched, **SCORING)[PRODUCT]:,.0f}")
     for planner in REPEATED:
         scores = [evaluate(run_of(runs, planner, seed), **SCORING)[PRODUCT] for seed in SEEDS]
         overall = Estimate.of([each.mean for each in scores])

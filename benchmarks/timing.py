@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from shipped import LEARNED, PRODUCT, SCORING, adapt, row
+from shipped import LEARNED, LEARNED_MEAN, PRODUCT, SCORING, adapt, row
 
 from ai_economist_env import batched_env
 from ai_economist_env.workers import resolve_workers
@@ -49,7 +49,7 @@ def timetable(runs):
     for period, each in enumerate(rates, start=1):
         row(period, ", ".join(f"{100 * rate:.0f}" for rate in each))
     row("by period", f"{evaluate(Timetable(rates), workers, **SCORING)[PRODUCT]:,.0f}")
-    row("constant", f"{evaluate(adapt(runs, f'{LEARNED}:mean'), **SCORING)[PRODUCT]:,.0f}")
+    row("constant", f"{evaluate(adapt(runs, LEARNED_MEAN), **SCORING)[PRODUCT]:,.0f}")
 
 
 def response(runs):

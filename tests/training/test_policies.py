@@ -91,7 +91,8 @@ def test_the_tax_aware_workers_produce_less_as_a_flat_rate_rises():
 
 
 def test_adapted_workers_are_chosen_only_for_their_planner_and_economy():
-    for name in ("free-market", "us-federal", "saez", "mirrlees-ga", "olg", "ai-economist"):
+    fixed = ("free-market", "us-federal", "saez", "mirrlees-ga", "olg")
+    for name in (*fixed, "ai-economist", "ai-economist:mean"):
         assert pretrained.choose(name, load_config()).adapted
     for planner, sections in (("flat:0.123", {}), ("saez", {"workers": {"count": 10}})):
         choice = pretrained.choose(planner, load_config(**sections))
