@@ -1,6 +1,6 @@
 """How much of the learned planner's lead comes from when it taxes, and why timing pays.
 
-It trains five runs of `adapt` in the folder, or resumes those that it finds there.
+It trains four runs of `adapt` in the folder, or resumes those that it finds there.
 """
 
 import argparse
@@ -43,13 +43,13 @@ def by_period(planner, workers, episodes, seed):
     return np.array(rates), np.diff(houses, axis=0, prepend=0).T
 
 
-def timetable(runs):
+def timetable():
     workers = f"pretrained:{LEARNED}"
     rates, _ = by_period(LEARNED, workers, SCORING["episodes"], seed=0)
     for period, each in enumerate(rates, start=1):
         row(period, ", ".join(f"{100 * rate:.0f}" for rate in each))
     row("by period", f"{evaluate(Timetable(rates), workers, **SCORING)[PRODUCT]:,.0f}")
-    row("constant", f"{evaluate(adapt(runs, LEARNED_MEAN), **SCORING)[PRODUCT]:,.0f}")
+    row("constant", f"{evaluate(LEARNED_MEAN, 'pretrained', **SCORING)[PRODUCT]:,.0f}")
 
 
 def response(runs):
@@ -72,5 +72,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("runs", type=Path, help="a folder for the runs")
     runs = parser.parse_args().runs
-    timetable(runs)
+    timetable()
     response(runs)
