@@ -1,4 +1,4 @@
-"""The errors that the project raises on purpose."""
+"""The errors and warnings that the project raises on purpose."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -15,6 +15,10 @@ class MissingExtraError(ImportError):
 
 class SolverError(RuntimeError):
     """A solver or an estimator did not reach an answer."""
+
+
+class ValidityWarning(UserWarning):
+    """Something was assumed or changed that bears on a result. Commands show it as a note."""
 
 
 def unknown_name(kind: str, name: object, valid: Iterable[str]) -> str:
