@@ -69,6 +69,7 @@ class BatchedEnv:
         self._stages = stages.WHOLE_STEP if auto_reset else stages.WHOLE_STEP & ~stages.RESTART
         self._plain = not self._extensions
         self._events: int | None = None  # of the latest step; None before the first reset
+        self._short_period = np.zeros(self.num_worlds, bool)  # the running one began late
         self._terminated = np.zeros((self.num_worlds, self.num_workers), bool)
         self._truncated = self._terminated.copy()
         self._make_views()
@@ -144,7 +145,8 @@ class BatchedEnv:
 
         With a seed, the worlds take the streams of worlds `first_world`, `first_world + 1`, … so
         that a large batch can be played in parts. `start_steps`, one number or one per world,
-        shortens the first episode by starting its clock late.
+        shortens the first episode by starting its clock late. A world that starts in mid-period
+        gets its rates on its first step, and is taxed when that period ends.
         """
         clock, io = self.state.clock, self.exchange
         steps = checks.finite_array(start_steps, clock.shape, "start_steps").astype(int)
@@ -157,7 +159,9 @@ class BatchedEnv:
             clock["stream"], clock["episode"] = streams[first:], 0
         io.ended[:] = True
         self._advance(stages.RESTART)
-        clock["step"], clock["period_step"] = steps, steps % self.config.tax.period
+        clock["step"] = clock["first_step"] = steps
+        clock["period_step"] = steps % self.config.tax.period
+        self._short_period = clock["period_step"] > 0
         self._extensions.start(self, io.ended.copy())
         for outcome in (io.ended, io.taxed, io.planner_reward, self._terminated):
             outcome[:] = 0
@@ -177,7 +181,7 @@ class BatchedEnv:
         io.actions[...] = checks.integer_array(actions, io.actions.shape, "actions")
         if planner_actions is not None or self.planner is None:
             self._take_planner_actions(planner_actions)
-        elif self._asks_planner and before & stages.PERIOD_STARTS:
+        elif self._asks_planner and before & stages.RATES_DUE:
             self._ask_planner()
         events = self._advance(self._stages) if self._plain else self._advance_extended()
         if events & stages.BAD_ACTION:
@@ -185,9 +189,8 @@ class BatchedEnv:
         self._events = events
         if (events | before) & stages.ENDED:
             self._terminated[:] = io.ended[:, None]
-        if events & stages.TAXED and self._learner is not None:
-            taxed = self.stepped_workers()[io.taxed]
-            self._learner.learn(taxed["last_income"].ravel(), taxed["last_marginal_rate"].ravel())
+        if self._learner is not None and events & (stages.TAXED | stages.ENDED):
+            self._teach(self._learner)
         return (
             dict(self._observation),
             io.reward,
@@ -290,9 +293,17 @@ class BatchedEnv:
             outside = buffer[(buffer < 0) | (buffer >= choices)][0]
             raise InputError(f"action {outside} of the planner is outside 0 to {choices - 1}")
 
+    def _teach(self, learner: LearningPlanner) -> None:
+        """Show the incomes of whole periods only: part of one would pass for a low income."""
+        io = self.exchange
+        taxed = self.stepped_workers()[io.taxed & ~self._short_period]
+        self._short_period &= ~(io.taxed | io.ended)
+        if taxed.size:
+            learner.learn(taxed["last_income"].ravel(), taxed["last_marginal_rate"].ravel())
+
     def _ask_planner(self) -> None:
         clock = self.state.clock
-        due = np.flatnonzero(clock["period_step"] == 0)
+        due = np.flatnonzero((clock["period_step"] == 0) | (clock["step"] == clock["first_step"]))
         workers, rates = self.state.workers[due], self.state.rates[due]
         uniform = np.empty(rates.shape)
         kernel.planner_draws(self.state, due, uniform)

@@ -24,7 +24,7 @@ def start_episode(world: World, rules: Rules, blank_worker: Record) -> None:
     clock = world.clock
     clock.episode += 1
     clock.random = branch(clock.stream, clock.episode)
-    clock.step = clock.period_step = clock.trades = 0
+    clock.step = clock.first_step = clock.period_step = clock.trades = 0
     _clear(world, rules.terrain)
     permute(clock, world.turn)
     for who in range(len(world.workers)):

@@ -9,7 +9,13 @@ from ai_economist_env.kernel.observations import (
     write_public,
 )
 from ai_economist_env.kernel.state import STONE, WOOD, Array, World
-from ai_economist_env.kernel.tax import KEEP_RATE, choices_under_cap, income_so_far, tax_and_rate
+from ai_economist_env.kernel.tax import (
+    KEEP_RATE,
+    choices_under_cap,
+    income_so_far,
+    rates_due,
+    tax_and_rate,
+)
 
 # The last two hold 1 + id mod 255 of the house's owner and of the worker there, or 0.
 PLANNER_CHANNELS = (*TERRAIN_CHANNELS, "house_owner", "worker")
@@ -38,7 +44,7 @@ def observe_planner(world: World, features: Array, grid: Array, legal: Array) ->
     """Write the planner's features (public, order book, each worker), map and masks."""
     _write_features(world, features)
     _write_map(world, grid)
-    choices = choices_under_cap(world.rules) if world.clock.period_step == 0 else KEEP_RATE + 1
+    choices = choices_under_cap(world.rules) if rates_due(world.clock) else KEEP_RATE + 1
     for bracket in range(legal.shape[0]):
         for choice in range(legal.shape[1]):
             legal[bracket, choice] = choice < choices

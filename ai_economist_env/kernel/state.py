@@ -37,6 +37,7 @@ CLOCK = _record(
     ("welfare", "f8"),
     ("step", "i8"),  # steps taken in this episode
     ("period_step", "i8"),  # steps taken in this tax period
+    ("first_step", "i8"),  # where `step` began: 0, unless the clock was started late
     ("episode", "i8"),
     ("trades", "i8"),  # rows of `fills` that the latest step wrote
 )

@@ -36,7 +36,7 @@ ACT, COLLECT, SETTLE, RESTART, OBSERVE = (1 << stage for stage in range(5))
 WHOLE_STEP = ACT | COLLECT | SETTLE | RESTART | OBSERVE
 
 # What `advance` returns: the bits of what happened in any world.
-BAD_ACTION, PERIOD_STARTS, TAXED, ENDED = (1 << event for event in range(4))
+BAD_ACTION, RATES_DUE, TAXED, ENDED = (1 << event for event in range(4))
 
 _BLANK_WORKERS = np.zeros(1, WORKER)
 
@@ -50,7 +50,8 @@ def _advance_world(rules: Rules, world: World, io: Exchange, index: int, stages:
             if not io.legal[index, who, actions[who]]:
                 world.workers[who].illegal_actions += 1
                 actions[who] = NOOP
-        tax.set_rates(world, io.planner_actions[index])
+        if tax.rates_due(clock):
+            tax.set_rates(world, io.planner_actions[index])
         build(world, actions)
         trade(world, actions)
         move_and_gather(world, actions)
@@ -75,8 +76,8 @@ def _advance_world(rules: Rules, world: World, io: Exchange, index: int, stages:
         start_episode(world, rules, _BLANK_WORKERS[0])
     if stages & OBSERVE:
         observe(world, io.features[index], io.window[index], io.legal[index])
-        if clock.period_step == 0:
-            events |= PERIOD_STARTS
+        if tax.rates_due(clock):
+            events |= RATES_DUE
     return events
 
 

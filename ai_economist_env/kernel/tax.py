@@ -27,21 +27,26 @@ def income_so_far(worker: Record) -> float:
 
 @rule
 def choices_under_cap(rules: Record) -> int:
-    """How many of a planner head's choices are legal on a period's first step."""
+    """How many of a planner head's choices are legal when rates are due."""
     return int(min(rules.rate_cap / rules.rate_step + 1e-9 + 2, rules.rate_choices))
 
 
 @rule
+def rates_due(clock: Record) -> bool:
+    """Whether the next step is the first of a period, or of a world started in mid-period."""
+    return bool(clock.period_step == 0 or clock.step == clock.first_step)
+
+
+@rule
 def set_rates(world: World, planner_action: Array) -> None:
-    """On a period's first step, the planner's action or the fixed planner sets the rates."""
-    if world.clock.period_step != 0:
-        return
+    """The planner's action or the fixed planner sets the rates. The cap binds kept rates too."""
     for bracket in range(len(world.rates)):
-        choice = planner_action[bracket]
+        choice, rate = planner_action[bracket], world.rates[bracket]
         if not world.rules.planner_acts:
-            world.rates[bracket] = min(world.next_rates[bracket], world.rules.rate_cap)
+            rate = world.next_rates[bracket]
         elif KEEP_RATE < choice < choices_under_cap(world.rules):
-            world.rates[bracket] = min((choice - 1) * world.rules.rate_step, 1.0)
+            rate = (choice - 1) * world.rules.rate_step
+        world.rates[bracket] = min(rate, world.rules.rate_cap)
 
 
 @rule

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ai_economist_env import TaxSchedule, batched_env, parallel_env, welfare
+from ai_economist_env import Mechanic, TaxSchedule, batched_env, parallel_env, welfare
 from ai_economist_env.roles import PAPER_HOUSE_PRICES, expected_house_prices
 from ai_economist_env.spaces import WORKER_CHANNELS
 
@@ -137,6 +137,99 @@ def test_the_cap_masks_the_planner_and_lowers_a_fixed_schedule():
     assert learned.snapshot(0)["rates"] == pytest.approx([0.15, 0, 0, 0, 0, 0.05, 0.1])
     assert fixed.snapshot(0)["rates"] == pytest.approx([0.1, 0.12] + [0.15] * 5)
     assert learned.planner_observation()["action_mask"].sum() == 7
+
+
+class Wage(Mechanic):
+    """Everyone earns one coin a step, so that the tax due is known."""
+
+    def step(self, worlds, chosen):
+        worlds.state.workers["coin"] += 1
+
+
+class ByPeriod:
+    """Asks for 10% in period 0, 20% in period 1, … and keeps the incomes that it is shown."""
+
+    def __init__(self):
+        self.incomes = []
+
+    def set_rates(self, view):
+        return 0.1 * (view.period[:, None] + 1)
+
+    def learn(self, incomes, marginal_rates):
+        self.incomes += incomes.tolist()
+
+    def get_state(self):
+        return {}
+
+    def set_state(self, state):
+        pass
+
+
+def wage_earners(planner, num_worlds=1, **sections):
+    tax = {"period": 5, "cutoffs": [0]}
+    return batched_env(
+        num_worlds=num_worlds, planner=planner, mechanics=[Wage], tax=tax, **sections
+    )
+
+
+def tax_paid_after(worlds, steps, choice=None):
+    """The first worker's, by world. A planner agent makes `choice` on each of the steps."""
+    choices = None if choice is None else np.full((worlds.num_worlds, 1), choice)
+    for _ in range(steps):
+        worlds.step(np.zeros((worlds.num_worlds, 4), int), choices)
+    return worlds.state.workers["tax_paid"][:, 0].tolist()
+
+
+@pytest.mark.parametrize("choice", [0, 21], ids=["keep", "masked"])
+@pytest.mark.parametrize("cap", [0, 0.33])
+def test_a_lowered_cap_binds_a_rate_that_is_kept(choice, cap):
+    worlds = wage_earners(None)
+    worlds.reset(seed=0)
+    tax_paid_after(worlds, 2, choice=17)
+    worlds.rate_cap = cap
+    assert tax_paid_after(worlds, 3, choice) == pytest.approx([5 * 0.8])
+    assert tax_paid_after(worlds, 5, choice) == pytest.approx([5 * 0.8 + 5 * cap])
+    assert worlds.snapshot(0)["rates"].tolist() == [cap]
+
+
+def test_no_choice_passes_the_cap_by_rounding():
+    worlds = wage_earners(None)
+    worlds.rate_cap = 0.15  # which is less than 3 × 0.05
+    worlds.reset(seed=0)
+    tax_paid_after(worlds, 1, choice=4)
+    assert worlds.snapshot(0)["rates"].tolist() == [0.15]
+
+
+@pytest.mark.parametrize(
+    ("planner", "choice", "rates"),
+    [("flat:0.4", None, [0.4] * 3), (None, 9, [0.4] * 3), (ByPeriod, None, [0.1, 0.1, 0.2])],
+)
+@pytest.mark.parametrize("cap", [1, 0.4])
+def test_a_world_started_in_mid_period_is_taxed_for_the_rest_of_it(planner, choice, rates, cap):
+    worlds = wage_earners(planner, num_worlds=3)
+    worlds.rate_cap = cap
+    worlds.reset(seed=0, start_steps=[0, 2, 9])
+    assert worlds.planner_observation()["action_mask"][:, 0, 9].all()
+    tax_paid_after(worlds, 1, choice)
+    assert worlds.snapshot()["rates"][:, 0] == pytest.approx(rates)
+    assert worlds.planner_observation()["action_mask"][:, 0, 9].tolist() == [0, 0, 1]
+    paid = tax_paid_after(worlds, 4, None if choice is None else 1)
+    assert paid == pytest.approx(np.multiply(rates, [5, 3, 1]))
+
+
+def test_a_late_start_does_not_open_the_rates_in_later_episodes():
+    worlds = wage_earners(None, episode_length=5)
+    worlds.reset(seed=0, start_steps=2)
+    tax_paid_after(worlds, 3 + 2, choice=9)
+    tax_paid_after(worlds, 1, choice=21)
+    assert worlds.snapshot(0)["rates"] == pytest.approx([0.4])
+
+
+def test_a_planner_learns_from_whole_periods_only():
+    worlds = wage_earners(ByPeriod, num_worlds=3, episode_length=13)
+    worlds.reset(seed=0, start_steps=[0, 2, 11])
+    tax_paid_after(worlds, 8)
+    assert worlds.planner.incomes == pytest.approx([5] * 12)
 
 
 def test_sources_restock_at_their_rate_even_under_a_worker():
