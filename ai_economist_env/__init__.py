@@ -4,10 +4,11 @@ import gymnasium
 
 from ai_economist_env.batched import BatchedEnv, batched_env
 from ai_economist_env.config import EconomyConfig, load_config
-from ai_economist_env.errors import InputError
+from ai_economist_env.errors import InputError, ValidityWarning
 from ai_economist_env.parallel import env, parallel_env
 from ai_economist_env.protocols import LearningPlanner, Mechanic, Planner, PlannerView, Workers
 from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.timetable import Timetable
 
 __all__ = [
     "BatchedEnv",
@@ -18,6 +19,8 @@ __all__ = [
     "Planner",
     "PlannerView",
     "TaxSchedule",
+    "Timetable",
+    "ValidityWarning",
     "Workers",
     "batched_env",
     "env",

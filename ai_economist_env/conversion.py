@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.errors import InputError, ValidityWarning
 from ai_economist_env.schedule import Floats, TaxSchedule, checked_cutoffs, positive
 
 __all__ = ["ClippedRateWarning", "from_function", "to_economy"]
@@ -20,7 +20,7 @@ _ROUNDING = 1e-9  # a rate this close to 0 or 1 is there, and not worth a warnin
 _SAME_CUTOFF = 2e-3  # relative
 
 
-class ClippedRateWarning(UserWarning):
+class ClippedRateWarning(ValidityWarning):
     """A rate was moved into 0–100%, so the tax due above that bracket is not preserved."""
 
 

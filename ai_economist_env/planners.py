@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ai_economist_env.config import EconomyConfig
-from ai_economist_env.conversion import to_economy
+from ai_economist_env.entering import enter
 from ai_economist_env.errors import InputError, unknown_name
 from ai_economist_env.plugins import is_reference, load_object, registered
 from ai_economist_env.protocols import Planner
 from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.schedule_files import load_rates
+from ai_economist_env.timetable import Timetable
 
 PlannerSpec = str | PathLike[str] | TaxSchedule | Planner
 
@@ -21,24 +23,32 @@ def planner_names() -> list[str]:
     return sorted(registered("planners"))
 
 
-def resolve_planner(spec: PlannerSpec, config: EconomyConfig) -> TaxSchedule | Planner:
-    """A `Planner`, or a `TaxSchedule` on the economy's own brackets.
+def resolve_planner(
+    spec: PlannerSpec, config: EconomyConfig, *, mean_income: float | None = None
+) -> TaxSchedule | Planner:
+    """A `Planner`, or a `TaxSchedule`. That and a `Timetable` are on the economy's own brackets.
 
     `spec` is either of those, a registered name (`flat:0.3` passes 0.3 to `flat`), a schedule file,
     a policy file, a run's folder, or the `module:name` of a planner or of its class.
+    `mean_income` is that of a schedule file or object which gives none, in its own currency.
     """
     planner: Any = _look_up(spec, config) if isinstance(spec, str | PathLike) else spec
     if isinstance(planner, type):
         planner = planner()
-    if isinstance(planner, TaxSchedule):
-        tax = config.tax
-        return to_economy(planner, tax.cutoffs, tax.mean_income, scale=tax.schedule_scale)
+    if isinstance(planner, TaxSchedule | Timetable):
+        own = not isinstance(spec, str | PathLike) or _is_schedule_file(spec)
+        return enter(planner, config, mean_income if own else None)
     if isinstance(planner, Planner):
         return planner
     raise InputError(
         f"planner: {spec!r:.80} is not a name, a file, a TaxSchedule or an object with "
         "set_rates(view)"
     )
+
+
+def _is_schedule_file(spec: str | PathLike[str]) -> bool:
+    named = isinstance(spec, str) and spec.partition(":")[0] in registered("planners")
+    return not named and not Path(spec).is_dir()
 
 
 def _look_up(spec: str | PathLike[str], config: EconomyConfig) -> Any:
@@ -52,5 +62,5 @@ def _look_up(spec: str | PathLike[str], config: EconomyConfig) -> Any:
     if not path.is_file() and is_reference(str(spec)):
         return load_object(str(spec), "planner")
     if path.is_file() or (not colon and (path.suffix or len(path.parts) > 1)):
-        return TaxSchedule.load(path)
+        return load_rates(path)
     raise InputError(f"{unknown_name('planner', name, points)}; or give a schedule file")

@@ -15,6 +15,7 @@ from ai_economist_env.errors import InputError, unknown_name
 from ai_economist_env.reading import dump_yaml, parse_yaml, read_table, read_yaml
 from ai_economist_env.reading.spelling import as_percent
 from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.timetable import Timetable
 from ai_economist_env.writing import write_atomic
 
 SCHEDULE_VERSION = 1
@@ -31,22 +32,41 @@ class _Percent(float):
 
 
 def load_schedule(path: str | PathLike[str]) -> TaxSchedule:
+    found = load_rates(path)
+    if isinstance(found, Timetable):
+        raise InputError(
+            f"{path}: it is a timetable, with rates for each of {len(found.schedules)} periods, "
+            "and one schedule is needed here; in Python, read it with Timetable.load"
+        )
+    return found
+
+
+def load_timetable(path: str | PathLike[str]) -> Timetable:
+    found = load_rates(path)
+    if isinstance(found, TaxSchedule):
+        raise InputError(f"{path}: it is one schedule; a timetable has a row of rates a period")
+    return found
+
+
+def load_rates(path: str | PathLike[str]) -> TaxSchedule | Timetable:
     tabular = Path(path).suffix.lower() in _TABLE_SUFFIXES
     given = _read_columns(path) if tabular else read_yaml(path, percent=_Percent)
     try:
         fields = _fields(given)
-        schedule = TaxSchedule(**fields)
-        _refuse_unclear(fields["rates"])
+        rates = fields["rates"]
+        timed = isinstance(rates, list) and any(isinstance(row, list) for row in rates)
+        found = Timetable(**fields) if timed else TaxSchedule(**fields)
+        _refuse_unclear([rate for row in rates for rate in row] if timed else rates)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return schedule
+    return found
 
 
-def save_schedule(schedule: TaxSchedule, path: str | PathLike[str]) -> None:
+def save_schedule(schedule: TaxSchedule | Timetable, path: str | PathLike[str]) -> None:
     suffix = Path(path).suffix.lower()
     rates = schedule.rates.tolist()
-    if max(map(abs, rates)) >= 1:
-        rates = [as_percent(rate) for rate in rates]
+    if np.abs(rates).max() >= 1:
+        rates = np.vectorize(lambda rate: as_percent(float(rate)), [object])(rates).tolist()
     extras = {
         name: value for name in ("mean_income", "grant") if (value := getattr(schedule, name))
     }
@@ -63,7 +83,7 @@ def save_schedule(schedule: TaxSchedule, path: str | PathLike[str]) -> None:
 
 
 def _as_table(
-    schedule: TaxSchedule, rates: list[Any], extras: dict[str, float], delimiter: str
+    schedule: TaxSchedule | Timetable, rates: list[Any], extras: dict[str, float], delimiter: str
 ) -> str:
     def spelled(value: float | str) -> str:
         """With a fourth decimal where 39.475 could be taken for thousands."""
@@ -74,21 +94,37 @@ def _as_table(
 
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-    writer.writerow(["cutoff", "rate", *extras])
-    for bracket in zip(schedule.cutoffs.tolist(), rates, strict=True):
-        writer.writerow(map(spelled, (*bracket, *extras.values())))
+    timed = isinstance(schedule, Timetable)
+    writer.writerow(["period"] * timed + ["cutoff", "rate", *extras])
+    for period, row in enumerate(rates if timed else [rates]):
+        for bracket in zip(schedule.cutoffs.tolist(), row, strict=True):
+            writer.writerow(map(spelled, [period] * timed + [*bracket, *extras.values()]))
     return text.getvalue()
 
 
 def _read_columns(path: str | PathLike[str]) -> dict[str, Any]:
-    table = read_table(path, ["cutoff", "rate"], _SCALARS, blank=_SCALARS, aliases=_ALIASES)
+    extras = (*_SCALARS, "period")
+    table = read_table(
+        path, ["cutoff", "rate"], extras, text=["period"], blank=extras, aliases=_ALIASES
+    )
+    labels = table.get("period", np.array([""])).tolist()
+    count = len(set(labels))
+    timed = any(set(labels) == {str(i + first) for i in range(count)} for first in (0, 1))
     order = np.argsort(table["cutoff"], kind="stable")
+    if timed:
+        order = np.lexsort((table["cutoff"], np.array(labels, dtype=int)))
     rates = table["rate"][order].tolist()
     if "rate" in table.percent:
         rates = [_Percent(rate) for rate in rates]
     else:  # a cell does not tell 1 from 1.0
         rates = [int(rate) if rate == 1 else rate for rate in rates]
     fields = {"cutoffs": table["cutoff"][order], "rates": rates}
+    if timed and count > 1:
+        shared = np.unique(table["cutoff"])
+        if not np.array_equal(fields["cutoffs"], np.tile(shared, count)):
+            raise InputError(f"{path}: every period needs one row for each of the same cutoffs")
+        rows = [rates[i : i + shared.size] for i in range(0, len(rates), shared.size)]
+        fields = {"cutoffs": shared, "rates": rows}
     for name in table.keys() & _SCALARS:
         empty = np.isnan(table[name])
         if not empty.all():

@@ -5,6 +5,7 @@ from ai_economist_env.errors import InputError, require_extra
 from ai_economist_env.presets import preset_path
 from ai_economist_env.protocols import Planner, Workers
 from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.timetable import Timetable
 from ai_economist_training.random_schedules import (
     RandomSchedules,
     draw_schedule,
@@ -13,11 +14,20 @@ from ai_economist_training.random_schedules import (
 
 
 def shipped_planner(config: EconomyConfig, argument: str | None) -> Planner | TaxSchedule:
-    """`ai-economist` is the shipped network; `ai-economist:mean` its mean rates, without torch."""
+    """`ai-economist` is the shipped network.
+
+    `ai-economist:mean` is its mean rates, and `ai-economist:timetable` those of each period.
+    Neither needs torch.
+    """
     if argument == "mean":
         return TaxSchedule.load(preset_path("schedules", "ai-economist-mean"))
+    if argument == "timetable":
+        return Timetable.load(preset_path("schedules", "ai-economist-timetable"))
     if argument is not None:
-        raise InputError(f"ai-economist:{argument}: use ai-economist or ai-economist:mean")
+        raise InputError(
+            f"ai-economist:{argument}: use ai-economist, ai-economist:mean or "
+            "ai-economist:timetable"
+        )
     _require_torch("the planner ai-economist")
     from ai_economist_training.pretrained import PLANNER_PATH
 
