@@ -38,7 +38,7 @@ def from_function(
     `tax` maps an income, or an array of incomes, to the net tax; `-tax(0)` becomes the grant. The
     top rate is averaged up to the income `top`. With `clip=False`, rates outside 0–100% are kept.
     """
-    edges = _edges(cutoffs, top, mean_income)
+    edges = bracket_edges(cutoffs, top, mean_income)
     due = _evaluate(tax, edges)
     rates = np.diff(due) / np.diff(edges)
     return TaxSchedule(
@@ -59,25 +59,38 @@ def to_economy(
     is in coin already, and its cutoffs are multiplied by `scale` unless they are `cutoffs`. The
     grant is dropped, as the economy hands all revenue back as a lump sum.
     """
-    edges = _edges(cutoffs, None, mean_income)
-    starts = schedule.cutoffs
-    if schedule.mean_income is not None:
-        starts = starts * (positive("mean_income", mean_income) / schedule.mean_income)
-    elif scale != 1:
-        # Cutoffs that a file has rounded still mean the economy's own.
-        for meant in (starts, starts * positive("scale", scale)):
-            if len(meant) == len(edges) - 1 and np.allclose(meant, edges[:-1], rtol=_SAME_CUTOFF):
-                starts = edges[:-1]
-                break
-        else:
-            starts = starts * scale
-    # Weighting the rates, rather than differencing the tax, leaves an unsplit bracket's exact.
-    covered = np.diff(np.clip(np.append(starts, np.inf), edges[:-1, None], edges[1:, None]))
-    rates = covered / np.diff(edges)[:, None] @ schedule.rates
+    edges = bracket_edges(cutoffs, None, mean_income)
+    starts = cutoffs_in_coin(schedule, edges[:-1], mean_income, scale)
+    rates = overlaps(starts, edges) @ schedule.rates
     return TaxSchedule(edges[:-1], _clipped(rates, edges), source=schedule.source)
 
 
-def _edges(cutoffs: ArrayLike, top: float | None, mean_income: float | None) -> Floats:
+def cutoffs_in_coin(
+    schedule: TaxSchedule, cutoffs: Floats, mean_income: float, scale: float
+) -> Floats:
+    """Where the schedule's brackets start, once `to_economy` has rescaled them."""
+    starts = schedule.cutoffs
+    if schedule.mean_income is not None:
+        return starts * (positive("mean_income", mean_income) / schedule.mean_income)
+    if scale == 1:
+        return starts
+    # Cutoffs that a file has rounded still mean the economy's own.
+    for meant in (starts, starts * positive("scale", scale)):
+        if len(meant) == len(cutoffs) and np.allclose(meant, cutoffs, rtol=_SAME_CUTOFF):
+            return cutoffs
+    return starts * scale
+
+
+def overlaps(starts: Floats, edges: Floats) -> Floats:
+    """The share of each bracket between `edges` that lies in each bracket from `starts`.
+
+    Weighting rates by these, rather than differencing the tax, leaves an unsplit bracket's exact.
+    """
+    covered = np.diff(np.clip(np.append(starts, np.inf), edges[:-1, None], edges[1:, None]))
+    return np.asarray(covered / np.diff(edges)[:, None])
+
+
+def bracket_edges(cutoffs: ArrayLike, top: float | None, mean_income: float | None) -> Floats:
     """The cutoffs, and after them the income up to which the top rate is averaged."""
     starts = checked_cutoffs(cutoffs)
     if top is None:
@@ -98,16 +111,21 @@ def _evaluate(tax: Callable[[Any], ArrayLike], incomes: Floats) -> Floats:
     return due
 
 
-def _clipped(rates: Floats, edges: Floats) -> Floats:
+def clipping(rates: Floats, edges: Floats) -> str | None:
+    """What clipping to 0–100% does to `rates`, if anything."""
     allowed = np.clip(rates, 0.0, 1.0)
     moved = np.flatnonzero(np.abs(allowed - rates) > _ROUNDING)
-    if moved.size:
-        changes = [f"{rates[i]:.1%} to {allowed[i]:.0%} from {edges[i]:g}" for i in moved[:7]]
-        gap = np.abs(np.cumsum((allowed - rates) * np.diff(edges))).max()
-        warnings.warn(
-            f"{moved.size} of {rates.size} marginal rates clipped to 0–100% ({'; '.join(changes)}"
-            f"), which moves the tax due on incomes up to {edges[-1]:g} by at most {gap:.4g}",
-            ClippedRateWarning,
-            stacklevel=3,
-        )
-    return allowed
+    if not moved.size:
+        return None
+    changes = [f"{rates[i]:.1%} to {allowed[i]:.0%} from {edges[i]:g}" for i in moved[:7]]
+    gap = np.abs(np.cumsum((allowed - rates) * np.diff(edges))).max()
+    return (
+        f"{moved.size} of {rates.size} marginal rates clipped to 0–100% ({'; '.join(changes)}"
+        f"), which moves the tax due on incomes up to {edges[-1]:g} by at most {gap:.4g}"
+    )
+
+
+def _clipped(rates: Floats, edges: Floats) -> Floats:
+    if message := clipping(rates, edges):
+        warnings.warn(message, ClippedRateWarning, stacklevel=3)
+    return np.clip(rates, 0.0, 1.0)

@@ -1,12 +1,14 @@
 """Turns a planner's name, file or object into something that sets rates."""
 
+import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from ai_economist_env.config import EconomyConfig
-from ai_economist_env.entering import enter
-from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.conversion import ClippedRateWarning
+from ai_economist_env.entering import Conversion, enter
+from ai_economist_env.errors import InputError, ValidityWarning, unknown_name
 from ai_economist_env.plugins import is_reference, load_object, registered
 from ai_economist_env.protocols import Planner
 from ai_economist_env.schedule import TaxSchedule
@@ -31,18 +33,34 @@ def resolve_planner(
     `spec` is either of those, a registered name (`flat:0.3` passes 0.3 to `flat`), a schedule file,
     a policy file, a run's folder, or the `module:name` of a planner or of its class.
     `mean_income` is that of a schedule file or object which gives none, in its own currency.
+    A schedule that is not played as given raises a `ValidityWarning` that says what became of it.
+    """
+    planner, conversion = resolve_with_conversion(spec, config, mean_income=mean_income)
+    if conversion is not None and conversion.changes:
+        category = ClippedRateWarning if "clipped" in conversion.changes else ValidityWarning
+        warnings.warn(str(conversion), category, stacklevel=2)
+    return planner
+
+
+def resolve_with_conversion(
+    spec: PlannerSpec, config: EconomyConfig, *, mean_income: float | None = None
+) -> tuple[TaxSchedule | Planner, Conversion | None]:
+    """What `resolve_planner` returns, and as data what it would warn of.
+
+    The second is None for a planner that is neither a schedule nor a timetable.
     """
     planner: Any = _look_up(spec, config) if isinstance(spec, str | PathLike) else spec
     if isinstance(planner, type):
         planner = planner()
     if isinstance(planner, TaxSchedule | Timetable):
         own = not isinstance(spec, str | PathLike) or _is_schedule_file(spec)
-        return enter(planner, config, mean_income if own else None)
+        conversion = enter(planner, config, mean_income if own else None)
+        return conversion.played, conversion
     if isinstance(planner, Planner):
-        return planner
+        return planner, None
     raise InputError(
-        f"planner: {spec!r:.80} is not a name, a file, a TaxSchedule or an object with "
-        "set_rates(view)"
+        f"{planner!r:.60} is not a planner: give a name ({', '.join(planner_names())}), a schedule "
+        "file, a TaxSchedule, or an object with set_rates(view)"
     )
 
 

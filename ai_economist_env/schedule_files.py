@@ -118,7 +118,7 @@ def _read_columns(path: str | PathLike[str]) -> dict[str, Any]:
         rates = [_Percent(rate) for rate in rates]
     else:  # a cell does not tell 1 from 1.0
         rates = [int(rate) if rate == 1 else rate for rate in rates]
-    fields = {"cutoffs": table["cutoff"][order], "rates": rates}
+    fields: dict[str, Any] = {"cutoffs": table["cutoff"][order], "rates": rates}
     if timed and count > 1:
         shared = np.unique(table["cutoff"])
         if not np.array_equal(fields["cutoffs"], np.tile(shared, count)):
