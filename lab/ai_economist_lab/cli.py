@@ -1,5 +1,6 @@
 """The `ai-economist` command: gathers the subcommands and turns errors into exit codes."""
 
+import gc
 import importlib
 import pkgutil
 import sys
@@ -9,7 +10,7 @@ import typer
 
 from ai_economist_env.errors import InputError, MissingExtraError, SolverError
 from ai_economist_lab import commands
-from ai_economist_lab.console import printable
+from ai_economist_lab.console import printable, warnings_as_notes, write_any_encoding
 
 SOLVER_FAILED, USER_MISTAKE, INTERRUPTED = 1, 2, 130
 
@@ -32,7 +33,9 @@ def build_app() -> typer.Typer:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit code."""
     try:
-        code = build_app()(list(arguments) or ["--help"], "ai-economist", standalone_mode=False)
+        with warnings_as_notes():
+            app = build_app()
+            code = app(list(arguments) or ["--help"], "ai-economist", standalone_mode=False)
     except (InputError, MissingExtraError) as error:
         return _fail(str(error), USER_MISTAKE)
     except SolverError as error:
@@ -52,7 +55,13 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     """The console script."""
-    sys.exit(run(sys.argv[1:]))
+    write_any_encoding()
+    # Importing torch and numba makes a million objects that all stay. Looking among them for
+    # garbage, as they come and again at exit, would take a second.
+    gc.set_threshold(100_000)
+    code = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(code)
 
 
 def _fail(message: str, code: int) -> int:

@@ -1,8 +1,13 @@
 """What every command shares: common options, progress bars and output."""
 
+import codecs
+import io
 import json
 import math
-from collections.abc import Mapping
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +16,7 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.errors import InputError, ValidityWarning
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 SeedOption = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Seed of all chance.")]
@@ -24,6 +29,44 @@ SetOption = Annotated[
 # Markup is off so that users' names and paths print as they are.
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True, soft_wrap=True)
+
+_SPELLED = {"−": "-", "–": "-", "→": "->", "±": "+/-", "×": "x", "…": "...", "≥": ">=", "≤": "<="}
+
+
+def write_any_encoding() -> None:
+    """Spell out what the output's encoding lacks, as that of a pipe on Windows does."""
+
+    def spell(error: Any) -> tuple[str, int]:
+        lacking = error.object[error.start : error.end]
+        return "".join(_SPELLED.get(letter, "?") for letter in lacking), error.end
+
+    codecs.register_error("ai-economist-spell", spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="ai-economist-spell")
+
+
+def print_note(text: str) -> None:
+    """Something that a reader of the result must know, on standard error."""
+    err.print(f"note: {printable(text)}")
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Print each `ValidityWarning` once, as a note. Other warnings show as they do elsewhere."""
+    said: set[str] = set()
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, ValidityWarning):
+            usual(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            print_note(str(message))
+
+    with warnings.catch_warnings(action="always", category=ValidityWarning):
+        warnings.showwarning = show
+        yield
 
 
 def progress_bar() -> Progress:
