@@ -30,6 +30,7 @@ SetOption = Annotated[
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True, soft_wrap=True)
 
+_said: set[str] = set()
 _SPELLED = {"−": "-", "–": "-", "→": "->", "±": "+/-", "×": "x", "…": "...", "≥": ">=", "≤": "<="}
 
 
@@ -47,22 +48,23 @@ def write_any_encoding() -> None:
 
 
 def print_note(text: str) -> None:
-    """Something that a reader of the result must know, on standard error."""
-    err.print(f"note: {printable(text)}")
+    """Something that a reader of the result must know, on standard error, once a command."""
+    if text not in _said:
+        _said.add(text)
+        err.print(f"note: {printable(text)}")
 
 
 @contextmanager
 def warnings_as_notes() -> Iterator[None]:
     """Print each `ValidityWarning` once, as a note. Other warnings show as they do elsewhere."""
-    said: set[str] = set()
+    _said.clear()
     usual = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        if not issubclass(category, ValidityWarning):
-            usual(message, category, *place, **more)
-        elif str(message) not in said:
-            said.add(str(message))
+        if issubclass(category, ValidityWarning):
             print_note(str(message))
+        else:
+            usual(message, category, *place, **more)
 
     with warnings.catch_warnings(action="always", category=ValidityWarning):
         warnings.showwarning = show

@@ -27,6 +27,28 @@ class Estimate:
         quantile = stdtrit(values.size - 1, (1 + confidence) / 2)
         return cls(float(values.mean()), float(quantile * error))
 
+    @classmethod
+    def of_runs(cls, runs: ArrayLike, less: ArrayLike = 0.0) -> "Estimate":
+        """The mean of `runs`, less that of other runs, each (training seeds, common episodes).
+
+        The variance adds that among episodes to that among each side's seeds, with Satterthwaite's
+        degrees of freedom. With one seed a side, it is Student's interval paired by episode.
+        """
+        from scipy.special import stdtrit
+
+        first, second = (np.atleast_2d(np.asarray(side, np.float64)) for side in (runs, less))
+        by_episode = first.mean(axis=0) - second.mean(axis=0)
+        by_seed = [side.mean(axis=1) for side in (first, second) if len(side) > 1]
+        if not by_seed or by_episode.size < 2:
+            return cls.of(by_episode)
+        variances = np.array([part.var(ddof=1) / part.size for part in (by_episode, *by_seed)])
+        if not variances.sum() > 0:
+            return cls.of(by_episode)
+        shares = variances / variances.sum()
+        freedom = 1 / (shares**2 / [part.size - 1 for part in (by_episode, *by_seed)]).sum()
+        half = stdtrit(freedom, 0.975) * math.sqrt(variances.sum())
+        return cls(float(by_episode.mean()), float(half))
+
     @property
     def low(self) -> float:
         return self.mean - self.ci95

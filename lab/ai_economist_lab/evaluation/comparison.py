@@ -13,11 +13,11 @@ from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source
 from ai_economist_env.workers import WorkersSpec
 from ai_economist_lab.evaluation import stress
+from ai_economist_lab.evaluation.cores import OnShare
 from ai_economist_lab.evaluation.episodes import (
     ADAPTATION,
     WARM_UP_ROUNDS,
     Frozen,
-    OnShare,
     checked_episodes,
     other_seed,
     play,

@@ -1,7 +1,9 @@
 """Plays episodes in batches. Episode i depends on the seed and i alone."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,32 +19,63 @@ from ai_economist_env.records.recorder import fits_a_record
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
+from ai_economist_lab.evaluation.cores import OnShare, Task, run_tasks, runs_users_code, twin
 
 MAX_EPISODES = 100_000
-WORKERS_PER_PART = 1024
 WARM_UP_ROUNDS, _WARM_UP_WORKERS = 10, 64
 
-# Purposes that need seeds other than those on which planners are scored.
-WARM_UP, ADAPTATION, SEARCH = range(1, 4)
+# Episodes are played in parts, whose sizes never depend on the number of cores.
+WORKERS_PER_PART, _FEWEST_WORKERS_PER_PART, _ENOUGH_PARTS = 1024, 128, 16
+_MOST_NUMBERS_BY_PERIOD = 2_000_000
 
-OnShare = Callable[[float], object]
+# Purposes that need seeds other than those on which planners are scored.
+WARM_UP, ADAPTATION, SEARCH, RATE_CHANGES = 1, 2, 3, 100
+
+NO_TAX = TaxSchedule([0], [0])
 
 
 @dataclass(frozen=True)
+class Periods:
+    """The first episodes period by period: all of them, unless that would take much memory."""
+
+    rates: Floats  # (episodes, periods, brackets)
+    incomes: Floats  # (episodes, taxed periods, workers by rising skill)
+
+
+@dataclass(frozen=True, repr=False)
 class Episodes:
-    """Every array has one row for each episode."""
+    """Every array has one row for each episode. With several `runs`, a row is their mean."""
 
     outcomes: dict[str, Floats]
     by_skill: dict[str, Floats]  # (episodes, skill groups)
     rates: Floats  # (episodes, brackets), the mean over taxed periods
     first: Record | None = None
+    periods: Periods | None = None
+    runs: tuple["Episodes", ...] = ()  # the same episodes under each training seed
+
+    @classmethod
+    def pooled(cls, runs: Sequence["Episodes"]) -> "Episodes":
+        """The training seeds of one method. `first` is the first one's."""
+        if len(runs) == 1:
+            return runs[0]
+        return replace(_combined(runs, lambda each: np.mean(each, axis=0)), runs=tuple(runs))
 
     def __getitem__(self, metric: str) -> Estimate:
-        return Estimate.of(self.outcomes[metric])
+        return Estimate.of_runs(self._by_run(metric))
 
     def minus(self, other: "Episodes", metric: str) -> Estimate:
         """The paired difference from episodes on the same seeds."""
-        return Estimate.of(self.outcomes[metric] - other.outcomes[metric])
+        return Estimate.of_runs(self._by_run(metric), other._by_run(metric))
+
+    def change_from(self, before: "Episodes", metric: str) -> Estimate:
+        """As `minus`, where both are of the same training seeds."""
+        return Estimate.of_runs(self._by_run(metric) - before._by_run(metric))
+
+    def __repr__(self) -> str:
+        return f"<{len(self.rates):,} episodes>"
+
+    def _by_run(self, metric: str) -> Floats:
+        return np.array([run.outcomes[metric] for run in self.runs or [self]])
 
 
 class Frozen:
@@ -53,6 +86,25 @@ class Frozen:
 
     def set_rates(self, view: PlannerView) -> ArrayLike:
         return self._planner.set_rates(view)
+
+    def twin(self) -> "Frozen | None":
+        planner = twin(self._planner)
+        return None if planner is None else Frozen(planner)
+
+
+@dataclass(frozen=True)
+class Match:
+    """Episodes 0 to `episodes` − 1 of `seed`, each `repeats` times in a row."""
+
+    planner: Planner | TaxSchedule
+    workers: Workers
+    config: EconomyConfig
+    episodes: int
+    seed: int
+    record: bool = False  # the first episode in full, if it fits
+    repeats: int = 1
+    rates: Callable[[Array, int], Floats] | None = None
+    """(rows of the result, period) -> their rates, in place of a fixed `planner`'s."""
 
 
 def checked_episodes(episodes: int, name: str = "episodes") -> int:
@@ -76,12 +128,14 @@ def play(
     record: bool = False,
 ) -> Episodes:
     """Episodes 0 to `episodes` − 1 of `seed`; with `record`, the first in full if it fits."""
-    parts: list[Episodes] = []
-    for numbers in _parts(episodes, config):
-        worlds = BatchedEnv(config, len(numbers), planner, auto_reset=False)
-        report = _within(on_share, numbers, episodes)
-        parts.append(_play_part(worlds, workers, seed, numbers, report, record and not parts))
-    return _joined(parts)
+    return play_matches([Match(planner, workers, config, episodes, seed, record)], on_share)[0]
+
+
+def play_matches(matches: Sequence[Match], on_share: OnShare | None = None) -> list[Episodes]:
+    """All at once, on every core."""
+    tasks = [_tasks(match) for match in matches]
+    parts = iter(run_tasks([task for some in tasks for task in some], on_share))
+    return [_combined(list(islice(parts, len(some))), np.concatenate) for some in tasks]
 
 
 def play_schedules(
@@ -93,14 +147,14 @@ def play_schedules(
     metric: str,
     on_share: OnShare | None = None,
 ) -> Floats:
-    """`metric` (schedules, episodes) for each row of `rates`, side by side on the same seeds."""
-    values, total = [], episodes * len(rates)
-    for jobs in _parts(total, config):
-        worlds = BatchedEnv(config, len(jobs), TaxSchedule([0], [0]), auto_reset=False)
-        worlds.set_rates(rates[jobs % len(rates)])
-        part = _play_part(worlds, workers, seed, jobs // len(rates), _within(on_share, jobs, total))
-        values.append(part.outcomes[metric])
-    return np.concatenate(values).reshape(episodes, len(rates)).T
+    """`metric` (schedules, episodes) on common seeds. A schedule may have a row for each period."""
+
+    def rates_of(rows: Array, period: int) -> Floats:
+        return np.asarray((rates[:, period] if rates.ndim == 3 else rates)[rows % len(rates)])
+
+    match = Match(NO_TAX, workers, config, episodes, seed, repeats=len(rates), rates=rates_of)
+    [played] = play_matches([match], on_share)
+    return played.outcomes[metric].reshape(episodes, len(rates)).T
 
 
 def warm_up(
@@ -113,64 +167,101 @@ def warm_up(
 ) -> int:
     """Let the planner learn on seeds of its own; return from how many episodes."""
     count = max(_WARM_UP_WORKERS // config.workers.count, 1)
-    worlds = BatchedEnv(config, count, planner, auto_reset=False)
-    for numbers in np.arange(rounds * count).reshape(rounds, count):
-        report = _within(on_share, numbers, rounds * count)
-        _play_part(worlds, workers, other_seed(seed, WARM_UP), numbers, report)
+    match = Match(planner, workers, config, rounds * count, other_seed(seed, WARM_UP))
+
+    def told(done: int, share: float) -> None:
+        if on_share:
+            on_share((done + share) / rounds)
+
+    for done, rows in enumerate(np.arange(rounds * count).reshape(rounds, count)):
+        _play_part(match, rows, partial(told, done))
     return rounds * count
 
 
-def _parts(total: int, config: EconomyConfig) -> list[Array]:
-    size = max(WORKERS_PER_PART // config.workers.count, 1)
-    return np.array_split(np.arange(total), -(-total // size))
+def can_share_cores(planner: object, workers: Workers, config: EconomyConfig) -> bool:
+    """Users' own code runs in the caller's thread alone."""
+    return not (runs_users_code(config) or twin(planner) is None or twin(workers) is None)
 
 
-def _within(on_share: OnShare | None, part: Array, total: int) -> OnShare:
-    """Turns the share done of one part into the share done of all."""
-    return lambda share: on_share and on_share((part[0] + share * len(part)) / total)
+def _tasks(match: Match) -> list[Task[Episodes]]:
+    total, count = match.episodes * match.repeats, match.config.workers.count
+    learns = isinstance(match.planner, LearningPlanner)
+    anywhere = not learns and can_share_cores(match.planner, match.workers, match.config)
+    size = WORKERS_PER_PART
+    if anywhere:
+        size = min(size, max(total * count // _ENOUGH_PARTS, _FEWEST_WORKERS_PER_PART))
+
+    def work(rows: Array, on_share: OnShare) -> Episodes:
+        own = match
+        if anywhere:
+            planner, workers = twin(match.planner), twin(match.workers)
+            own = replace(match, planner=planner or match.planner, workers=workers or match.workers)
+        return _play_part(own, rows, on_share)
+
+    parts = np.array_split(np.arange(total), -(-total // max(size // count, 1)))
+    return [Task(partial(work, rows), len(rows), anywhere) for rows in parts]
 
 
-def _play_part(
-    worlds: BatchedEnv,
-    workers: Workers,
-    seed: int,
-    numbers: Array,
-    on_share: OnShare,
-    record: bool = False,
-) -> Episodes:
-    """World i plays episode `numbers[i]`. The numbers rise by one or repeat."""
-    config, state = worlds.config, worlds.state
-    observation, _ = worlds.reset(seed, first_world=int(numbers[0]))
+def _play_part(match: Match, rows: Array, on_share: OnShare) -> Episodes:
+    """World i plays row `rows[i]` of the match."""
+    config, workers, numbers = match.config, match.workers, rows // match.repeats
+    worlds = BatchedEnv(config, len(rows), match.planner, auto_reset=False)
+    state, period = worlds.state, config.tax.period
+    if match.rates:
+        worlds.set_rates(match.rates(rows, 0))
+    observation, _ = worlds.reset(match.seed, first_world=int(numbers[0]))
     if numbers[-1] - numbers[0] + 1 < len(numbers):
         state.clock["stream"] = state.clock["stream"][numbers - numbers[0]]
         state.clock["episode"] = 0
         observation, _ = worlds.reset()
-    workers.reset(worlds, seed)
-    recorder = Recorder(worlds) if record and fits_a_record(worlds) else None
+    workers.reset(worlds, match.seed)
+    recorder = Recorder(worlds) if match.record and not rows[0] and fits_a_record(worlds) else None
     ledger = measures.TaxLedger(worlds.rules.cutoffs, *state.workers.shape)
-    for step in range(1, config.episode_length + 1):
+    log = _blank_periods(config, rows)
+    kept = len(log.rates)
+    order = measures.by_skill(state.workers[:kept])
+    for step in range(config.episode_length):
+        number, within = divmod(step, period)
+        if match.rates and not within:
+            worlds.set_rates(match.rates(rows, number))
         observation = worlds.step(workers.act(observation))[0]
         if recorder:
             recorder.capture()
-        if step % config.tax.period == 0:
-            ledger.enter(state.workers["last_income"], state.rates)
-        if step % 50 == 0:
-            on_share(step / config.episode_length)
+        if not within:
+            log.rates[:, number] = state.rates[:kept]
+        if within == period - 1:
+            incomes = state.workers["last_income"]
+            ledger.enter(incomes, state.rates)
+            log.incomes[:, number] = np.take_along_axis(incomes[:kept], order, 1)
+        if step % 50 == 49:
+            on_share((step + 1) / config.episode_length)
     return Episodes(
         measures.outcomes(state.workers, config),
         measures.accounts(state.workers, ledger, config),
         ledger.rates / ledger.periods if ledger.periods else state.rates.copy(),
         recorder.record() if recorder else None,
+        log if kept else None,
     )
 
 
-def _joined(parts: list[Episodes]) -> Episodes:
-    def join(tables: list[dict[str, Floats]]) -> dict[str, Floats]:
-        return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+def _blank_periods(config: EconomyConfig, rows: Array) -> Periods:
+    periods, brackets = measures.period_count(config), len(config.tax.cutoffs)
+    most = _MOST_NUMBERS_BY_PERIOD // (periods * (brackets + config.workers.count))
+    kept, taxed = int((rows < most).sum()), config.episode_length // config.tax.period
+    return Periods(
+        np.zeros((kept, periods, brackets)), np.zeros((kept, taxed, config.workers.count))
+    )
 
+
+def _combined(parts: Sequence[Episodes], combine: Callable[[list[Floats]], Floats]) -> Episodes:
+    def each(tables: list[dict[str, Floats]]) -> dict[str, Floats]:
+        return {name: combine([table[name] for table in tables]) for name in tables[0]}
+
+    logs = [vars(part.periods) for part in parts if part.periods]
     return Episodes(
-        join([part.outcomes for part in parts]),
-        join([part.by_skill for part in parts]),
-        np.concatenate([part.rates for part in parts]),
+        each([part.outcomes for part in parts]),
+        each([part.by_skill for part in parts]),
+        combine([part.rates for part in parts]),
         parts[0].first,
+        Periods(**each(logs)) if logs else None,
     )

@@ -56,11 +56,33 @@ def skill_groups(count: int) -> list[Array]:
     return np.array_split(np.arange(count), count if count <= 5 else 4)
 
 
+def by_skill(workers: Array) -> Array:
+    """Each world's workers, from the lowest house price to the highest."""
+    return np.asarray(np.lexsort((workers["role"], workers["house_price"])))
+
+
+def group_means(ranked: Floats) -> Floats:
+    """The mean of each skill group, from a last axis of workers in the order of `by_skill`."""
+    groups = skill_groups(ranked.shape[-1])
+    return np.stack([ranked[..., ranks].mean(axis=-1) for ranks in groups], axis=-1)
+
+
+def period_count(config: EconomyConfig) -> int:
+    """A last one that the episode cuts short has rates too, though it is never taxed."""
+    return -(-config.episode_length // config.tax.period)
+
+
+def tax_due(incomes: Floats, rates: Floats, cutoffs: Floats) -> Floats:
+    """On `incomes` (…, workers) at `rates` (…, brackets)."""
+    in_bracket = np.clip(incomes[..., None] - cutoffs, 0, np.diff(cutoffs, append=np.inf))
+    return np.asarray((in_bracket * rates[..., None, :]).sum(axis=-1))
+
+
 class TaxLedger:
     """Sums over tax periods what the schedules asked for, whatever was then paid."""
 
     def __init__(self, cutoffs: Floats, worlds: int, workers: int) -> None:
-        self._cutoffs, self._widths = cutoffs, np.diff(cutoffs, append=np.inf)
+        self._cutoffs = cutoffs
         self.periods = 0
         self.rates = np.zeros((worlds, len(cutoffs)))
         self.income, self.due = np.zeros((2, worlds, workers))
@@ -69,15 +91,11 @@ class TaxLedger:
         self.periods += 1
         self.rates += rates
         self.income += incomes
-        self.due += self._tax(incomes, rates)
+        self.due += tax_due(incomes, rates, self._cutoffs)
 
     def due_if_smooth(self) -> Floats:
         """Had each worker earned its mean income in every period. Tax is linear in the rates."""
-        return self._tax(self.income / max(self.periods, 1), self.rates)
-
-    def _tax(self, incomes: Floats, rates: Floats) -> Floats:
-        in_bracket = np.clip(incomes[..., None] - self._cutoffs, 0, self._widths)
-        return np.asarray((in_bracket * rates[:, None]).sum(axis=-1))
+        return tax_due(self.income / max(self.periods, 1), self.rates, self._cutoffs)
 
 
 def accounts(workers: Array, ledger: TaxLedger, config: EconomyConfig) -> dict[str, Floats]:
@@ -101,9 +119,8 @@ def accounts(workers: Array, ledger: TaxLedger, config: EconomyConfig) -> dict[s
         "tax_due_if_smooth": smooth,
         "tax_avoided": smooth - ledger.due,
     }
-    order = np.lexsort((workers["role"], workers["house_price"]))
-    groups = [order[:, ranks] for ranks in skill_groups(config.workers.count)]
+    order = by_skill(workers)
     return {
-        name: np.stack([np.take_along_axis(values, who, 1).mean(axis=1) for who in groups], axis=1)
+        name: group_means(np.take_along_axis(values, order, 1))
         for name, values in by_worker.items()
     }

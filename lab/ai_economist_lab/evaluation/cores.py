@@ -1,0 +1,112 @@
+"""Spreads work over the cores that the process may use.
+
+Threads suffice, since the economy and the trained workers both run without Python's lock.
+"""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, nullcontext
+from copy import copy, deepcopy
+from threading import Event
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from ai_economist_baselines.saez import SaezPlanner
+from ai_economist_baselines.workers import RandomWorkers, ScriptedWorkers
+from ai_economist_env.config import EconomyConfig
+from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.timetable import Timetable
+from ai_economist_env.welfare import WELFARE_FUNCTIONS
+
+T = TypeVar("T")
+OnShare = Callable[[float], object]
+
+_POLICIES = "ai_economist_training.policies"
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+class Task(NamedTuple, Generic[T]):
+    """`work` reports its share that is done. Unless `anywhere`, the caller's thread runs it."""
+
+    work: Callable[[OnShare], T]
+    size: float
+    anywhere: bool
+
+
+def usable_cores() -> int:
+    """As `taskset` or a job scheduler has limited them."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def twin(player: T) -> T | None:
+    """Workers or a planner that can play beside `player` in another thread.
+
+    It is None for a user's own class, which need not be safe to copy, unless that has a `twin()`.
+    """
+    kind = type(player)
+    trained = kind.__name__ if kind.__module__ == _POLICIES else None
+    if kind in (TaxSchedule, Timetable):
+        return player
+    if kind in (ScriptedWorkers, RandomWorkers) or trained == "TrainedWorkers":
+        return copy(player)  # `reset` makes all that they change
+    if kind is SaezPlanner or trained == "TrainedPlanner":
+        return deepcopy(player)
+    made: T | None = getattr(player, "twin", lambda: None)()
+    return made
+
+
+def runs_users_code(config: EconomyConfig) -> bool:
+    own_rule = config.tax.redistribution != "equal" or callable(config.world.layout)
+    return own_rule or bool(config.mechanics) or config.welfare not in list(WELFARE_FUNCTIONS)
+
+
+def run_tasks(tasks: Sequence[Task[T]], on_share: OnShare | None = None) -> list[T]:
+    """The tasks' results, in order. `on_share` is called in this thread alone."""
+    shares, total = [0.0] * len(tasks), sum(task.size for task in tasks) or 1
+    results: dict[int, T] = {}
+    stop = Event()
+
+    def report() -> None:
+        if on_share:
+            on_share(sum(shares) / total)
+
+    def run(index: int, here: bool) -> None:
+        def told(share: float) -> None:
+            if stop.is_set():
+                raise CancelledError
+            shares[index] = share * tasks[index].size
+            if here:
+                report()
+
+        results[index] = tasks[index].work(told)
+
+    free = [index for index, task in enumerate(tasks) if task.anywhere]
+    if (threads := min(usable_cores(), len(free))) > 1:
+        with _one_torch_thread(), ThreadPoolExecutor(threads) as pool:
+            try:
+                running = {pool.submit(run, index, False) for index in free}
+                while running:
+                    done, running = wait(running, _SECONDS_BETWEEN_REPORTS, FIRST_EXCEPTION)
+                    for future in done:
+                        future.result()
+                    report()
+            finally:
+                stop.set()
+                pool.shutdown(cancel_futures=True)
+        stop.clear()
+    for index in range(len(tasks)):
+        if index not in results:
+            run(index, True)
+    return [results[index] for index in range(len(tasks))]
+
+
+def _one_torch_thread() -> AbstractContextManager[Any]:
+    """Set once for all threads, which would otherwise put back each other's setting."""
+    if "torch" not in sys.modules:
+        return nullcontext()
+    from ai_economist_training.process import one_torch_thread
+
+    return one_torch_thread()
