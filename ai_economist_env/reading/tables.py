@@ -1,14 +1,16 @@
-"""Named columns of a CSV, TSV or Parquet file."""
+"""Named columns of a CSV, TSV, Parquet or Stata file, or of a workbook's sheet."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.reading.choices import Choices
+from ai_economist_env.reading.grids import Grid, Wanted
 from ai_economist_env.reading.text import MEGABYTE, read_bytes
 
 MAX_TABLE_BYTES = 1024 * MEGABYTE
@@ -22,6 +24,8 @@ class Table(Mapping[str, NDArray[Any]]):
     columns: dict[str, NDArray[Any]]
     rows: NDArray[np.intp]  # of each record, the row that a spreadsheet shows it in
     percent: frozenset[str]  # columns written as percentages; they hold fractions here
+    headings: Sequence[str] = ()  # all that the file has, as written
+    sources: Mapping[str, str] = field(default_factory=dict)  # the heading of each column read
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
@@ -51,17 +55,34 @@ def read_table(
     text: Collection[str] = (),
     blank: Collection[str] = (),
     aliases: Mapping[str, Sequence[str]] | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Table:
     """Read the `required` columns and those `optional` ones that the file has.
 
     Columns hold finite numbers, except those named in `text`. Only those named in `blank` may
     have empty cells, which become NaN or "". `aliases` gives a column's other accepted headings.
+    `columns` gives the user's own heading for a name, which the file must then have.
     Rows that are empty throughout are skipped; any other row is either read or refused.
     """
-    from ai_economist_env.reading import cells, sheets  # Arrow is slow to import
+    from ai_economist_env.reading import cells, sheets, totals  # Arrow is slow to import
 
-    origin = str(path)
-    wanted = sheets.Wanted(required, optional, aliases or {})
-    sheet = sheets.read_sheet(read_bytes(path, MAX_TABLE_BYTES), origin, wanted)
-    columns, percent = cells.convert(sheet, text, blank)
-    return Table(origin, columns, sheet.rows, percent)
+    for name in columns or ():
+        if name not in (*required, *optional):
+            raise InputError(unknown_name("column", name, (*required, *optional)))
+    wanted, choices = Wanted(required, optional, aliases or {}, columns or {}), Choices(path)
+    grid = open_grid(wanted, choices, MAX_TABLE_BYTES)
+    choices.require_all_taken()
+    sheet = sheets.select(grid, wanted)
+    labelled = totals.labelled_rows(grid)
+    values, percent = cells.convert(sheet, text, blank)
+    totals.check_sums(grid, labelled, values)
+    headings = tuple(heading for heading in grid.headings if heading.strip())
+    return Table(grid.origin, values, grid.rows, percent, headings, sheet.sources)
+
+
+def open_grid(wanted: Wanted, choices: Choices, limit: int) -> Grid:
+    """The unconverted cells of a file that takes at most `limit` bytes, packed or not."""
+    from ai_economist_env.reading import packing, sheets
+
+    content = packing.unpack(read_bytes(choices.path, limit), choices.path, limit)
+    return sheets.read_grid(content, wanted, choices)
