@@ -1,5 +1,6 @@
 """Many worlds, stepped by one call into the kernel. Every other interface is a view of this one."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from ai_economist_env.allocation import allocate, make_rules
 from ai_economist_env.config import EconomyConfig, load_config
 from ai_economist_env.errors import InputError
 from ai_economist_env.extensions import Extensions
+from ai_economist_env.jit import compiled_for
 from ai_economist_env.kernel import step as stages
 from ai_economist_env.kernel.state import STONE, WOOD, Array
 from ai_economist_env.kernel.step import kernel
@@ -89,7 +91,8 @@ class BatchedEnv:
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_observation": None, "_info": None}
+        remade = ("_observation", "_info", "_advance_worlds", "_observe_planners")
+        return {name: value for name, value in vars(self).items() if name not in remade}
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
         vars(self).update(attributes)
@@ -212,12 +215,9 @@ class BatchedEnv:
         """
         chosen = np.arange(self.num_worlds)
         if worlds is not None:
-            chosen = np.atleast_1d(chosen[np.asarray(worlds)])
-        features_shape, map_shape, mask_shape = self._planner_shapes
-        features = np.empty((len(chosen), *features_shape), np.float32)
-        grid = np.empty((len(chosen), *map_shape), np.uint8)
-        legal = np.empty((len(chosen), *mask_shape), np.int8)
-        kernel.observe_planners(self.rules, self.state, chosen, features, grid, legal)
+            chosen = chosen[np.asarray(worlds)].flatten()
+        features, grid, legal = self._planner_arrays(len(chosen))
+        self._observe_planners(self.rules, self.state, chosen, features, grid, legal)
         return {"observation": features, "map": grid, "action_mask": legal}
 
     def snapshot(self, world: int | None = None) -> dict[str, Array]:
@@ -243,9 +243,27 @@ class BatchedEnv:
         heads = (len(self.config.tax.cutoffs), spaces.rate_choices(self.config))
         return space["observation"].shape or (), space["map"].shape or (), heads
 
+    def _planner_arrays(self, count: int) -> tuple[Array, Array, Array]:
+        features, grid, legal = self._planner_shapes
+        return (
+            np.empty((count, *features), np.float32),
+            np.empty((count, *grid), np.uint8),
+            np.empty((count, *legal), np.int8),
+        )
+
+    @cached_property
+    def _observe_planners(self) -> Callable[..., None]:
+        arrays = np.arange(self.num_worlds), *self._planner_arrays(1)
+        return compiled_for(kernel.observe_planners, self.rules, self.state, *arrays)
+
+    @cached_property
+    def _advance_worlds(self) -> Callable[..., int]:
+        return compiled_for(kernel.advance, self.rules, self.state, self.exchange, 0, 0, 0)
+
     def _advance(self, chosen: int) -> int:
         if self.threads == 1:
-            return kernel.advance(self.rules, self.state, self.exchange, chosen, 0, self.num_worlds)
+            advance = self._advance_worlds
+            return advance(self.rules, self.state, self.exchange, chosen, 0, self.num_worlds)
         others = numba.get_num_threads()
         numba.set_num_threads(min(self.threads, numba.config.NUMBA_NUM_THREADS))
         try:
@@ -274,6 +292,10 @@ class BatchedEnv:
         return events
 
     def _outside_space(self) -> InputError:
+        given, choices = self.exchange.planner_actions, spaces.rate_choices(self.config)
+        outside = given[(given < 0) | (given >= choices)]
+        if outside.size:
+            return InputError(f"action {outside[0]} of the planner is outside 0 to {choices - 1}")
         actions, size = self.exchange.actions, len(self.action_names)
         world, who = np.argwhere((actions < 0) | (actions >= size))[0]
         place = f" in world {world}" if self.num_worlds > 1 else ""
@@ -288,10 +310,6 @@ class BatchedEnv:
         buffer[...] = (
             0 if given is None else checks.integer_array(given, buffer.shape, "planner actions")
         )
-        choices = self._planner_shapes[-1][-1]
-        if buffer.view(np.uint64).max() >= choices:  # as unsigned, a negative one is large
-            outside = buffer[(buffer < 0) | (buffer >= choices)][0]
-            raise InputError(f"action {outside} of the planner is outside 0 to {choices - 1}")
 
     def _teach(self, learner: LearningPlanner) -> None:
         """Show the incomes of whole periods only: part of one would pass for a low income."""

@@ -19,3 +19,11 @@ def jit(**options: Any) -> Callable[[F], F]:
             return cast(F, numba.njit(**{**settings, "cache": False})(function))
 
     return decorate
+
+
+def compiled_for(function: F, *arguments: Any) -> F:
+    """The machine code of a jitted function for arguments like these, and for no others.
+
+    Calling it skips numba's look at each argument's type, which takes longer than a world's step.
+    """
+    return cast(F, cast(Any, function).compile(tuple(map(numba.typeof, arguments))))

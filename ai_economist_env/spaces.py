@@ -12,10 +12,10 @@ from ai_economist_env.kernel.observations import (
     INCOME_QUANTILES,
     OBSERVATION_VERSION,
     OWN_FEATURES,
-    WORKER_CHANNELS,
 )
 from ai_economist_env.kernel.planner_observations import PLANNER_CHANNELS, PUBLIC_WORKER_FEATURES
 from ai_economist_env.kernel.state import MOVES
+from ai_economist_env.kernel.windows import WORKER_CHANNELS
 from ai_economist_env.protocols import Mechanic
 
 __all__ = [

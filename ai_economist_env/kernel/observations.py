@@ -5,56 +5,32 @@ import math
 import numpy as np
 
 from ai_economist_env.kernel.building import can_build
-from ai_economist_env.kernel.compile import rule
+from ai_economist_env.kernel.compile import rule, unsigned
 from ai_economist_env.kernel.market import first_queue, prices_open_to
 from ai_economist_env.kernel.movement import can_move
 from ai_economist_env.kernel.state import (
     BUILD,
     FIRST_TRADE,
-    HOUSE,
     NOOP,
     RESOURCES,
     ROW_STEP,
     SIDES,
-    SOURCE,
-    STOCK,
     STONE,
-    WATER,
     WOOD,
-    WORKER_HERE,
     Array,
     Record,
     World,
-    cell_of,
     total_coin,
 )
 from ai_economist_env.kernel.tax import income_so_far, tax_and_rate
+from ai_economist_env.kernel.windows import WORKER_CHANNELS as WORKER_CHANNELS
+from ai_economist_env.kernel.windows import write_window
 
 # Rises whenever the meaning or the order of an observation changes. Policy files record it.
 OBSERVATION_VERSION = 1
 
 # The sorted incomes are given as this many nearest-rank quantiles, so one network fits any count.
 INCOME_QUANTILES = 8
-
-_MINE = 128  # joins a cell's bits when the house on it is the viewer's
-TERRAIN_CHANNELS = {
-    "stone": STOCK << STONE,
-    "wood": STOCK << WOOD,
-    "stone_source": SOURCE << STONE,
-    "wood_source": SOURCE << WOOD,
-    "water": WATER,
-}
-WORKER_CHANNELS = (*TERRAIN_CHANNELS, "own_house", "other_house", "other_worker")
-
-# A cell's eight channels are the bytes of one word, looked up by the cell's bits.
-_CHANNEL_WORDS = np.array(
-    [
-        [bits & bit > 0 for bit in (*TERRAIN_CHANNELS.values(), _MINE)]
-        + [bits & (HOUSE | _MINE) == HOUSE, bits & WORKER_HERE > 0]
-        for bits in range(256)
-    ],
-    dtype=np.uint8,
-).view(np.uint64)[:, 0]
 
 # The names and meanings of what `_own_features` returns, in its order.
 OWN_FEATURES = {
@@ -98,7 +74,7 @@ def observe(world: World, features: Array, view: Array, legal: Array) -> None:
             for index in range(shared):
                 copy[index] = public[index]
         _write_book(world, who, features[who, OWN_COUNT + shared :])
-        _write_view(world, who, view[who])
+        write_window(world, who, view[who])
         _write_mask(world, who, legal[who])
 
 
@@ -195,28 +171,15 @@ def _write_book(world: World, who: int, out: Array) -> None:
 
 
 @rule
-def _write_view(world: World, who: int, out: Array) -> None:
-    radius = world.rules.view_radius
-    row, column = cell_of(world, world.workers[who])
-    for down in range(len(out)):
-        cells = world.cells[row - radius + down, column - radius :]
-        owners = world.owner[row - radius + down, column - radius :]
-        line = out[down]
-        for across in range(len(line)):
-            line[across] = _CHANNEL_WORDS[np.uint8(cells[across] | (owners[across] == who) * _MINE)]
-    out[radius, radius] &= ~_CHANNEL_WORDS[WORKER_HERE]
-
-
-@rule
 def _write_mask(world: World, who: int, out: Array) -> None:
-    worker = world.workers[who]
+    worker, prices = world.workers[who], world.rules.prices
     out[NOOP] = True
     out[BUILD] = can_build(world, worker)
     for resource in range(RESOURCES):
         for side in range(SIDES):
             open_prices = prices_open_to(world, worker, resource, side)
-            orders = out[FIRST_TRADE + first_queue(world, resource, side) :]
-            for price in range(world.rules.prices):
-                orders[price] = price < open_prices
+            first = FIRST_TRADE + first_queue(world, resource, side)
+            for price in range(prices):
+                out[unsigned(first + price)] = price < open_prices
     for direction in range(len(ROW_STEP)):
         out[world.rules.first_move + direction] = can_move(world, who, direction)

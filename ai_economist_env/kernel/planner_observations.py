@@ -2,7 +2,6 @@
 
 from ai_economist_env.kernel.compile import rule
 from ai_economist_env.kernel.observations import (
-    TERRAIN_CHANNELS,
     centred,
     root,
     saturate,
@@ -16,6 +15,7 @@ from ai_economist_env.kernel.tax import (
     rates_due,
     tax_and_rate,
 )
+from ai_economist_env.kernel.windows import TERRAIN_CHANNELS
 
 # The last two hold 1 + id mod 255 of the house's owner and of the worker there, or 0.
 PLANNER_CHANNELS = (*TERRAIN_CHANNELS, "house_owner", "worker")

@@ -26,6 +26,7 @@ from ai_economist_env.kernel.state import (
     WORKER,
     Array,
     Exchange,
+    Record,
     Rules,
     State,
     World,
@@ -90,6 +91,13 @@ def _in_space(actions: Array, size: int) -> bool:
     return inside
 
 
+@rule
+def _actions_fit(rules: Record, io: Exchange, first: int, stop: int) -> bool:
+    if rules.planner_acts and not _in_space(io.planner_actions[first:stop], rules.rate_choices):
+        return False
+    return _in_space(io.actions[first:stop], rules.actions)
+
+
 class Kernel(NamedTuple):
     """The compiled entry points."""
 
@@ -107,7 +115,7 @@ def _compile(checksum: int) -> Kernel:
         rules: Rules, state: State, io: Exchange, stages: int, first: int, stop: int
     ) -> int:
         """Run `stages` in worlds first…stop − 1, unless an action is outside the space."""
-        if stages & ACT and not _in_space(io.actions[first:stop], rules.constants[0].actions):
+        if stages & ACT and not _actions_fit(rules.constants[0], io, first, stop):
             return BAD_ACTION
         events = checksum & 0
         for index in range(first, stop):
@@ -119,9 +127,9 @@ def _compile(checksum: int) -> Kernel:
         rules: Rules, state: State, io: Exchange, stages: int, events: Array
     ) -> int:
         """`advance` over all worlds, in one share for each element of the scratch `events`."""
-        if stages & ACT and not _in_space(io.actions, rules.constants[0].actions):
-            return BAD_ACTION
         worlds, shares = len(state.clock), len(events)
+        if stages & ACT and not _actions_fit(rules.constants[0], io, 0, worlds):
+            return BAD_ACTION
         for share in prange(shares):
             first, stop = worlds * share // shares, worlds * (share + 1) // shares
             events[share] = _advance_share(rules, state, io, stages, first, stop)

@@ -167,6 +167,7 @@ def test_a_bad_setting_is_named(sections, message):
         ({"worker_1": [1, 2]}, "worker_1 must have shape"),
         ({"worker_9": 0}, "unknown agent 'worker_9'"),
         ({"planner": [22] * 7}, "action 22 of the planner"),
+        ({"planner": [0] * 6 + [-1]}, "action -1 of the planner"),
         ({"planner": [0] * 6}, "planner.* must have shape"),
         ({"planner": None}, "no action for planner"),
     ],
