@@ -4,128 +4,88 @@ Every figure is measured once per round, so that a slow spell of the machine tou
 """
 
 import argparse
-import functools
-import json
-import statistics
+import contextlib
+import os
 import subprocess
 import sys
-import time
 from pathlib import Path
+from statistics import median
 
-import numba
-import numpy as np
-from workload import random_play
+from environment_steps import MEASURES, SIMULATORS
 
-from ai_economist_env import batched_env, parallel_env
-
-STEPS = 1000
-# Workers, a map with 65 cells for each (the largest map, at 1,000), and worlds for 1,000 in all.
-SCALES = ((10, 26, 100), (100, 81, 10), (1000, 256, 1))
-START = """
-import sys, time
-began = time.perf_counter()
-from ai_economist_env import parallel_env
-env = parallel_env(planner="us-federal")
-env.reset(seed=0)
-env.step(dict.fromkeys(env.agents, 0))
-print(time.perf_counter() - began)
-if {"torch", "ray"} & set(sys.modules):
-    sys.exit("torch or Ray was imported")
-"""
+HERE = Path(__file__).resolve().parent
 
 
-def record(worlds):
-    observation, _ = worlds.reset(seed=0)
-    rng, actions = np.random.default_rng(0), []
-    for _ in range(STEPS):
-        actions.append(random_play(observation["action_mask"], rng))
-        worlds.step(actions[-1])
-    return actions
+@contextlib.contextmanager
+def timer_of(tree):
+    """A function that takes a named measure of the environment in the source folder `tree`."""
+    packages = [tree, *(tree / part for part in ("baselines", "training", "lab"))]
+    with subprocess.Popen(
+        [sys.executable, HERE / "environment_steps.py"],
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, packages))},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as process:
+
+        def answer():
+            return process.stdout.readline().strip() or sys.exit(f"timing {tree} failed")
+
+        def measure(name):
+            print(name, file=process.stdin, flush=True)
+            return float(answer())
+
+        if (imported := Path(answer()).parent) != tree / "ai_economist_env":
+            sys.exit(f"{tree} is not a source tree of this project: Python imported {imported}")
+        yield measure
 
 
-def replay(env, actions, per_step):
-    env.reset(seed=0)
-    began = time.perf_counter()
-    for action in actions:
-        env.step(action)
-    return per_step * len(actions) / (time.perf_counter() - began)
+def foundation_speed(python):
+    output = subprocess.check_output([python, HERE / "foundation_steps.py", "0"], text=True)
+    return float(output.splitlines()[-1])
 
 
-def batched(per_step, **options):
-    worlds = batched_env(planner="us-federal", **options)
-    return functools.partial(replay, worlds, record(worlds), per_step)
+def spread(values):
+    digits = 0 if median(values) >= 100 else 2
+    middle, least, most = (f"{pick(values):,.{digits}f}" for pick in (median, min, max))
+    return f"{middle:>10} ({least} to {most})"
 
 
-def parallel(planner):
-    env, rng = parallel_env(planner=planner), np.random.default_rng(0)
-    observations, _ = env.reset(seed=0)
-    actions = []
-    while env.agents:
-        masks = np.array([observations[f"worker_{who}"]["action_mask"] for who in range(4)])
-        actions.append(dict(zip(env.agents, random_play(masks, rng).tolist(), strict=False)))
-        if planner is None:
-            mask = observations["planner"]["action_mask"]
-            actions[-1]["planner"] = env.action_space("planner").sample(mask=mask)
-        observations, *_ = env.step(actions[-1])
-    return functools.partial(replay, env, actions, 1)
-
-
-@numba.njit(parallel=True)
-def _plain_loop(out):
-    for share in numba.prange(len(out)):
-        total = 0.0
-        for index in range(100_000):
-            total += np.sqrt(index + share + total)
-        out[share] = total
-
-
-def plain_loop_speedup():
-    """What two threads give any numba loop on this machine."""
-    seconds = []
-    for threads in (1, min(2, numba.config.NUMBA_NUM_THREADS)):
-        numba.set_num_threads(threads)
-        _plain_loop(np.zeros(2))
-        began = time.perf_counter()
-        for _ in range(100):
-            _plain_loop(np.zeros(2))
-        seconds.append(time.perf_counter() - began)
-    return seconds[0] / seconds[1]
-
-
-def number_from(*command):
-    return json.loads(subprocess.check_output(command, text=True).splitlines()[-1])
+def report(foundation, figures):
+    print(f"Median (least to most) of {len(foundation)} rounds; simulators in world-steps a second")
+    print(f"{'Foundation':42}{spread(foundation)}")
+    for name, by_tree in figures.items():
+        for tree, values in by_tree.items():
+            line = f"{name if tree == 'this' else '  released':42}{spread(values):38}"
+            if name in SIMULATORS:
+                line += f"{median(values) / median(foundation):6,.0f}× Foundation"
+                if tree == "this" and "released" in by_tree:
+                    line += f", {median(values) / median(by_tree['released']):.2f}× released"
+            print(line.rstrip())
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--foundation", required=True, help="a Python that has ai-economist 1.7.1")
+    parser.add_argument("--released", type=Path, help="a release's source folder, to time as well")
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--only", default="", help="take the measures whose names contain this")
     options = parser.parse_args()
-    theirs = Path(__file__).with_name("foundation_steps.py")
-    measures = {
-        "Foundation": lambda: number_from(options.foundation, theirs, "0"),
-        "batched_env, 256 worlds": batched(256, num_worlds=256),
-        "batched_env, 256 worlds, two threads": batched(256, num_worlds=256, threads=2),
-        "parallel_env, fixed planner": parallel("us-federal"),
-        "parallel_env, planner agent": parallel(None),
-    }
-    simulators = list(measures)
-    for count, side, worlds in SCALES:
-        sections = {"workers": {"count": count}, "world": {"size": side}}
-        speed = batched(1000, num_worlds=worlds, **sections)
-        measures[f"ns per worker-step, {count} workers"] = lambda speed=speed: 1e9 / speed()
-    measures["two threads over one, a plain numba loop"] = plain_loop_speedup
-    measures["seconds from import to first step"] = lambda: number_from(sys.executable, "-c", START)
-    rounds = [
-        {name: measure() for name, measure in measures.items()} for _ in range(options.rounds)
-    ]
-    baseline = statistics.median(row["Foundation"] for row in rounds)
-    print(f"Median (least to most) of {options.rounds} rounds; simulators in world-steps a second")
-    for name in measures:
-        values = [row[name] for row in rounds]
-        middle = statistics.median(values)
-        ratio = f"  {middle / baseline:,.0f}× Foundation" if name in simulators else ""
-        print(f"{name:42}{middle:13,.2f} ({min(values):,.2f} to {max(values):,.2f}){ratio}")
+    trees = {"this": HERE.parent}
+    if options.released:
+        trees["released"] = options.released.resolve()
+    figures = {name: {tree: [] for tree in trees} for name in MEASURES if options.only in name}
+    if not figures or options.rounds < 1:
+        parser.error(f"take at least one round, of at least one of: {'; '.join(MEASURES)}")
+    foundation = []
+    with contextlib.ExitStack() as stack:
+        timers = {tree: stack.enter_context(timer_of(path)) for tree, path in trees.items()}
+        for _ in range(options.rounds):
+            foundation.append(foundation_speed(options.foundation))
+            for name, by_tree in figures.items():
+                for tree, values in by_tree.items():
+                    values.append(timers[tree](name))
+    report(foundation, figures)
 
 
 if __name__ == "__main__":

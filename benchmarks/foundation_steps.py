@@ -34,9 +34,9 @@ def steps_per_second(seed):
     for _ in range(env.episode_length):
         masks = np.array([observations[str(who)]["action_mask"] for who in range(4)])
         actions = {str(who): int(action) for who, action in enumerate(random_play(masks, rng))}
-        began = time.perf_counter()
+        began = time.thread_time()
         observations, *_ = env.step(actions)
-        spent += time.perf_counter() - began
+        spent += time.thread_time() - began
     return env.episode_length / spent
 
 
