@@ -14,4 +14,8 @@ WorkersOption = Annotated[
 EconomyOption = Annotated[
     str | None, typer.Option(help="The economy: a preset's name, a YAML file or a run's folder.")
 ]
+MeanIncomeOption = Annotated[
+    float | None,
+    typer.Option(help="The mean income, in their own currency, of schedule files that give none."),
+]
 EpisodesOption = Annotated[int, typer.Option(min=1, help="Episodes that each score rests on.")]

@@ -1,6 +1,8 @@
 """`ai-economist compare`: scores planners on the same seeds and writes a report."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,9 +10,17 @@ import typer
 from typer.core import TyperCommand
 
 from ai_economist_env.errors import InputError
-from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, err, print_json
+from ai_economist_lab.console import (
+    ForceOption,
+    JsonOption,
+    SeedOption,
+    SetOption,
+    err,
+    print_json,
+    print_note,
+)
 from ai_economist_lab.folders import check_folder, new_folder
-from ai_economist_lab.options import EconomyOption, EpisodesOption, WorkersOption
+from ai_economist_lab.options import EconomyOption, EpisodesOption, MeanIncomeOption, WorkersOption
 
 _USUAL_LEVELS = "0.75,0.5"
 _SHARES = re.compile(r"(-?[\d.]+%?|nan|inf)(,.*)?")
@@ -39,17 +49,23 @@ def compare(
         typer.Argument(
             metavar="PLANNER",
             help="A name, a schedule file, a policy file or a run's folder, also as "
-            "LABEL=PLANNER. Default: all shipped planners.",
+            "LABEL=PLANNER or LABEL=PLANNER@WORKERS. A repeated label means training seeds. "
+            "Default: all shipped planners.",
         ),
     ] = None,
     workers: WorkersOption = None,
     episodes: EpisodesOption = 64,
     config: EconomyOption = None,
     overrides: SetOption = None,
+    mean_income: MeanIncomeOption = None,
     adapt: Annotated[
         int,
         typer.Option(min=0, metavar="STEPS", help="First train the workers against each planner."),
     ] = 0,
+    adapt_set: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="Override a key of the workers' own recipe."),
+    ] = None,
     compliance: Annotated[
         str | None,
         typer.Option(
@@ -59,6 +75,12 @@ def compare(
     ] = None,
     marginal: Annotated[
         bool, typer.Option("--marginal", help="Nudge each bracket's rate up and down.")
+    ] = False,
+    explain: Annotated[
+        bool,
+        typer.Option(
+            "--explain", help="Split leads into shape, timing and response; measure elasticities."
+        ),
     ] = False,
     seed: SeedOption = 0,
     out: Annotated[
@@ -70,11 +92,14 @@ def compare(
     """Score tax planners on the same seeds, and write report.html."""
     from ai_economist_env.settings import parse_overrides
     from ai_economist_lab import evaluation
-    from ai_economist_lab.evaluation import tables, terminal
+    from ai_economist_lab.evaluation import terminal
     from ai_economist_lab.report.comparison import FILES, comparison_page
 
     check_folder(out, FILES, force)
-    with terminal.progress() as on_progress:
+    with (
+        _folder_to_train_in(out) if adapt else nullcontext(out) as folder,
+        terminal.progress(notes_at_once=adapt > 0) as on_progress,
+    ):
         comparison = evaluation.compare(
             planners,
             workers,
@@ -82,15 +107,20 @@ def compare(
             episodes=episodes,
             seed=seed,
             overrides=parse_overrides(overrides),
+            mean_income=mean_income,
             adapt=adapt,
+            adapt_overrides=parse_overrides(adapt_set),
+            adapt_folder=folder,
             compliance=_levels(compliance),
             marginal=marginal,
+            explain=explain,
             on_progress=on_progress,
+            on_message=print_note,
         )
     if not as_json:
         terminal.show(comparison)
-    terminal.show_notes(tables.caveats(comparison))
-    page, folder = comparison_page(comparison), out or new_folder("compare")
+    terminal.show_notes(comparison.notes)
+    page, folder = comparison_page(comparison), folder or new_folder("compare")
     replaces_a_report = (folder / FILES[0]).exists()
     report = page.save(folder)
     if replaces_a_report:
@@ -99,6 +129,19 @@ def compare(
     err.print(f"Wrote {report}, with its tables as CSV beside it.")
     if as_json:
         print_json(comparison.to_json() | {"report": report})
+
+
+@contextmanager
+def _folder_to_train_in(out: Path | None) -> Iterator[Path]:
+    """Adapted workers are saved as they come, so the report's folder is chosen first."""
+    folder = out or new_folder("compare")
+    try:
+        yield folder
+    except BaseException:
+        with suppress(OSError):  # it stays if anything was saved
+            if out is None:
+                folder.rmdir()
+        raise
 
 
 def _levels(text: str | None) -> list[float]:

@@ -8,7 +8,7 @@ import typer
 from ai_economist_env.errors import InputError
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, err, print_json
 from ai_economist_lab.folders import check_folder, new_folder
-from ai_economist_lab.options import EconomyOption, WorkersOption
+from ai_economist_lab.options import EconomyOption, MeanIncomeOption, WorkersOption
 
 if TYPE_CHECKING:
     from ai_economist_env.records import Record
@@ -29,6 +29,7 @@ def simulate(
     workers: WorkersOption = None,
     config: EconomyOption = None,
     overrides: SetOption = None,
+    mean_income: MeanIncomeOption = None,
     seed: SeedOption = 0,
     replay: Annotated[
         Path | None, typer.Option(help="Play this record again instead, and check it.")
@@ -51,15 +52,18 @@ def simulate(
     from ai_economist_lab.evaluation import terminal
     from ai_economist_lab.evaluation.simulation import first_episode
 
-    if replay and (planner or workers or config or overrides or seed):
+    if replay and (planner or workers or config or overrides or seed or mean_income):
         raise InputError("--replay takes the planner, workers, config and seed from the record")
     check_folder(out, (_RECORD, _GIF, *(f"{name}.csv" for name in _TABLES)), force)
+    notes: list[str] = []
     if replay:
         record = records.load_record(replay)
     else:
         with terminal.progress() as on_progress:
             changes = parse_overrides(overrides)
-            record, notes = first_episode(planner, workers, config, changes, seed, on_progress)
+            record, notes = first_episode(
+                planner, workers, config, changes, seed, on_progress, mean_income
+            )
         terminal.show_notes(notes)
     animation = Animation(record.length) if gif else None
     if replay or animation:
@@ -75,7 +79,8 @@ def simulate(
         (folder / _GIF).unlink(missing_ok=True)
     if as_json:
         files = {"record": folder / _RECORD, "gif": folder / _GIF if gif else None}
-        print_json(record.notes | record.metrics() | {"steps": record.length} | files)
+        about = {"steps": record.length, "notes": notes}
+        print_json(record.notes | record.metrics() | about | files)
     else:
         _show(record)
     err.print(f"Wrote the record, its tables{' and a GIF' * gif} to {folder}.")

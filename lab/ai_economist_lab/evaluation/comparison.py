@@ -1,164 +1,137 @@
 """Scores planners."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from ai_economist_env.checks import whole_number
-from ai_economist_env.config import EconomyConfig
 from ai_economist_env.errors import InputError
 from ai_economist_env.planners import PlannerSpec
-from ai_economist_env.protocols import LearningPlanner, Planner
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.schedule import positive
 from ai_economist_env.settings import Source
 from ai_economist_env.workers import WorkersSpec
 from ai_economist_lab.evaluation import stress
-from ai_economist_lab.evaluation.cores import OnShare
-from ai_economist_lab.evaluation.episodes import (
-    ADAPTATION,
-    WARM_UP_ROUNDS,
-    Frozen,
-    checked_episodes,
-    other_seed,
-    play,
-    warm_up,
-)
-from ai_economist_lab.evaluation.lineup import Crew, Entrant, Lineup, Planners, economy, labelled
-from ai_economist_lab.evaluation.results import Adaptation, Comparison, Evaluation
-from ai_economist_lab.extras import require_training
-
-OnProgress = Callable[[str, float], object]
+from ai_economist_lab.evaluation.adapting import Trainer
+from ai_economist_lab.evaluation.caveats import caveats
+from ai_economist_lab.evaluation.crews import Crew, why_unlike
+from ai_economist_lab.evaluation.entries import Planners, WorkersByLabel, entries_of, with_workers
+from ai_economist_lab.evaluation.episodes import WARM_UP_ROUNDS, checked_episodes
+from ai_economist_lab.evaluation.evaluations import Evaluation
+from ai_economist_lab.evaluation.explanation import require_explainable
+from ai_economist_lab.evaluation.lineup import Entrant, Lineup, economy
+from ai_economist_lab.evaluation.notes import Aside, noting, warn
+from ai_economist_lab.evaluation.results import Comparison
+from ai_economist_lab.evaluation.stage import OnProgress, Stage
+from ai_economist_lab.evaluation.trial import Trial
 
 
 def compare(
     planners: Planners = None,
-    workers: WorkersSpec | None = None,
+    workers: WorkersSpec | WorkersByLabel | None = None,
     config: Source = None,
     *,
     episodes: int = 64,
     seed: int = 0,
     overrides: Mapping[str, Any] | None = None,
+    mean_income: float | None = None,
     adapt: int = 0,
+    adapt_overrides: Mapping[str, Any] | None = None,
+    adapt_folder: str | PathLike[str] | None = None,
     compliance: Sequence[float] = (),
     marginal: bool = False,
+    explain: bool = False,
+    placebo: bool = True,
     warm_up_rounds: int = WARM_UP_ROUNDS,
     on_progress: OnProgress | None = None,
+    on_message: Callable[[str], object] | None = None,
 ) -> Comparison:
     """Score `planners`, a list or a mapping from labels, on the same `episodes` seeds.
 
-    Without planners, all shipped ones play. Without `workers`, a run brings its own, and other
-    planners get the pretrained ones, or scripted ones if those cannot be had. A learning planner
-    is copied, learns for `warm_up_rounds` episodes on other seeds unless a run has saved its
-    state, and is then frozen. `adapt` first trains the workers that many steps against each
-    planner, `compliance` lists shares of tax paid to try, and `marginal` nudges each bracket.
-    `on_progress` is told what is being done, and the share of it that is done.
+    Each note of the result that bears on its validity is also a `ValidityWarning`.
+
+    Args:
+        planners: Left out, all shipped ones. A label that is repeated, or that maps to a list,
+            has training seeds of one method. `"LABEL=PLANNER@WORKERS"` names all three.
+        workers: For all planners, or a mapping by label. Left out, a run brings its own, and other
+            planners get the pretrained ones, or scripted ones if those cannot be had.
+        mean_income: Of the schedules that give none, in their own currency.
+        adapt: First train the workers that many steps against each planner, by their own recipe
+            with `adapt_overrides`, and save them in `adapt_folder`.
+        compliance: Shares of tax paid, at which to score again.
+        marginal: Nudge each bracket's rate.
+        explain: Split each lead into shape, timing and response, and measure elasticities.
+        placebo: Play untaxed workers if none take part, to measure tax gaming against.
+        warm_up_rounds: Of episodes on other seeds, from which a copy of a learning planner learns
+            before it is frozen, unless its state was saved.
+        on_progress: Is told what is being done, and the share of it that is done.
+        on_message: Is told how the workers will be trained, and where they were saved.
     """
     notes: list[str] = []
-    specs = labelled(planners)
-    trial = _Trial(
-        economy(config, overrides, list(specs.values()), workers, notes),
-        checked_episodes(episodes),
-        whole_number(seed, "seed", 0),
-        whole_number(adapt, "adapt", 0),
-        stress.checked_levels(compliance),
-        marginal,
-        whole_number(warm_up_rounds, "warm_up_rounds", 0),
-        on_progress,
-    )
-    lineup = Lineup(workers, trial.config, notes)
-    entrants = lineup.entrants(specs)
-    if adapt:
-        _require_trainable([entrant.crew for entrant in entrants.values()])
-    if trial.config.episode_length < trial.config.tax.period:
+    by_label = workers if isinstance(workers, Mapping) else {}
+    for_all = None if isinstance(workers, Mapping) else workers
+    entries = entries_of(planners)
+    entries = with_workers(entries, by_label) if entries else []
+    specs, crews = [each.planner for each in entries], [each.workers for each in entries]
+    settings = economy(config, overrides, specs, [for_all, *crews], notes)
+    stage = Stage(settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress)
+    levels = stress.checked_levels(compliance)
+    rounds = whole_number(warm_up_rounds, "warm_up_rounds", 0)
+    trainer = None
+    if whole_number(adapt, "adapt", 0):
+        folder = None if adapt_folder is None else Path(adapt_folder)
+        trainer = Trainer(adapt, adapt_overrides, folder, on_message or (lambda _: None))
+    elif adapt_overrides:
+        raise InputError("--adapt-set changes how workers adapt, so it needs --adapt STEPS")
+    if explain:
+        require_explainable(settings)
+    if mean_income is not None:
+        mean_income = positive("mean_income", mean_income)
+
+    lineup = Lineup(for_all, settings, notes, mean_income)
+    entrants = lineup.entrants(entries or with_workers(lineup.shipped(), by_label))
+    common = _common_crew(entrants, lineup, bool(trainer))
+    if trainer:
+        for recipe in trainer.recipes([common or entrant.crew for _, entrant in entrants]):
+            notes.append(Aside(recipe))
+            trainer.say(recipe)
+    conversions = [entrant.conversion for _, entrant in entrants if entrant.conversion]
+    if mean_income and all(each.given.mean_income != mean_income for each in conversions):
+        notes.append("--mean-income is not used: it is for schedule files that give none.")
+    if settings.episode_length < settings.tax.period:
         notes.append("Episodes end before the first tax period does, so nothing is taxed.")
-    results = {}
-    for label, entrant in entrants.items():
-        # Workers that only ever saw one schedule would not answer a change of it.
-        responsive = lineup.crew() if marginal and entrant.crew.specialist else entrant.crew
-        results[label] = trial.run(label, entrant, responsive)
-    return Comparison(results, trial.config, trial.episodes, trial.seed, notes)
+    warn(notes)
+
+    warned = len(notes)
+    trial = Trial(stage, lineup, common, rounds, trainer, levels, marginal, explain, placebo)
+    with noting(notes):
+        results = trial.run(entrants)
+    notes += caveats(results)
+    warn(notes[warned:])
+    return Comparison(results, settings, stage.episodes, stage.seed, notes)
 
 
 def evaluate(
     planner: PlannerSpec, workers: WorkersSpec | None = None, config: Source = None, **options: Any
 ) -> Evaluation:
-    """`compare` for one planner, with the same options."""
+    """`compare` for one planner, with the same options. It plays no placebo unless asked."""
+    options.setdefault("placebo", False)
     return compare({"planner": planner}, workers, config, **options)["planner"]
 
 
-def ready(
-    entrant: Entrant,
-    config: EconomyConfig,
-    seed: int,
-    rounds: int = WARM_UP_ROUNDS,
-    on_share: OnShare | None = None,
-) -> tuple[Planner | TaxSchedule, int]:
-    """The planner as it is scored, and the number of episodes that it first learned from."""
-    planner = entrant.planner
-    if not isinstance(planner, LearningPlanner):
-        return planner, 0
-    rounds *= entrant.needs_warm_up
-    return Frozen(planner), warm_up(planner, entrant.crew.workers, config, rounds, seed, on_share)
-
-
-@dataclass(frozen=True)
-class _Trial:
-    """What each planner goes through."""
-
-    config: EconomyConfig
-    episodes: int
-    seed: int
-    adapt: int
-    compliance: Sequence[float]
-    marginal: bool
-    warm_up_rounds: int
-    on_progress: OnProgress | None
-
-    def run(self, label: str, entrant: Entrant, responsive: Crew) -> Evaluation:
-        def stage(name: str) -> OnShare:
-            return lambda share: self.on_progress and self.on_progress(f"{label}: {name}", share)
-
-        config, crew, seeds = self.config, entrant.crew, (self.episodes, self.seed)
-        planner, warm = ready(entrant, config, self.seed, self.warm_up_rounds, stage("warming up"))
-        adaptation = None
-        if self.adapt:
-            before = play(planner, crew.workers, config, *seeds, stage("before adapting"))
-            adaptation = Adaptation(self.adapt, crew, before)
-            crew = self._adapted(crew, planner, stage("adapting"))
-        played = play(planner, crew.workers, config, *seeds, stage("playing"), record=True)
-        evasions = [
-            stress.Evasion(
-                who, level, play(planner, crew.workers, evaded, *seeds, stage("evasion"))
-            )
-            for who, level, evaded in stress.evasions(config, self.compliance)
-        ]
-        marginal = None
-        if self.marginal:
-            rates = planner.rates if isinstance(planner, TaxSchedule) else played.rates.mean(axis=0)
-            varies = not isinstance(planner, TaxSchedule)
-            marginal = stress.nudge(rates, varies, responsive, config, *seeds, stage("nudging"))
-        return Evaluation(played, crew, warm, adaptation, evasions, marginal)
-
-    def _adapted(self, crew: Crew, planner: Planner | TaxSchedule, on_share: OnShare) -> Crew:
-        from ai_economist_training.adaptation import adapt
-
-        trained: Any = crew.workers
-        seed = other_seed(self.seed, ADAPTATION)
-
-        def report(steps: int) -> None:
-            on_share(steps / self.adapt)
-
-        workers = adapt(trained, planner, self.config, self.adapt, seed, report)
-        return Crew(workers, f"{crew.name}, then trained {self.adapt:,} steps")
-
-
-def _require_trainable(crews: Sequence[Crew]) -> None:
-    require_training("--adapt")
-    from ai_economist_training.policies import TrainedWorkers
-
-    for crew in crews:
-        if not isinstance(crew.workers, TrainedWorkers):
-            raise InputError(
-                f"--adapt: {crew.name} workers cannot be trained; pass --workers with pretrained, "
-                "a policy file or a run's folder"
-            )
+def _common_crew(
+    entrants: Sequence[tuple[str, Entrant]], lineup: Lineup, adapting: bool
+) -> Crew | None:
+    """The workers that all must meet, if their own are unlike."""
+    reason = why_unlike([(label, entrant.crew) for label, entrant in entrants])
+    if reason is None:
+        return None
+    crew = lineup.crew()
+    so = (
+        f"all adapt from the same workers ({crew.name})"
+        if adapting
+        else f"the verdict and the differences come from the same workers for all ({crew.name}), "
+        "with each planner's own beside them"
+    )
+    lineup.notes.append(f"The planners' own workers are unlike, since {reason}. So {so}.")
+    return crew

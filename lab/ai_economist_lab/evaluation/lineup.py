@@ -1,70 +1,41 @@
 """Decides which planners play, with which workers, in which economy. Nothing here takes long."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib.util import find_spec
 from os import PathLike
-from os.path import isdir, lexists
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ai_economist_env.batched import BatchedEnv
 from ai_economist_env.config import EconomyConfig, load_config
-from ai_economist_env.conversion import ClippedRateWarning
+from ai_economist_env.entering import Conversion
 from ai_economist_env.errors import InputError, MissingExtraError, require_extra
 from ai_economist_env.maps.standard import QUADRANT
-from ai_economist_env.planners import POLICY_SUFFIX, PlannerSpec, resolve_planner
-from ai_economist_env.plugins import is_reference, registered
+from ai_economist_env.planners import POLICY_SUFFIX, PlannerSpec, resolve_with_conversion
+from ai_economist_env.plugins import is_reference
 from ai_economist_env.protocols import LearningPlanner, Planner, Workers
 from ai_economist_env.reading import read_yaml
 from ai_economist_env.records import Recorder
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source, load_settings, validate
+from ai_economist_env.timetable import Timetable
 from ai_economist_env.workers import WorkersSpec, resolve_workers
-from ai_economist_lab.console import printable
-from ai_economist_lab.evaluation.episodes import Frozen
+from ai_economist_lab.evaluation.crews import Crew
+from ai_economist_lab.evaluation.entries import Entry, is_name, is_run, name_of
+from ai_economist_lab.evaluation.episodes import NO_TAX, Frozen
+from ai_economist_lab.evaluation.notes import Aside, noting
 
-MAX_PLANNERS = 32
 PRETRAINED, SCRIPTED = "pretrained", "scripted"
 _TAX_AWARE = "pretrained:tax-aware"
 _SHIPPED = ("free-market", "us-federal", "saez", "mirrlees-ga", "olg", "belgium")
 _LEARNED = ("ai-economist", "ai-economist:mean")  # the second needs no torch
-
-Planners = Mapping[str, PlannerSpec] | Sequence[PlannerSpec] | PlannerSpec | None
-
-
-@dataclass(frozen=True)
-class Crew:
-    """Workers, and what must be said of them beside their figures."""
-
-    workers: Workers
-    name: str
-    estimate: bool = False  # tax-aware workers, which have not adapted to the planner
-    estimate_error: float | None = None  # relative, of equality × productivity
-    stands_in: bool = False  # trained, but perhaps not under this planner
-    specialist: bool = False  # shipped, and adapted to this planner alone
-
-    @property
-    def info(self) -> Mapping[str, Any]:
-        """How they were trained, if they were."""
-        info = getattr(self.workers, "info", None)
-        return info if isinstance(info, Mapping) else {}
-
-    @property
-    def description(self) -> str:
-        if not self.estimate:
-            return self.name
-        error = "unmeasured here" if self.estimate_error is None else f"{self.estimate_error:.0%}"
-        return f"{self.name} (estimate, error {error})"
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "workers": self.name,
-            "estimate": self.estimate,
-            "estimate_error": self.estimate_error,
-        }
+_UNAVAILABLE = (InputError, MissingExtraError, FileNotFoundError)
 
 
 @dataclass(frozen=True)
@@ -72,104 +43,187 @@ class Entrant:
     planner: Planner | TaxSchedule
     crew: Crew
     needs_warm_up: bool
+    conversion: Conversion | None = None  # what became of a schedule or a timetable
 
 
 class Lineup:
-    """`notes` gathers the choices that were made for the user."""
+    """`notes` gathers the choices that were made for the user, and the warnings raised."""
 
     def __init__(
-        self, workers: WorkersSpec | None, config: EconomyConfig, notes: list[str]
+        self,
+        workers: WorkersSpec | None,
+        config: EconomyConfig,
+        notes: list[str],
+        mean_income: float | None = None,
     ) -> None:
         self.config, self.notes = config, notes
-        self._asked = workers
-        self._probe = BatchedEnv(config, 1, TaxSchedule([0], [0]))
+        self._asked, self._mean_income = workers, mean_income
+        with noting(notes):
+            self._probe = BatchedEnv(config, 1, NO_TAX)
         self._probe.reset(0)
         self._fallen_back = False
+        self._loaded: dict[Hashable, Workers] = {}
 
     def require_recordable(self) -> None:
         Recorder(self._probe)
 
-    def entrants(self, planners: Mapping[str, PlannerSpec]) -> dict[str, Entrant]:
-        """Of `planners`, or of all the shipped ones if there are none."""
-        planners = planners or {name: name for name in self._shipped()}
-        resolved = {label: self._resolve(label, spec) for label, spec in planners.items()}
-        return {label: self._entrant(spec, resolved[label]) for label, spec in planners.items()}
+    def entrants(self, entries: Sequence[Entry]) -> list[tuple[str, Entrant]]:
+        """Each with its label."""
+        resolved = [self._resolve(entry) for entry in entries]
+        found, seen = [], set()
+        for entry, (planner, conversion) in zip(entries, resolved, strict=True):
+            entrant = self._entrant(entry, planner, conversion)
+            spec = entry.planner
+            what = Path(spec).absolute() if isinstance(spec, str | PathLike) else id(spec)
+            if (same := (entry.label, planner_key(planner, what), entrant.crew.identity)) in seen:
+                raise InputError(
+                    f"the planner {entry.label!r} is given twice with the same workers. Training "
+                    "seeds of one method must differ; to score it twice, write it as LABEL=PLANNER"
+                )
+            seen.add(same)
+            found.append((entry.label, entrant))
+        return found
 
-    def crew(self, planner: object = None) -> Crew:
-        """The workers for a planner; without one, for schedules that none were trained under."""
-        asked = self._asked
-        if asked is None and _is_run(planner, "planners"):
-            return self._fitting(Crew(resolve_workers(Path(str(planner))), f"of {_name(planner)}"))
+    def shipped(self) -> list[Entry]:
+        """All the shipped planners that fit the economy."""
+        names = [*_SHIPPED, *(n for n in _with_own_workers() if n not in (*_SHIPPED, *_LEARNED))]
+        usable = [name for name in (*names, "full-redistribution") if self._usable(name)]
+        learned = next((name for name in _LEARNED if self._usable(name)), None)
+        return [Entry(name, name) for name in (*usable, learned) if name]
+
+    def crew(self) -> Crew:
+        """The workers for schedules that none were trained under."""
+        return self._crew(Entry("", NO_TAX), None)
+
+    def untaxed_crew(self) -> Crew | None:
+        """The shipped workers of the free market, if they are of this economy."""
+        if "free-market" in _with_own_workers():
+            with suppress(*_UNAVAILABLE), noting([]):
+                from ai_economist_training import pretrained
+
+                if (choice := pretrained.choose("free-market", self.config)).adapted:
+                    return Crew(choice.workers, "adapted to free-market", adapted=True)
+        return None
+
+    def _crew(self, entry: Entry, planner: Planner | TaxSchedule | None) -> Crew:
+        spec = entry.planner
+        asked = self._asked if entry.workers is None else entry.workers
+        if asked is None and is_run(spec, "planners"):
+            name = f"of {name_of(spec)}"
+            return self._fitting(Crew(self._load(Path(str(spec)), name), name, adapted=True))
         if asked is None:
-            return self._default_crew(planner)
+            return self._default_crew(spec, planner)
         if isinstance(asked, str) and asked in (PRETRAINED, _TAX_AWARE):
-            return self._pretrained(planner if asked == PRETRAINED else None)
-        crew = Crew(resolve_workers(asked), _name(asked))
+            return self._pretrained(spec, planner if asked == PRETRAINED else None)
+        crew = Crew(self._load(asked, name_of(asked)), name_of(asked))
         under = crew.info.get("planner")
         if str(under).partition(":")[0] == "random-schedules":
             return self._fitting(replace(crew, estimate=True))
-        named = isinstance(planner, str) and (planner == under or asked == f"pretrained:{planner}")
-        own = named or _of_one_run(planner, asked)
-        return self._fitting(replace(crew, stands_in=under is not None and not own))
+        met = None if planner is None else self._has_met(crew, asked, spec, planner)
+        own = (entry.workers is not None and not crew.follows_rules) if met is None else met
+        return self._fitting(replace(crew, stands_in=under is not None and not own, adapted=own))
 
-    def _default_crew(self, planner: object) -> Crew:
+    def _has_met(
+        self, crew: Crew, asked: WorkersSpec, spec: PlannerSpec, planner: Planner | TaxSchedule
+    ) -> bool | None:
+        """Whether the workers were trained under the planner; None if nothing here tells."""
+        under = crew.info.get("planner")
+        if under is None:
+            return None
+        named = isinstance(spec, str) and (spec == under or asked == f"pretrained:{spec}")
+        if named or _of_one_run(spec, asked):
+            return True
+        fixed = isinstance(planner, TaxSchedule | Timetable)
+        if under == "learned":
+            return False if fixed or is_name(spec, "planners") else None
+        known = asked if is_run(asked, "workers") else under if is_name(under, "planners") else None
+        if (trained_under := self._quietly(known)) is None:
+            return None
+        if fixed or is_name(spec, "planners") or type(trained_under) is not type(planner):
+            return same_rates(trained_under, planner)
+        return None
+
+    def _default_crew(self, spec: PlannerSpec, planner: Planner | TaxSchedule | None) -> Crew:
         if not self._fallen_back:
             try:
-                return self._pretrained(planner)
-            except (InputError, MissingExtraError, FileNotFoundError) as error:
+                return self._pretrained(spec, planner)
+            except _UNAVAILABLE as error:
                 self._fallen_back = True
                 self.notes.append(f"Scripted workers stand in for the pretrained ones: {error}.")
         return Crew(resolve_workers(SCRIPTED), SCRIPTED)
 
-    def _pretrained(self, planner: object) -> Crew:
+    def _pretrained(self, spec: PlannerSpec, planner: Planner | TaxSchedule | None) -> Crew:
         require_extra("train", "loading pretrained workers", "torch", "safetensors")
         from ai_economist_training import pretrained
 
-        choice = pretrained.choose(planner, self.config)
+        name = None if planner is None else self._shipped_name(spec, planner)
+        choice = pretrained.choose(name, self.config)
         if choice.adapted:
-            return self._fitting(Crew(choice.workers, f"adapted to {planner}", specialist=True))
+            crew = Crew(choice.workers, f"adapted to {name}", specialist=True, adapted=True)
+            return self._fitting(crew)
         measured_here = _dynamics(self.config) == _dynamics(EconomyConfig())
         error = choice.estimate_error if measured_here else None
         return self._fitting(Crew(choice.workers, "tax-aware", True, error))
 
+    def _shipped_name(self, spec: PlannerSpec, planner: Planner | TaxSchedule) -> str | None:
+        """Rates that equal a shipped planner's meet its workers, by whatever name they came."""
+        if isinstance(spec, str) and spec in _with_own_workers():
+            return spec
+        if not isinstance(planner, TaxSchedule | Timetable):
+            return None
+        return next((n for n, other in self._shipped_rates if same_rates(planner, other)), None)
+
+    @cached_property
+    def _shipped_rates(self) -> list[tuple[str, object]]:
+        return [(name, self._quietly(name)) for name in _with_own_workers()]
+
+    def _quietly(self, spec: Any) -> Planner | TaxSchedule | None:
+        """A planner that does not take part, if it can be had."""
+        if spec is not None:
+            with suppress(*_UNAVAILABLE), noting([]):
+                return resolve_with_conversion(spec, self.config)[0]
+        return None
+
+    def _load(self, spec: WorkersSpec, name: str) -> Workers:
+        key = repr(spec) if isinstance(spec, str | PathLike) else id(spec)
+        if key not in self._loaded:
+            with noting(self.notes, f"Workers {name}"):
+                self._loaded[key] = resolve_workers(spec)
+        return self._loaded[key]
+
     def _fitting(self, crew: Crew) -> Crew:
-        crew.workers.reset(self._probe, 0)
+        with noting(self.notes, f"Workers {crew.name}"):
+            crew.workers.reset(self._probe, 0)
         return crew
 
-    def _resolve(self, label: str, spec: PlannerSpec) -> Planner | TaxSchedule:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ClippedRateWarning)
-            planner = resolve_planner(spec, self.config)
-        if isinstance(spec, str | PathLike):
-            self._try_out(planner)
-        self.notes += [f"{label}: {warning.message}." for warning in caught]
-        return deepcopy(planner) if isinstance(planner, LearningPlanner) else planner
+    def _resolve(self, entry: Entry) -> tuple[Planner | TaxSchedule, Conversion | None]:
+        with noting(self.notes, entry.label):
+            planner, conversion = resolve_with_conversion(
+                entry.planner, self.config, mean_income=self._mean_income
+            )
+            if isinstance(entry.planner, str | PathLike):
+                self._try_out(planner)
+        if conversion and conversion.changes:
+            # A shipped schedule is meant to be carried over, unless a rate is lost on the way.
+            meant = is_name(entry.planner, "planners") and "clipped" not in conversion.changes
+            self.notes.append((Aside if meant else str)(f"{entry.label}: {conversion}."))
+        return deepcopy(planner) if isinstance(planner, LearningPlanner) else planner, conversion
 
-    def _entrant(self, spec: PlannerSpec, planner: Planner | TaxSchedule) -> Entrant:
-        crew = self.crew(spec)
-        cold = isinstance(planner, LearningPlanner) and not _is_run(spec, "planners")
+    def _entrant(
+        self, entry: Entry, planner: Planner | TaxSchedule, conversion: Conversion | None
+    ) -> Entrant:
+        crew, spec = self._crew(entry, planner), entry.planner
+        cold = isinstance(planner, LearningPlanner) and not is_run(spec, "planners")
         if cold and (crew.specialist or crew.info.get("planner") == spec):
             cold = not getattr(crew.workers, "restore", lambda _: False)(planner)
-        return Entrant(planner, crew, cold)
-
-    def _shipped(self) -> list[str]:
-        names = list(_SHIPPED)
-        if find_spec("torch") and find_spec("safetensors"):
-            from ai_economist_training import pretrained
-
-            known = registered("planners")
-            adapted = (name for name in pretrained.shipped_names() if name.split(":")[0] in known)
-            names += [name for name in adapted if name not in (*names, *_LEARNED)]
-        usable = [name for name in (*names, "full-redistribution") if self._usable(name)]
-        learned = next((name for name in _LEARNED if self._usable(name)), None)
-        return [*usable, learned] if learned else usable
+        return Entrant(planner, crew, cold, conversion)
 
     def _usable(self, name: str) -> bool:
         try:
-            with warnings.catch_warnings(action="ignore", category=ClippedRateWarning):
-                self._try_out(resolve_planner(name, self.config))
+            with noting([]):
+                self._try_out(resolve_with_conversion(name, self.config)[0])
         except (InputError, MissingExtraError) as error:
-            self.notes.append(f"{name} is left out: {error}.")
+            self.notes.append(Aside(f"{name} is left out: {error}."))
             return False
         return True
 
@@ -181,37 +235,31 @@ class Lineup:
             worlds.step(worlds.exchange.actions.copy())
 
 
-def labelled(planners: Planners) -> dict[str, PlannerSpec]:
-    """Planners by label. Text of the form `LABEL=PLANNER` names its own."""
-    if isinstance(planners, Mapping):
-        pairs = [(str(label), spec) for label, spec in planners.items()]
-    elif isinstance(planners, Sequence) and not isinstance(planners, str):
-        pairs = [_with_label(spec, place) for place, spec in enumerate(planners, start=1)]
-    else:
-        pairs = [] if planners is None else [_with_label(planners, 1)]
-    if len(pairs) > MAX_PLANNERS:
-        raise InputError(f"{len(pairs)} planners are more than the limit of {MAX_PLANNERS}")
-    found: dict[str, PlannerSpec] = {}
-    for given, spec in pairs:
-        label = printable(given).strip()
-        if label in found or not label:
-            raise InputError(
-                f"the planner {label!r} needs a name of its own: write it as LABEL=PLANNER"
-            )
-        found[label] = spec
-    return found
+def planner_key(planner: object, otherwise: Hashable = None) -> Hashable:
+    """Equal for schedules and timetables that set the same rates, short of rounding."""
+    if not isinstance(planner, TaxSchedule | Timetable):
+        return id(planner) if otherwise is None else otherwise
+    rates = np.atleast_2d(planner.rates).round(9) + 0.0
+    if (rates == rates[0, 0]).all():
+        return (float(rates[0, 0]),)
+    return (rates[0] if (rates == rates[0]).all() else rates).tobytes()
+
+
+def same_rates(first: object, second: object) -> bool:
+    return planner_key(first) == planner_key(second)
 
 
 def economy(
     config: Source,
     overrides: Mapping[str, Any] | None,
     planners: Sequence[PlannerSpec],
-    workers: WorkersSpec | None,
+    workers: WorkersSpec | Sequence[WorkersSpec | None] | None,
     notes: list[str],
 ) -> EconomyConfig:
     """`config`, which may be a run's folder; left out, the economy of the runs that take part."""
-    runs: list[object] = [spec for spec in planners if _is_run(spec, "planners")]
-    runs += [workers] if _is_run(workers, "workers") else []
+    runs: list[object] = [spec for spec in planners if is_run(spec, "planners")]
+    crews = workers if isinstance(workers, list) else [workers]
+    runs += [spec for spec in crews if is_run(spec, "workers")]
     if isinstance(config, str | PathLike) and Path(config, "config.yaml").is_file():
         config = _economy_of(config)
     elif config is None and (runs := [r for r in runs if Path(str(r), "config.yaml").is_file()]):
@@ -225,10 +273,11 @@ def economy(
                 f"--config {runs[0]}"
             )
         if _dynamics(config) != _dynamics(EconomyConfig()):
-            notes.append(f"The economy is the one that {runs[0]} was trained in.")
-    if not overrides:
-        return load_config(config)
-    return load_settings(EconomyConfig, "economy", config, overrides)
+            notes.append(Aside(f"The economy is the one that {runs[0]} was trained in."))
+    with noting(notes):
+        if not overrides:
+            return load_config(config)
+        return load_settings(EconomyConfig, "economy", config, overrides)
 
 
 def _economy_of(run: object) -> EconomyConfig:
@@ -246,9 +295,13 @@ def _dynamics(config: EconomyConfig) -> dict[str, Any]:
     return config.model_dump(exclude={"welfare"})
 
 
-def _is_run(spec: object, group: str) -> bool:
-    named = isinstance(spec, str) and spec.partition(":")[0] in registered(group)
-    return isinstance(spec, str | PathLike) and not named and isdir(spec)  # noqa: PTH112
+def _with_own_workers() -> list[str]:
+    """The planners to which shipped workers have adapted."""
+    if not (find_spec("torch") and find_spec("safetensors")):
+        return []
+    from ai_economist_training import pretrained
+
+    return [name for name in pretrained.shipped_names() if is_name(name, "planners")]
 
 
 def _of_one_run(*specs: object) -> bool:
@@ -256,16 +309,3 @@ def _of_one_run(*specs: object) -> bool:
     paths = [Path(spec).absolute() for spec in specs if isinstance(spec, str | PathLike)]
     folders = {path.parent if path.suffix == POLICY_SUFFIX else path for path in paths}
     return len(paths) == len(specs) and len(folders) == 1
-
-
-def _with_label(spec: PlannerSpec, place: int) -> tuple[str, PlannerSpec]:
-    if isinstance(spec, str) and "=" in spec and not lexists(spec):
-        label, _, planner = spec.partition("=")
-        return label, planner
-    return (str(spec) if isinstance(spec, str | PathLike) else f"{_name(spec)} {place}"), spec
-
-
-def _name(spec: object) -> str:
-    if isinstance(spec, str | PathLike):
-        return printable(str(spec))
-    return spec.__name__ if isinstance(spec, type) else type(spec).__name__

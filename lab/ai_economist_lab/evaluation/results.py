@@ -1,6 +1,7 @@
-"""What a comparison returns."""
+"""What a comparison returns, and when it calls a lead clear."""
 
-from dataclasses import asdict, dataclass, field
+import math
+from dataclasses import asdict, dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,69 +9,20 @@ from typing import Any
 from ai_economist_env.config import EconomyConfig
 from ai_economist_env.errors import InputError, unknown_name
 from ai_economist_lab.estimates import Estimate
-from ai_economist_lab.evaluation.episodes import Episodes
-from ai_economist_lab.evaluation.lineup import Crew
-from ai_economist_lab.evaluation.measures import HEADLINE, objective
-from ai_economist_lab.evaluation.stress import Evasion, Marginal
+from ai_economist_lab.evaluation.crews import why_unlike
+from ai_economist_lab.evaluation.evaluations import Evaluation
+from ai_economist_lab.evaluation.measures import PRODUCT, objective
+
+BETTER, WORSE, CANNOT_TELL = "better", "worse", "cannot tell"
 
 
-@dataclass(frozen=True)
-class Adaptation:
-    """The same seeds before the workers trained `steps` more against the frozen planner."""
-
-    steps: int
-    crew: Crew
-    before: Episodes
-
-
-@dataclass(frozen=True)
-class Evaluation:
-    """One planner's result: `evaluation["productivity"]` is an `Estimate`."""
-
-    episodes: Episodes
-    crew: Crew
-    warm_up_episodes: int = 0
-    adaptation: Adaptation | None = None
-    evasions: list[Evasion] = field(default_factory=list)
-    marginal: Marginal | None = None
-
-    def __getitem__(self, metric: str) -> Estimate:
-        if metric not in self.episodes.outcomes:
-            raise InputError(unknown_name("metric", metric, self.episodes.outcomes))
-        return self.episodes[metric]
-
-    def to_json(self) -> dict[str, Any]:
-        episodes = self.episodes
-        document = _means(episodes) | self.crew.to_json()
-        document["warm_up_episodes"] = self.warm_up_episodes
-        document["mean_rates"] = episodes.rates.mean(axis=0).tolist()
-        document["by_skill"] = {k: v.mean(axis=0).tolist() for k, v in episodes.by_skill.items()}
-        if adaptation := self.adaptation:
-            document["adaptation"] = {
-                "steps": adaptation.steps,
-                "before": _means(adaptation.before) | adaptation.crew.to_json(),
-                "change": _differences(episodes, adaptation.before),
-            }
-        if self.evasions:
-            document["compliance"] = [
-                {"evaders": evasion.evaders, "compliance": evasion.compliance}
-                | {metric: asdict(evasion.episodes[metric]) for metric in HEADLINE}
-                | {"change": _differences(evasion.episodes, episodes)}
-                for evasion in self.evasions
-            ]
-        if marginal := self.marginal:
-            document["marginal"] = marginal.crew.to_json() | {
-                "base": asdict(marginal.base),
-                "of_mean_rates": marginal.of_mean_rates,
-                "improvable": bool(marginal.improvements),
-                "nudges": [asdict(nudge) for nudge in marginal.nudges],
-            }
-        return document
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison:
-    """Planners scored on the same seeds: `comparison["saez"]` is an `Evaluation`."""
+    """Planners scored on the same seeds: `comparison["saez"]` is an `Evaluation`.
+
+    Where their own workers are unlike, `best`, `difference` and `judge` rest on each planner's
+    `common` result, with workers that all of them met.
+    """
 
     planners: dict[str, Evaluation]
     config: EconomyConfig
@@ -89,34 +41,70 @@ class Comparison:
         return objective(self.config)
 
     @property
+    def ranked(self) -> list[str]:
+        """By falling mean objective. A schedule that was misread as coin comes last."""
+        goal = self.objective
+        return sorted(
+            self.planners, key=lambda label: (self[label].misread, -self[label].compared[goal].mean)
+        )
+
+    @property
     def best(self) -> str:
         """The planner with the highest mean objective, be its lead clear or not."""
-        return max(self.planners, key=lambda label: self[label][self.objective].mean)
+        return self.ranked[0]
 
     def difference(self, first: str, second: str, metric: str | None = None) -> Estimate:
-        """`first` less `second`, paired by seed; by default in the objective."""
+        """`first` less `second` with like workers, paired by seed; by default in the objective."""
         metric = metric or self.objective
         self[first][metric]  # refuses an unknown name
-        return self[first].episodes.minus(self[second].episodes, metric)
+        return self[first].compared.episodes.minus(self[second].compared.episodes, metric)
+
+    def adapted_difference(
+        self, first: str, second: str, metric: str | None = None
+    ) -> Estimate | None:
+        """The same with each one's own workers, if those have adapted and are alike."""
+        crews = [(label, run.crew) for label in (first, second) for run in self[label].seeds]
+        if why_unlike(crews) or not all(crew.adapted for _, crew in crews):
+            return None
+        return self[first].episodes.minus(self[second].episodes, metric or self.objective)
+
+    def margin(self, first: str, second: str) -> float:
+        """How far off an estimate may be, in the objective: infinite where nobody has measured."""
+        margins = [0.0]
+        for each in (self[first].compared, self[second].compared):
+            if each.crew.estimate:
+                error = each.crew.estimate_error if self.objective == PRODUCT else None
+                margins.append(math.inf if error is None else error * abs(each[PRODUCT].mean))
+        return max(margins)
+
+    def judge(self, first: str, second: str) -> str:
+        """`better` or `worse` if the difference's whole interval is beyond the `margin`.
+
+        Otherwise it is `cannot tell`.
+        """
+        lead, margin = self.difference(first, second), self.margin(first, second) + 1e-9
+        if self[first].misread or self[second].misread:
+            return CANNOT_TELL
+        return BETTER if lead.low > margin else WORSE if lead.high < -margin else CANNOT_TELL
 
     def to_json(self) -> dict[str, Any]:
+        from ai_economist_lab.evaluation.verdicts import verdict
+
         return {
             "episodes": self.episodes,
             "seed": self.seed,
             "objective": self.objective,
             "best": self.best,
+            "verdict": verdict(self),
             "cutoffs": list(self.config.tax.cutoffs),
             "planners": {label: each.to_json() for label, each in self.planners.items()},
             "differences": {
-                label: {
-                    other_label: _differences(each.episodes, other.episodes)
-                    | {"estimate": each.crew.estimate or other.crew.estimate}
-                    for other_label, other in self.planners.items()
-                    if other is not each
+                first: {
+                    second: self._pair(first, second) for second in self.planners if second != first
                 }
-                for label, each in self.planners.items()
+                for first in self.planners
             },
-            "notes": self.notes,
+            "notes": list(map(str, self.notes)),
         }
 
     def write_report(self, folder: str | PathLike[str]) -> Path:
@@ -125,10 +113,21 @@ class Comparison:
 
         return comparison_page(self).save(folder)
 
+    def __repr__(self) -> str:
+        from ai_economist_lab.evaluation.verdicts import verdict
 
-def _means(episodes: Episodes) -> dict[str, Any]:
-    return {metric: asdict(episodes[metric]) for metric in episodes.outcomes}
+        return (
+            f"<Comparison of {len(self.planners)}, with {len(self.notes)} notes: {verdict(self)}>"
+        )
 
-
-def _differences(first: Episodes, second: Episodes) -> dict[str, Any]:
-    return {metric: asdict(first.minus(second, metric)) for metric in first.outcomes}
+    def _pair(self, first: str, second: str) -> dict[str, Any]:
+        metrics = self[first].episodes.outcomes
+        crews = [self[label].compared.crew for label in (first, second)]
+        pair: dict[str, Any] = {m: asdict(self.difference(first, second, m)) for m in metrics}
+        pair["estimate"] = any(crew.estimate for crew in crews)
+        pair["workers"] = [crew.name for crew in crews]
+        pair["verdict"] = self.judge(first, second)
+        if self[first].common:
+            own = {metric: self.adapted_difference(first, second, metric) for metric in metrics}
+            pair["adapted"] = {m: asdict(each) for m, each in own.items() if each} or None
+        return pair

@@ -1,4 +1,4 @@
-"""Searches for the static schedule that does best against given workers."""
+"""Searches for the schedule, or the timetable, that does best against given workers."""
 
 import warnings
 from collections.abc import Callable, Mapping
@@ -12,36 +12,47 @@ from ai_economist_env.errors import InputError
 from ai_economist_env.protocols import Floats
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source
+from ai_economist_env.timetable import MAX_RATES, Timetable
 from ai_economist_env.workers import WorkersSpec
-from ai_economist_lab.evaluation.comparison import OnProgress
+from ai_economist_lab.evaluation.caveats import caveats
 from ai_economist_lab.evaluation.episodes import (
     SEARCH,
     checked_episodes,
     other_seed,
-    play,
     play_schedules,
 )
 from ai_economist_lab.evaluation.lineup import Lineup, economy
-from ai_economist_lab.evaluation.measures import objective
-from ai_economist_lab.evaluation.results import Comparison, Evaluation
+from ai_economist_lab.evaluation.measures import objective, period_count
+from ai_economist_lab.evaluation.notes import noting, warn
+from ai_economist_lab.evaluation.results import Comparison
+from ai_economist_lab.evaluation.stage import OnProgress, Pairing, Stage
+from ai_economist_lab.evaluation.trial import evaluations
 
-MAX_COUNT = 10_000
-FOUND, BEST_FLAT, UNTAXED = "searched", "best flat", "free-market"
+MAX_COUNT, MAX_SEARCHED_RATES = 10_000, 1000
+TIMETABLE, FOUND, BEST_FLAT, UNTAXED = "timetable", "searched", "best flat", "free-market"
 
-_START_SPREAD = 0.2
+_START_SPREAD, _TIMETABLE_SPREAD = 0.2, 0.12
 
 Score = Callable[[Floats, int, str], Floats]
-"""(rates (schedules, brackets), episodes, what is being done) -> each one's mean objective."""
+"""(a row of rates for each candidate, episodes, what is being done) -> their mean objectives."""
 
 
 @dataclass(frozen=True)
 class Solution:
-    """`comparison` scores `schedule`, the best flat tax and no tax on seeds new to the search."""
+    """`comparison` scores `schedule`, the best flat tax and no tax on seeds new to the search.
+
+    If a timetable was asked for, `schedule` is the best constant one, from which it was searched.
+    """
 
     schedule: TaxSchedule
     flat_rate: float
     comparison: Comparison
     search_episodes: int
+    timetable: Timetable | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        return self.comparison.notes
 
 
 def solve_schedule(
@@ -49,6 +60,8 @@ def solve_schedule(
     config: Source = None,
     *,
     flat: bool = False,
+    timetable: bool = False,
+    knots: int = 3,
     generations: int = 15,
     population: int = 12,
     search_episodes: int = 4,
@@ -61,51 +74,89 @@ def solve_schedule(
 
     The flat rate comes from a grid. CMA-ES starts there, and plays each generation's `population`
     on `search_episodes` common seeds, which are new in each generation. Workers do not train.
+    With `timetable` a second search goes on from the result, over the rates of `knots` evenly
+    spaced periods. The periods between lie on straight lines.
     """
     for name, value, least in (("generations", generations, 1), ("population", population, 4)):
         if whole_number(value, name, least) > MAX_COUNT:
             raise InputError(f"{name}: {value:,} is more than the limit of {MAX_COUNT:,}")
     checked_episodes(search_episodes, "search_episodes")
-    checked_episodes(episodes)
-    whole_number(seed, "seed", 0)
     notes: list[str] = []
     settings = economy(config, overrides, [], workers, notes)
-    crew = Lineup(workers, settings, notes).crew()
-    cutoffs, played = settings.tax.cutoffs, []
-    metric = objective(settings)
-
-    def told(doing: str) -> Callable[[float], object]:
-        return lambda share: on_progress and on_progress(doing, share)
+    stage = Stage(settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress)
+    cutoffs, periods, metric = settings.tax.cutoffs, period_count(settings), objective(settings)
+    knots, free = min(whole_number(knots, "knots", 2), periods), 1 if flat else len(cutoffs)
+    if timetable:
+        _require_searchable(periods, len(cutoffs), knots * free)
+    crew, played = Lineup(workers, settings, notes).crew(), []
 
     def score(rates: Floats, count: int, doing: str) -> Floats:
         played.append(len(rates) * count)
-        fresh = other_seed(seed, SEARCH, len(played))
-        scores = play_schedules(rates, crew.workers, settings, count, fresh, metric, told(doing))
+        fresh, told = other_seed(seed, SEARCH, len(played)), stage.told(doing)
+        scores = play_schedules(rates, crew.workers, settings, count, fresh, metric, told)
         return np.asarray(scores.mean(axis=1))
 
-    flat_rate = best_flat_rate(score, len(cutoffs), search_episodes)
-    rates = {BEST_FLAT: np.full(len(cutoffs), flat_rate), UNTAXED: np.zeros(len(cutoffs))}
-    method: dict[str, Any] = {"method": "grid of flat rates"}
-    if not flat and len(cutoffs) > 1:
-        found = evolve(score, rates[BEST_FLAT], generations, population, search_episodes, seed)
-        rates = {FOUND: found, **rates}
-        method = {"method": "CMA-ES", "generations": generations, "population": population}
-    results = {
-        label: Evaluation(
-            play(TaxSchedule(cutoffs, row), crew.workers, settings, episodes, seed, told(label)),
-            crew,
+    def by_period(searched: Floats) -> Floats:
+        rates = between_knots(searched.reshape(-1, knots, free), periods)
+        return np.broadcast_to(rates, (len(rates), periods, len(cutoffs)))
+
+    budget = (generations, population, search_episodes, seed)
+    evolved = {"method": "CMA-ES", "generations": generations, "population": population}
+    with noting(notes):
+        flat_rate = best_flat_rate(score, len(cutoffs), search_episodes)
+        rates = {BEST_FLAT: np.full(len(cutoffs), flat_rate), UNTAXED: np.zeros(len(cutoffs))}
+        if free > 1:
+            rates = {FOUND: evolve(score, rates[BEST_FLAT], *budget), **rates}
+        constant = next(iter(rates))
+        planners: dict[str, Any] = {name: TaxSchedule(cutoffs, row) for name, row in rates.items()}
+        if timetable:
+            found = evolve(
+                lambda tried, count, doing: score(by_period(tried), count, f"timetable, {doing}"),
+                np.tile(rates[constant][:free], knots),
+                *budget,
+                spread=_TIMETABLE_SPREAD,
+            )
+            planners = {TIMETABLE: Timetable(cutoffs, by_period(found)[0].round(3)), **planners}
+        scored = evaluations(stage, [Pairing(planner, crew) for planner in planners.values()])
+    results = dict(zip(planners, scored, strict=True))
+    notes += caveats(results)
+    warn(notes)
+
+    def source(label: str, method: Mapping[str, Any]) -> dict[str, Any]:
+        final = {k: v for k, v in asdict(results[label][metric]).items() if np.isfinite(v)}
+        return {
+            **method,
+            **crew.to_json(),
+            **{"seed": seed, "search_episodes": sum(played), "objective": metric},
+            **{"score": final, "episodes": episodes},
+            "config": settings.model_dump(mode="json", exclude_defaults=True),
+        }
+
+    method = evolved if free > 1 else {"method": "grid of flat rates"}
+    schedule = TaxSchedule(cutoffs, rates[constant], source=source(constant, method))
+    timed = None
+    if timetable:
+        about = source(TIMETABLE, {**evolved, "knots": knots})
+        timed = Timetable(cutoffs, planners[TIMETABLE].rates, source=about)
+    comparison = Comparison(results, settings, episodes, seed, notes)
+    return Solution(schedule, flat_rate, comparison, sum(played), timed)
+
+
+def between_knots(rates: Floats, periods: int) -> Floats:
+    """(…, periods, brackets) from the rates (…, knots, brackets) of evenly spaced periods."""
+    knots = np.linspace(0, periods - 1, rates.shape[-2])
+    weights = [np.interp(np.arange(periods), knots, one) for one in np.eye(len(knots))]
+    return np.asarray(np.clip(np.transpose(weights) @ rates, 0, 1))
+
+
+def _require_searchable(periods: int, brackets: int, searched: int) -> None:
+    if periods < 2:
+        raise InputError("--timetable: an episode has one tax period; lower tax.period")
+    if periods * brackets > MAX_RATES or searched > MAX_SEARCHED_RATES:
+        raise InputError(
+            f"--timetable: the limits are {MAX_RATES:,} periods × brackets, and "
+            f"{MAX_SEARCHED_RATES:,} knots × brackets"
         )
-        for label, row in rates.items()
-    }
-    winner = next(iter(rates))
-    final = {k: v for k, v in asdict(results[winner][metric]).items() if np.isfinite(v)}
-    source = method | crew.to_json() | {"seed": seed, "search_episodes": sum(played)}
-    source |= {"objective": metric, "score": final, "episodes": episodes}
-    source["config"] = settings.model_dump(mode="json", exclude_defaults=True)
-    schedule = TaxSchedule(cutoffs, rates[winner], source=source)
-    return Solution(
-        schedule, flat_rate, Comparison(results, settings, episodes, seed, notes), sum(played)
-    )
 
 
 def best_flat_rate(score: Score, brackets: int, episodes: int) -> float:
@@ -120,7 +171,13 @@ def best_flat_rate(score: Score, brackets: int, episodes: int) -> float:
 
 
 def evolve(
-    score: Score, start: Floats, generations: int, population: int, episodes: int, seed: int
+    score: Score,
+    start: Floats,
+    generations: int,
+    population: int,
+    episodes: int,
+    seed: int,
+    spread: float = _START_SPREAD,
 ) -> Floats:
     """The mean of CMA-ES's last distribution; its best sample would be the luckiest one."""
     with warnings.catch_warnings(action="ignore"):
@@ -129,7 +186,7 @@ def evolve(
     rng = np.random.default_rng(other_seed(seed, SEARCH))
     options = {"bounds": [0, 1], "popsize": population, "verbose": -9, "seed": np.nan}
     options["randn"] = lambda *shape: rng.standard_normal(shape)
-    strategy = cma.CMAEvolutionStrategy(start.copy(), _START_SPREAD, options)
+    strategy = cma.CMAEvolutionStrategy(start.copy(), spread, options)
     for generation in range(1, generations + 1):
         candidates = strategy.ask()
         doing = f"generation {generation} of {generations}"

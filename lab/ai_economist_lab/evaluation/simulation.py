@@ -7,9 +7,12 @@ from typing import Any
 from ai_economist_env.records import Record, record_episode
 from ai_economist_env.settings import Source
 from ai_economist_env.workers import WorkersSpec
-from ai_economist_lab.evaluation.comparison import OnProgress, ready
-from ai_economist_lab.evaluation.lineup import Lineup, economy, labelled
-from ai_economist_lab.evaluation.tables import estimate_caveat
+from ai_economist_lab.evaluation.caveats import crew_caveats, stand_in_caveats
+from ai_economist_lab.evaluation.entries import entries_of
+from ai_economist_lab.evaluation.lineup import Lineup, economy
+from ai_economist_lab.evaluation.notes import noting
+from ai_economist_lab.evaluation.stage import OnProgress
+from ai_economist_lab.evaluation.trial import ready
 
 
 def first_episode(
@@ -19,23 +22,26 @@ def first_episode(
     overrides: Mapping[str, Any],
     seed: int,
     on_progress: OnProgress,
+    mean_income: float | None = None,
 ) -> tuple[Record, list[str]]:
     """The first episode of `seed`, and what a reader must know of it."""
     notes: list[str] = []
-    specs = labelled("free-market" if planner is None else planner)
-    settings = economy(config, overrides, list(specs.values()), workers, notes)
-    lineup = Lineup(workers, settings, notes)
+    [entry] = entries_of("free-market" if planner is None else planner)
+    settings = economy(config, overrides, [entry.planner], [workers, entry.workers], notes)
+    lineup = Lineup(workers, settings, notes, mean_income)
     lineup.require_recordable()
-    [(label, entrant)] = lineup.entrants(specs).items()
-    frozen, _ = ready(entrant, settings, seed, on_share=lambda s: on_progress("Warming up", s))
-    record = record_episode(
-        frozen,
-        entrant.crew.workers,
-        settings,
-        seed=seed,
-        on_step=lambda worlds: on_progress(
-            "Playing", worlds.state.clock["step"][0] / settings.episode_length
-        ),
-    )
-    about = {"planner": label, **entrant.crew.to_json(), "seed": seed}
-    return replace(record, notes=about), notes + estimate_caveat([entrant.crew])
+    [(label, entrant)] = lineup.entrants([entry])
+    crew = entrant.crew
+    with noting(notes):
+        frozen, _ = ready(entrant, settings, seed, on_share=lambda s: on_progress("Warming up", s))
+        record = record_episode(
+            frozen,
+            crew.workers,
+            settings,
+            seed=seed,
+            on_step=lambda worlds: on_progress(
+                "Playing", worlds.state.clock["step"][0] / settings.episode_length
+            ),
+        )
+    notes += [*crew_caveats([crew]), *stand_in_caveats([(label, crew)])]
+    return replace(record, notes={"planner": label, **crew.to_json(), "seed": seed}), notes

@@ -12,8 +12,8 @@ from ai_economist_env.protocols import Floats
 from ai_economist_env.roles import default_house_prices
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.cores import OnShare
+from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import Episodes, play_schedules
-from ai_economist_lab.evaluation.lineup import Crew
 from ai_economist_lab.evaluation.measures import objective, skill_groups
 
 MAX_LEVELS = 20

@@ -1,105 +1,91 @@
-"""A comparison's tables and sentences, which the terminal and the report both show."""
+"""A comparison's tables, which the terminal and the report both show."""
 
 from typing import Any
 
-from ai_economist_baselines.scripted import ScriptedWorkers
-from ai_economist_lab.console import printable
-from ai_economist_lab.evaluation.lineup import Crew
+from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.measures import HEADLINE, METRICS, PRODUCT
-from ai_economist_lab.evaluation.results import Comparison
+from ai_economist_lab.evaluation.results import BETTER, CANNOT_TELL, Comparison
 from ai_economist_lab.tables import Table
 
 _WHO = {"Planner": ""}
 _WORKERS = {"Workers": ""}
 
 
-def verdict(comparison: Comparison) -> str:
-    """Who is best, and whether its lead is clear."""
-    best, (title, spec) = comparison.best, METRICS[comparison.objective]
-
-    def named(label: str) -> str:
-        return f"{label} (an estimate)" if comparison[label].crew.estimate else label
-
-    score = comparison[best][comparison.objective]
-    leads = {label: comparison.difference(best, label) for label in comparison.planners}
-    del leads[best]
-    if not leads:
-        return f"{title} under {named(best)} is {score:{spec}}."
-    second = min(leads, key=lambda label: leads[label].mean)
-    unclear = [label for label, lead in leads.items() if not lead.low > 0]
-    ending = f"These episodes cannot tell it from {', '.join(unclear)}." if unclear else ""
-    return (
-        f"{title} is highest under {named(best)}, at {score:{spec}}, which is "
-        f"{leads[second]:{spec}} above {named(second)}. {ending}"
-    ).strip()
-
-
-def caveats(comparison: Comparison) -> list[str]:
-    """What a reader must know before quoting a figure."""
-    results = comparison.planners.values()
-    crews = [each.crew for each in results]
-    crews += [part.crew for each in results for part in (each.adaptation, each.marginal) if part]
-    notes = comparison.notes + estimate_caveat(crews)
-    if any(isinstance(crew.workers, ScriptedWorkers) for crew in crews):
-        notes.append(
-            "Scripted workers follow rules of thumb. Trained workers may rank planners otherwise."
-        )
-    if unmet := [label for label, each in comparison.planners.items() if each.crew.stands_in]:
-        under = printable(str(comparison[unmet[0]].crew.info["planner"]))
-        notes.append(
-            f"The workers were trained under the planner '{under}'. Until they have adapted to "
-            f"{', '.join(unmet)} (compare --adapt), their figures can mislead."
-        )
-    nudged = (each.marginal.crew for each in results if each.marginal)
-    if any(crew.info and not crew.estimate for crew in nudged):
-        notes.append("Workers trained under one schedule may hardly answer a nudge of its rates.")
-    return notes
-
-
-def estimate_caveat(crews: list[Crew]) -> list[str]:
-    """One note if any of `crews` gives only an estimate, else none."""
-    estimated = next((crew for crew in crews if crew.estimate), None)
-    if estimated is None:
-        return []
-    error = "Their error has not been measured in this economy."
-    if estimated.estimate_error is not None:
-        error = (
-            "On test schedules their equality × productivity was off by up to "
-            f"{estimated.estimate_error:.0%}, which no interval here includes."
-        )
-    return [
-        "Figures from tax-aware workers are estimates: these workers have not adapted to the "
-        f"planner. {error} compare --adapt trains them against it."
-    ]
-
-
 def outcomes(comparison: Comparison, metrics: tuple[str, ...] | None = None) -> Table:
-    metrics = metrics or tuple(comparison[comparison.best].episodes.outcomes)
-    return Table(
-        "outcomes",
-        f"Means of {comparison.episodes:,} episodes, with 95% intervals",
-        _WHO | _columns(metrics) | _WORKERS,
-        [
-            (label, *(each[metric] for metric in metrics), each.crew.description)
-            for label, each in comparison.planners.items()
-        ],
-    )
+    """Each planner with its own workers."""
+    caption = f"Means of {comparison.episodes:,} episodes, with 95% intervals"
+    if comparison[comparison.best].common:
+        caption = "With each planner's own workers, who are unlike"
+    return _scores("outcomes", caption, comparison, list(comparison.planners.items()), metrics)
+
+
+def common(comparison: Comparison, metrics: tuple[str, ...] | None = None) -> Table:
+    caption = f"With the same workers: means of {comparison.episodes:,} episodes, 95% intervals"
+    results = [(label, each.common) for label, each in comparison.planners.items() if each.common]
+    return _scores("common", caption, comparison, results, metrics)
+
+
+def seeds(comparison: Comparison, metrics: tuple[str, ...] | None = None) -> Table:
+    results = [(label, run) for label, each in comparison.planners.items() for run in each.runs]
+    return _scores("seeds", "Each training seed by itself", comparison, results, metrics)
 
 
 def differences(comparison: Comparison) -> Table:
     """Every pair once, the better planner first."""
-    goal = comparison.objective
-    metrics = tuple(dict.fromkeys((*HEADLINE, goal)))
-    ranked = sorted(comparison.planners, key=lambda label: -comparison[label][goal].mean)
+    goal, ranked = comparison.objective, comparison.ranked
+    metrics, mixed = tuple(dict.fromkeys((*HEADLINE, goal))), bool(comparison[ranked[0]].common)
     rows = []
     for place, first in enumerate(ranked, start=1):
         for second in ranked[place:]:
             changes = (comparison.difference(first, second, metric) for metric in metrics)
-            clear = "yes" if comparison.difference(first, second).low > 0 else "no"
-            crews = dict.fromkeys(comparison[label].crew.description for label in (first, second))
-            rows.append((first, second, *changes, clear, " against ".join(crews)))
-    columns = _WHO | {"Less": ""} | _columns(metrics, "+") | {"Clear lead": ""} | _WORKERS
-    return Table("differences", "Differences between planners, paired by seed", columns, rows)
+            clear = "yes" if comparison.judge(first, second) == BETTER else CANNOT_TELL
+            own = [comparison.adapted_difference(first, second)] if mixed else []
+            crews = dict.fromkeys(comparison[x].compared.crew.description for x in (first, second))
+            rows.append((first, second, *changes, clear, *own, " against ".join(crews)))
+    columns = _WHO | {"Less": ""} | _columns(metrics, "+") | {"Clear lead": ""}
+    if mixed:
+        columns["Lead with adapted workers"] = "+" + METRICS[goal].spec
+    caption = "Differences between planners, paired by seed"
+    return Table("differences", caption, columns | _WORKERS, rows)
+
+
+def given_rates(comparison: Comparison) -> Table:
+    """Of the schedules that were not played as they were given."""
+    rows = [
+        (label, row["given_income"], row["income"], row["given_rate"], row["played_rate"])
+        for label, each in comparison.planners.items()
+        for run in each.seeds
+        if run.conversion and run.conversion.changes
+        for row in run.conversion.rows()
+    ]
+    columns = {"From, in its own unit": ",.1f", "From, in coin": ",.1f"}
+    columns |= {"Rate given": ".1%", "Rate played": ".1%"}
+    return Table("given-rates", "The rates given, beside the ones played", _WHO | columns, rows)
+
+
+def lead_split(comparison: Comparison) -> Table:
+    title, spec = METRICS[comparison.objective]
+    rows = [
+        (label, *why.split(comparison.objective).values(), why.crew.description)
+        for label, each in comparison.planners.items()
+        if (why := each.explanation)
+    ]
+    columns = dict.fromkeys(("Lead", "Shape", "Timing", "Response"), f"+{spec}")
+    caption = f"{title}: the lead over no tax, and its parts"
+    return Table("lead", caption, _WHO | columns | _WORKERS, rows)
+
+
+def elasticities(comparison: Comparison) -> Table:
+    rows = [
+        (label, price, elasticity, why.crew.description)
+        for label, each in comparison.planners.items()
+        if (why := each.explanation)
+        for price, elasticity in zip(
+            each.episodes.by_skill["house_price"][0], why.elasticities(), strict=True
+        )
+    ]
+    columns = _WHO | {"Skill": ".1f", "Elasticity": ".2f"} | _WORKERS
+    return Table("elasticities", "Elasticity of income to the share kept", columns, rows)
 
 
 def adaptation(comparison: Comparison) -> Table:
@@ -107,7 +93,9 @@ def adaptation(comparison: Comparison) -> Table:
     for label, each in comparison.planners.items():
         if each.adaptation:
             before = each.adaptation.before
-            changes = (each.episodes.minus(before, metric) for metric in (PRODUCT, "utilitarian"))
+            changes = (
+                each.episodes.change_from(before, metric) for metric in (PRODUCT, "utilitarian")
+            )
             rows.append(
                 (label, before[PRODUCT], each[PRODUCT], *changes, each.adaptation.crew.description)
             )
@@ -121,7 +109,7 @@ def compliance(comparison: Comparison) -> Table:
     rows = [
         (
             *(label, evasion.evaders, evasion.compliance),
-            *(evasion.episodes.minus(each.episodes, metric) for metric in HEADLINE),
+            *(evasion.episodes.change_from(each.episodes, metric) for metric in HEADLINE),
             each.crew.description,
         )
         for label, each in comparison.planners.items()
@@ -154,3 +142,18 @@ def marginal_verdicts(comparison: Comparison) -> list[str]:
 
 def _columns(metrics: tuple[str, ...], sign: str = "") -> dict[str, str]:
     return {METRICS[metric].title: sign + METRICS[metric].spec for metric in metrics}
+
+
+def _scores(
+    name: str,
+    caption: str,
+    comparison: Comparison,
+    results: list[tuple[str, Evaluation]],
+    metrics: tuple[str, ...] | None,
+) -> Table:
+    metrics = metrics or tuple(comparison[comparison.best].episodes.outcomes)
+    rows = [
+        (label, *(each[metric] for metric in metrics), each.crew.description)
+        for label, each in results
+    ]
+    return Table(name, caption, _WHO | _columns(metrics) | _WORKERS, rows)

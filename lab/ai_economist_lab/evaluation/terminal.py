@@ -1,23 +1,28 @@
 """Shows a comparison in the terminal."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rich import box
 from rich.table import Table as RichTable
 
-from ai_economist_lab.console import err, out, printable, progress_bar
+from ai_economist_env.errors import ValidityWarning
+from ai_economist_lab.console import out, print_note, progress_bar
 from ai_economist_lab.evaluation import tables
-from ai_economist_lab.evaluation.comparison import OnProgress
 from ai_economist_lab.evaluation.measures import HEADLINE
 from ai_economist_lab.evaluation.results import Comparison
+from ai_economist_lab.evaluation.stage import OnProgress
+from ai_economist_lab.evaluation.verdicts import verdict
 from ai_economist_lab.tables import Table
 
 
 @contextmanager
-def progress() -> Iterator[OnProgress]:
-    """A bar that starts anew with each stage."""
-    with progress_bar() as bar:
+def progress(notes_at_once: bool = False) -> Iterator[OnProgress]:
+    """A bar that starts anew with each stage. Notes wait for `show_notes`, unless asked."""
+    with progress_bar() as bar, warnings.catch_warnings():
+        if not notes_at_once:
+            warnings.simplefilter("ignore", ValidityWarning)
         task = bar.add_task("Loading", total=1)
 
         def advance(doing: str, share: float) -> None:
@@ -31,20 +36,24 @@ def progress() -> Iterator[OnProgress]:
 def show(comparison: Comparison) -> None:
     metrics = tuple(dict.fromkeys((*HEADLINE, comparison.objective)))
     for table in (
+        tables.common(comparison, metrics),
         tables.outcomes(comparison, metrics),
+        tables.seeds(comparison, metrics),
+        tables.lead_split(comparison),
+        tables.elasticities(comparison),
         tables.adaptation(comparison),
         tables.compliance(comparison),
         tables.marginal(comparison),
     ):
         if table.rows:
             _print(table)
-    for line in (*tables.marginal_verdicts(comparison), tables.verdict(comparison)):
+    for line in (*tables.marginal_verdicts(comparison), verdict(comparison)):
         out.print(line, soft_wrap=True)
 
 
 def show_notes(notes: list[str]) -> None:
     for note in notes:
-        err.print(f"note: {printable(note)}")
+        print_note(note)
 
 
 def _print(table: Table) -> None:

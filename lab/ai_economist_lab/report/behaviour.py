@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ai_economist_lab.estimates import Estimate
-from ai_economist_lab.evaluation.results import Comparison, Evaluation
+from ai_economist_lab.evaluation.evaluations import Evaluation
+from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.report.charts import Chart, Series, bar_chart, line_chart
 from ai_economist_lab.report.page import Page
 from ai_economist_lab.report.parts import shown_planners

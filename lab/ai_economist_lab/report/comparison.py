@@ -8,6 +8,7 @@ import yaml
 from ai_economist_lab.evaluation import tables
 from ai_economist_lab.evaluation.measures import HEADLINE, METRICS, PRODUCT
 from ai_economist_lab.evaluation.results import Comparison
+from ai_economist_lab.evaluation.verdicts import verdict
 from ai_economist_lab.report import behaviour, stress_tests
 from ai_economist_lab.report.charts import Series, interval_chart, line_chart, scatter_chart
 from ai_economist_lab.report.page import Page, render_template
@@ -21,8 +22,8 @@ FILES = ("report.html", *(f"{name}.csv" for name in _TABLES.split()))
 
 
 def comparison_page(comparison: Comparison) -> Page:
-    page = Page("Tax planners compared", tables.verdict(comparison))
-    for note in tables.caveats(comparison):
+    page = Page("Tax planners compared", verdict(comparison))
+    for note in comparison.notes:
         page.note(note)
     for add in (
         _outcomes,

@@ -1,6 +1,7 @@
 """What the sections of `compare`'s report share."""
 
-from ai_economist_lab.evaluation.results import Comparison, Evaluation
+from ai_economist_lab.evaluation.evaluations import Evaluation
+from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.report.page import Page
 from ai_economist_lab.tables import Table
 

@@ -11,6 +11,7 @@ from rich.table import Table
 from ai_economist_env.config import EconomyConfig
 from ai_economist_env.conversion import ClippedRateWarning, to_economy
 from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.timetable import Timetable
 from ai_economist_env.writing import atomic_path
 from ai_economist_lab.console import err, out
 
@@ -54,7 +55,7 @@ def print_brackets(economy: dict[str, Any]) -> None:
     )
 
 
-def save_schedule(schedule: TaxSchedule, path: Path) -> None:
+def save_schedule(schedule: TaxSchedule | Timetable, path: Path) -> None:
     """Write the schedule, and say how to use it."""
     schedule.save(path)
     err.print(f"Wrote {path}. It works wherever a planner's name does, as in 'compare'.")

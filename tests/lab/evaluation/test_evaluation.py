@@ -101,8 +101,10 @@ def test_a_learning_planner_warms_up_on_other_seeds_and_is_then_frozen():
 
     planner = SaezPlanner(CUTOFFS)
     result = evaluate(planner, Watched(), SHORT, episodes=6, warm_up_rounds=4)
-    assert result.warm_up_episodes == len(set().union(*streams[1:-1])) == 64
-    assert not streams[-1] & set().union(*streams[1:-1])
+    _probe, *warming, scoring = streams[:6]
+    assert result.warm_up_episodes == len(set().union(*warming)) == 64
+    assert len(scoring) == 6
+    assert not scoring & set().union(*warming)
     assert result.episodes.rates.any()
     assert np.ptp(result.episodes.first.rates, axis=0).max() == 0  # neither random nor learning
     assert planner.get_state()["incomes"].size == 0

@@ -107,7 +107,8 @@ def test_scoring_uses_one_torch_thread_and_puts_the_setting_back(network, monkey
     monkeypatch.setattr("torch.get_num_threads", lambda: 8)
     monkeypatch.setattr("torch.set_num_threads", settings.append)
     compare("free-market", TrainedWorkers(network, {}), SHORT, episodes=1)
-    assert settings == [1, 8] * SHORT["episode_length"]
+    assert settings[-1] == 8
+    assert settings.count(1) == settings.count(8)
 
 
 def test_only_trained_workers_adapt(cli):

@@ -1,0 +1,75 @@
+"""Trains workers against frozen planners, for `compare --adapt`."""
+
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ai_economist_env.errors import InputError
+from ai_economist_lab.evaluation.crews import Crew
+from ai_economist_lab.evaluation.episodes import ADAPTATION, other_seed
+from ai_economist_lab.evaluation.stage import Pairing, Stage
+from ai_economist_lab.extras import require_training
+
+
+@dataclass
+class Trainer:
+    """Equal rates with the same workers are trained once. Each result is saved at once."""
+
+    steps: int
+    overrides: Mapping[str, Any] | None
+    folder: Path | None
+    say: Callable[[str], object]
+    _done: dict[Hashable, tuple[Crew, tuple[Path, ...]]] = field(default_factory=dict)
+
+    def recipes(self, crews: Sequence[Crew]) -> list[str]:
+        """How each will be trained. What cannot be is refused now."""
+        require_training("--adapt")
+        from ai_economist_training.policies import TrainedWorkers
+
+        lines = []
+        for crew in crews:
+            if not isinstance(crew.workers, TrainedWorkers):
+                raise InputError(
+                    f"--adapt: {crew.name} workers cannot be trained; pass --workers with "
+                    "pretrained, a policy file or a run's folder"
+                )
+            lines.append(f"Workers {crew.name}.")
+        return list(dict.fromkeys(lines))
+
+    def train(self, label: str, pairing: Pairing, stage: Stage) -> tuple[Crew, tuple[Path, ...]]:
+        """The trained workers, and their file if there is a folder for it."""
+        if pairing.key not in self._done:
+            from ai_economist_training.adaptation import adapt
+
+            on_share = stage.told(f"{label}: adapting")
+
+            def report(steps: int) -> None:
+                on_share(steps / self.steps)
+
+            start: Any = pairing.crew.workers
+            more: dict[str, Any] = {"overrides": self.overrides} if self.overrides else {}
+            workers = adapt(
+                start,
+                pairing.planner,
+                stage.config,
+                self.steps,
+                other_seed(stage.seed, ADAPTATION),
+                report,
+                **more,
+            )
+            saved = (_unused_path(self.folder, label),) if self.folder else ()
+            for path in saved:
+                workers.save(path)
+                self.say(f"Saved the workers adapted to {label} as {path}.")
+            name = f"{pairing.crew.name}, then trained {self.steps:,} steps"
+            self._done[pairing.key] = Crew(workers, name, adapted=True), saved
+        return self._done[pairing.key]
+
+
+def _unused_path(folder: Path, label: str) -> Path:
+    stem = "workers-" + re.sub(r"[^\w-]+", "-", label, flags=re.ASCII).strip("-")[-60:]
+    names = (f"{stem}{f'-{number}' * (number > 1)}.safetensors" for number in count(1))
+    return next(folder / name for name in names if not (folder / name).exists())

@@ -1,0 +1,110 @@
+"""What a reader must know before quoting a comparison's figures."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ai_economist_baselines.scripted import ScriptedWorkers
+from ai_economist_lab.console import printable
+from ai_economist_lab.evaluation.crews import Crew
+from ai_economist_lab.evaluation.evaluations import Evaluation
+from ai_economist_lab.evaluation.notes import Aside
+
+_UNEQUAL_BUDGETS = 2  # times as many steps
+_SHORT_ADAPTATION = 1_000_000
+
+Results = Mapping[str, Evaluation]
+
+
+def caveats(results: Results) -> list[str]:
+    runs = [(label, run) for label, each in results.items() for run in each.seeds]
+    parts = [(run, run.common, run.adaptation, run.explanation) for _, run in runs]
+    nudged = [each.marginal.crew for each in results.values() if each.marginal]
+    crews = [part.crew for some in parts for part in some if part] + nudged
+    notes = [
+        *crew_caveats(crews),
+        *stand_in_caveats([(label, run.compared.crew) for label, run in runs]),
+        *_idling(results),
+        *_training(results),
+        *_unreached(results),
+    ]
+    heeding = nudged + [run.explanation.crew for _, run in runs if run.explanation]
+    if any(crew.info and not crew.estimate for crew in heeding):
+        notes.append("Workers trained under one schedule may hardly answer a change of its rates.")
+    return notes
+
+
+def crew_caveats(crews: Sequence[Crew]) -> Iterator[str]:
+    """Of workers who give only an estimate, and of those who follow rules."""
+    if estimated := next((crew for crew in crews if crew.estimate), None):
+        error = "Their error has not been measured in this economy."
+        if estimated.estimate_error is not None:
+            error = (
+                "On test schedules their equality × productivity was off by up to "
+                f"{estimated.estimate_error:.0%}, which no interval here includes."
+            )
+        yield (
+            "Figures from tax-aware workers are estimates: these workers have not adapted to the "
+            f"planner. {error} compare --adapt trains them against it."
+        )
+    if any(isinstance(crew.workers, ScriptedWorkers) for crew in crews):
+        yield "Scripted workers follow rules of thumb. Trained workers may rank planners otherwise."
+
+
+def stand_in_caveats(crews: Sequence[tuple[str, Crew]]) -> Iterator[str]:
+    unmet: dict[str, dict[str, None]] = {}
+    for label, crew in crews:
+        if crew.stands_in:
+            unmet.setdefault(printable(str(crew.info["planner"])), {})[label] = None
+    for under, labels in unmet.items():
+        yield (
+            f"The workers were trained under the planner '{under}'. Until they have adapted to "
+            f"{', '.join(labels)} (compare --adapt), their figures can mislead."
+        )
+
+
+def _idling(results: Results) -> Iterator[str]:
+    for label, each in results.items():
+        for result in (each, each.common if each.common and not each.idling else None):
+            if result and result.idling:
+                skills = sorted({idling.skill for idling in result.idling})
+                most = max(result.idling, key=lambda idling: idling.gain.mean)
+                yield (
+                    f"{label}: workers of skill {', '.join(f'{skill:.1f}' for skill in skills)} "
+                    f"end worse off than idle, by up to {most.gain:,.1f} in utility "
+                    f"({result.crew.name}). The score counts work that they have no reason to do."
+                )
+
+
+def _training(results: Results) -> Iterator[str]:
+    seeded = {label: len(each.runs) for label, each in results.items() if each.runs}
+    for label, count in seeded.items():
+        yield Aside(f"{label} is the mean of {count} training seeds, which its intervals cover.")
+    single = [label for label, each in results.items() if each.crew.adapted and not each.runs]
+    if seeded and single:
+        yield f"No interval covers training again for {', '.join(single)}, with one seed."
+    budgets = {
+        label: steps
+        for label, each in results.items()
+        if each.crew.adapted and isinstance(steps := each.crew.info.get("total_steps"), int)
+    }
+    if budgets and max(budgets.values()) > _UNEQUAL_BUDGETS * min(budgets.values()):
+        least, most = (pick(budgets, key=budgets.__getitem__) for pick in (min, max))
+        yield (
+            f"The workers trained for unequal times, from {budgets[least]:,} steps under {least} "
+            f"to {budgets[most]:,} under {most}. A lead may come from that."
+        )
+    adaptation = next(iter(results.values())).adaptation
+    if adaptation and adaptation.steps < _SHORT_ADAPTATION:
+        yield (
+            f"{adaptation.steps:,} steps are few to adapt in, so the workers may still be much as "
+            "they were, with the same error. Adapting takes millions."
+        )
+
+
+def _unreached(results: Results) -> Iterator[str]:
+    """Of schedules with brackets of their own, unless entering the economy has said it."""
+    for label, each in results.items():
+        conversion = each.conversion
+        if not conversion or "unreached" in conversion.changes or not conversion.changes:
+            continue
+        if sentence := conversion.unreached(each.highest_income):
+            yield Aside(f"{label}: {sentence}.")

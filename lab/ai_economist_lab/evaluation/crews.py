@@ -1,0 +1,92 @@
+"""A planner's workers, and whether those of several planners are alike."""
+
+import hashlib
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from ai_economist_baselines.workers import RandomWorkers, ScriptedWorkers
+from ai_economist_env.protocols import Workers
+
+
+@dataclass(frozen=True)
+class Crew:
+    """Workers, and what must be said of them beside their figures."""
+
+    workers: Workers
+    name: str
+    estimate: bool = False  # tax-aware workers, which have not adapted to the planner
+    estimate_error: float | None = None  # relative, of equality × productivity
+    stands_in: bool = False  # trained, but perhaps not under this planner
+    specialist: bool = False  # shipped, and adapted to this planner alone
+    adapted: bool = False  # trained under this planner, as they record or as the user says
+
+    @classmethod
+    def pooled(cls, crews: Sequence["Crew"]) -> "Crew":
+        """Stands for the workers of several training seeds. `workers` are the first one's."""
+        first = next((crew for crew in crews if crew.estimate), crews[0])
+        name = "; ".join(dict.fromkeys(crew.name for crew in crews))
+        return replace(first, name=name, adapted=all(crew.adapted for crew in crews))
+
+    @property
+    def info(self) -> Mapping[str, Any]:
+        """How they were trained, if they were."""
+        info = getattr(self.workers, "info", None)
+        return info if isinstance(info, Mapping) else {}
+
+    @property
+    def discount(self) -> float | None:
+        """Per step, if their file records it."""
+        try:
+            return float(self.info["recipe"]["workers_policy"]["gamma"])
+        except (KeyError, TypeError, ValueError):
+            return None
+
+    @property
+    def follows_rules(self) -> bool:
+        return type(self.workers) in (ScriptedWorkers, RandomWorkers)
+
+    @cached_property
+    def identity(self) -> Hashable:
+        """Equal for workers who act alike, by whatever name or file they came."""
+        if self.follows_rules:
+            return type(self.workers)
+        if type(self.workers).__name__ != "TrainedWorkers":
+            return id(self.workers)
+        trained: Any = self.workers
+        digest = hashlib.blake2b()
+        for weights in trained.network.state_dict().values():
+            digest.update(weights.cpu().numpy().tobytes())
+        return digest.digest()
+
+    @property
+    def description(self) -> str:
+        if not self.estimate:
+            return self.name
+        error = "unmeasured here" if self.estimate_error is None else f"{self.estimate_error:.0%}"
+        return f"{self.name} (estimate, error {error})"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "workers": self.name,
+            "estimate": self.estimate,
+            "estimate_error": self.estimate_error,
+        }
+
+
+def why_unlike(crews: Sequence[tuple[str, Crew]]) -> str | None:
+    """None if the labels' workers are the same, or if each adapted and all discount alike."""
+    met = {frozenset(crew.identity for own, crew in crews if own == label) for label, _ in crews}
+    if len(met) < 2:
+        return None
+    if strangers := list(dict.fromkeys(label for label, crew in crews if not crew.adapted)):
+        return f"no workers have adapted to {', '.join(strangers)}"
+    by_discount: dict[float, dict[str, None]] = {}
+    for label, crew in crews:
+        if crew.discount is not None:
+            by_discount.setdefault(crew.discount, {})[label] = None
+    if len(by_discount) < 2:
+        return None
+    parts = (f"{discount:g} under {', '.join(who)}" for discount, who in by_discount.items())
+    return f"the workers discount by {' and by '.join(parts)}"

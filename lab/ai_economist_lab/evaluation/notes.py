@@ -1,0 +1,38 @@
+"""What a reader must know of a result, as sentences and as Python warnings."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from ai_economist_env.errors import ValidityWarning
+
+
+class Aside(str):
+    """A note that does not bear on the result's validity, and so is no warning."""
+
+
+@contextmanager
+def noting(notes: list[str], subject: str = "") -> Iterator[None]:
+    """Turn each `ValidityWarning` raised within into a note on `subject`, once."""
+    others = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ValidityWarning)
+            yield
+    finally:
+        for warning in caught:
+            if not issubclass(warning.category, ValidityWarning):
+                others.append(warning)
+                continue
+            text = str(warning.message).rstrip(".")
+            if not any(text in note and note.startswith(subject) for note in notes):
+                notes.append(f"{subject}: {text}." if subject else f"{text}.")
+        for other in others:
+            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Raise the notes that bear on validity, at the line that called the caller."""
+    for note in notes:
+        if not isinstance(note, Aside):
+            warnings.warn(note, ValidityWarning, stacklevel=3)
