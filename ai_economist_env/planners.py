@@ -11,6 +11,7 @@ from ai_economist_env.entering import Conversion, enter
 from ai_economist_env.errors import InputError, ValidityWarning, unknown_name
 from ai_economist_env.plugins import is_reference, load_object, registered
 from ai_economist_env.protocols import Planner
+from ai_economist_env.reading.choices import Choices
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.schedule_files import load_rates
 from ai_economist_env.timetable import Timetable
@@ -77,8 +78,9 @@ def _look_up(spec: str | PathLike[str], config: EconomyConfig) -> Any:
     path = Path(spec)
     if str(spec) and (path.is_dir() or path.suffix == POLICY_SUFFIX):
         return points["trained"].load()(config, str(path))
-    if not path.is_file() and is_reference(str(spec)):
+    exists = Path(Choices(spec).path).is_file()
+    if not exists and is_reference(str(spec)):
         return load_object(str(spec), "planner")
-    if path.is_file() or (not colon and (path.suffix or len(path.parts) > 1)):
-        return load_rates(path)
+    if exists or (not colon and (path.suffix or len(path.parts) > 1)):
+        return load_rates(spec)
     raise InputError(f"{unknown_name('planner', name, points)}; or give a schedule file")

@@ -95,11 +95,15 @@ class TaxSchedule:
         return _like_input(np.where(np.isnan(incomes), np.nan, rates))
 
     @classmethod
-    def load(cls, path: str | PathLike[str]) -> TaxSchedule:
-        """Read a YAML file, or a table with the columns `cutoff` and `rate`."""
+    def load(cls, path: str | PathLike[str], *, choose: str | None = None) -> TaxSchedule:
+        """Read a table of brackets, a YAML or JSON file, or an OpenFisca or PolicyEngine scale.
+
+        `choose` picks among what the file holds, such as `"single,2024"`; `rates.csv#single,2024`
+        means the same. Whatever had to be assumed raises a `ValidityWarning`.
+        """
         from ai_economist_env.schedule_files import load_schedule
 
-        return load_schedule(path)
+        return load_schedule(path, choose)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write YAML, or by the suffix CSV, TSV or JSON. A table has no room for `source`."""

@@ -99,11 +99,11 @@ class Timetable:
         return self.rates[view.period]
 
     @classmethod
-    def load(cls, path: str | PathLike[str]) -> Timetable:
+    def load(cls, path: str | PathLike[str], *, choose: str | None = None) -> Timetable:
         """Read a schedule file whose `rates` has rows, or a table with a column `period`."""
         from ai_economist_env.schedule_files import load_timetable
 
-        return load_timetable(path)
+        return load_timetable(path, choose)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write YAML, or by the suffix CSV, TSV or JSON. A table has no room for `source`."""

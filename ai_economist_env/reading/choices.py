@@ -44,7 +44,7 @@ class Choices:
 
     def one_of(self, options: Sequence[str], what: str) -> str:
         """The chosen or the only option. `what` is their plural, such as "sheets"."""
-        found = self.take(options)
+        found = self.take(options) or self._take_part(options)
         if found is None and len(options) > 1:
             listed = ", ".join(f"{option!r:.60}" for option in options[:_SHOWN])
             more = ", …" if len(options) > _SHOWN else ""
@@ -59,6 +59,15 @@ class Choices:
         """The file's name with what has been chosen so far, and `word`."""
         name = f"{Path(self.path).name}#{','.join([*self.taken, word])}"
         return f'"{name}"' if re.search(r"[^\w#,.:-]", name) else name
+
+    def _take_part(self, options: Sequence[str]) -> str | None:
+        """The only option among whose words a chosen word stands."""
+        for word in self.left:
+            part = re.compile(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", re.IGNORECASE)
+            if len(found := [option for option in options if part.search(option)]) == 1:
+                self.take([word])
+                return found[0]
+        return None
 
     def require_all_taken(self) -> None:
         if self.left:

@@ -51,15 +51,16 @@ def _find_header(lines: list[str], origin: str, wanted: Wanted) -> _Header:
         # Any title can be split at its spaces, so that counts only where it finds every column.
         found = wanted.find(header.headings)
         if header.delimiter == " ":
-            named = len(found) > 1 and found.keys() >= set(wanted.required)
-            return (len(found) if named else -1), 0
+            return (len(found) if wanted.named_in_words(header.headings) else -1), 0
         return len(found), len(header.headings)
 
+    def complete(header: _Header) -> bool:
+        return wanted.find(header.headings).keys() >= set(wanted.required)
+
     def heads(upper: _Header, lower: _Header) -> bool:
-        """Whether `lower` is a record under `upper`, though its words are names of columns."""
+        """Whether `lower` is a record under `upper`, even if its words are names of columns."""
         filled = [sum(map(bool, header.headings)) for header in (upper, lower)]
-        required = wanted.find(lower.headings).keys() >= set(wanted.required)
-        return filled[0] >= filled[1] or not required
+        return complete(upper) and (filled[0] >= filled[1] or not complete(lower))
 
     candidates: list[_Header] = []
     for row, line in enumerate(lines, start=1):
@@ -74,10 +75,8 @@ def _find_header(lines: list[str], origin: str, wanted: Wanted) -> _Header:
         header = max(
             (_Header(row, *way) for way in zip(_DELIMITERS, splits, strict=True)), key=merit
         )
-        if any(map(FIGURE.match, header.headings)) and any(
-            merit(earlier)[0] and (not merit(header)[0] or heads(earlier, header))
-            for earlier in candidates
-        ):
+        figures = any(map(FIGURE.match, header.headings))
+        if figures and any(merit(above)[0] and heads(above, header) for above in candidates):
             break
         candidates.append(header)
     if not candidates:

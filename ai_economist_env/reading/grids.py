@@ -57,6 +57,11 @@ class Wanted:
                     found.setdefault(name, positions)
         return found
 
+    def named_in_words(self, words: Sequence[str]) -> bool:
+        """Whether a line that was split at its spaces is the header, rather than a title."""
+        found = self.find(words)
+        return len(found) > 1 and found.keys() >= set(self.required)
+
     def require(self, headings: Sequence[str], origin: str) -> None:
         """Refuse a header that lacks a required or a chosen column."""
         found = self.find(headings)

@@ -23,9 +23,10 @@ class Sheet:
     percent: frozenset[str]  # columns whose heading says "%"
     decimal_mark: str | None  # the one to assume when no cell shows it
     sources: Mapping[str, str] = field(default_factory=dict)  # each column's heading
+    record: str = "row"  # what an error calls one
 
     def complaint(self, index: int, name: str, problem: str) -> InputError:
-        return InputError(f"{self.origin}: row {self.rows[index]}: {name}: {problem}")
+        return InputError(f"{self.origin}: {self.record} {self.rows[index]}: {name}: {problem}")
 
 
 def read_grid(content: bytes, wanted: Wanted, choices: Choices) -> Grid:

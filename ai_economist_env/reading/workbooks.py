@@ -6,14 +6,13 @@ import re
 import warnings
 import zipfile
 from contextlib import closing
-from datetime import datetime
 from typing import Any
 
 from ai_economist_env.errors import InputError
 from ai_economist_env.reading.choices import Choices
 from ai_economist_env.reading.delimited import read_delimited
 from ai_economist_env.reading.grids import Grid, Wanted
-from ai_economist_env.reading.spelling import as_percent
+from ai_economist_env.reading.spelling import as_cell
 from ai_economist_env.reading.typed_files import parsing
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -77,20 +76,5 @@ def _as_csv(rows: list[list[Any]], percent: list[set[int]]) -> str:
     for number, row in enumerate(rows):
         shown = percent[min(number, len(percent) - 1)] if percent else ()
         # The empty cell gives even a single column its comma.
-        writer.writerow([*(_spelled(cell, i in shown) for i, cell in enumerate(row)), ""])
+        writer.writerow([*(as_cell(cell, i in shown) for i, cell in enumerate(row)), ""])
     return text.getvalue()
-
-
-def _spelled(cell: Any, percent: bool) -> str:
-    if isinstance(cell, str):
-        return " ".join(cell.split())
-    if isinstance(cell, datetime):
-        return cell.isoformat().removesuffix("T00:00:00")
-    if type(cell) not in (int, float):
-        return str(cell)
-    if cell != cell:  # an error such as #DIV/0!
-        return "#N/A"
-    digits = as_percent(cell)[:-1] if percent else repr(cell)
-    if digits[-4:-3] == ".":  # 39.475 could be taken for thousands
-        digits += "0"
-    return digits + "%" * percent

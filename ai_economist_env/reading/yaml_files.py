@@ -1,6 +1,7 @@
 """Safe YAML in which numbers mean what their writer meant."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import pairwise
@@ -10,7 +11,7 @@ from typing import Any
 import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.errors import InputError, ValidityWarning
 from ai_economist_env.reading import spelling
 from ai_economist_env.reading.text import TEXT_LIMIT, decode, read_bytes, require_legible
 
@@ -84,7 +85,9 @@ def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = floa
             _check_keys(node)
             _check_commas(node)
         marks = {_decimal_mark(node.value) for node in nodes if node.tag == _NUMBER_TAG} - {None}
-        return _Constructor(marks, percent).construct_document(root)
+        values = _Constructor(marks, percent).construct_document(root)
+        _doubt_points(nodes, marks, origin)
+        return values
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         problem = ", ".join(filter(None, (error.context, error.problem)))
@@ -168,6 +171,23 @@ def _check_commas(node: Node) -> None:
                 f"'{joined:.60}' could be one number or two; inside brackets, write decimal "
                 "points, and a comma and a space between numbers",
             )
+
+
+def _doubt_points(nodes: list[Node], marks: set[str | None], origin: str) -> None:
+    """Warn of 15.000, whose zeros only someone who means fifteen thousand has reason to write."""
+    ending = "000" if marks else "0"
+    doubtful = [
+        node
+        for node in nodes
+        if node.tag == _NUMBER_TAG
+        and spelling.POINTED.fullmatch(node.value)
+        and node.value.endswith(ending)
+    ]
+    if doubtful:
+        first = min(doubtful, key=lambda node: node.start_mark.index)
+        message = spelling.read_as_decimal(first.value, len(doubtful) - 1)
+        line = first.start_mark.line + 1
+        warnings.warn(f"{origin}: line {line}: {message}", ValidityWarning, stacklevel=4)
 
 
 def _without_percent(text: str) -> str:

@@ -1,0 +1,1 @@
+"""Reads tax schedules in the shapes in which they are published."""
