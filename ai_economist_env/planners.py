@@ -50,7 +50,7 @@ def resolve_with_conversion(
 
     The second is None for a planner that is neither a schedule nor a timetable.
     """
-    planner: Any = _look_up(spec, config) if isinstance(spec, str | PathLike) else spec
+    planner: Any = find_planner(spec, config) if isinstance(spec, str | PathLike) else spec
     if isinstance(planner, type):
         planner = planner()
     if isinstance(planner, TaxSchedule | Timetable):
@@ -70,7 +70,8 @@ def _is_schedule_file(spec: str | PathLike[str]) -> bool:
     return not named and not Path(spec).is_dir()
 
 
-def _look_up(spec: str | PathLike[str], config: EconomyConfig) -> Any:
+def find_planner(spec: str | PathLike[str], config: EconomyConfig) -> Any:
+    """What a name or a path stands for, before it enters the economy."""
     points = registered("planners")
     name, colon, argument = str(spec).partition(":")
     if isinstance(spec, str) and name in points:
@@ -84,3 +85,6 @@ def _look_up(spec: str | PathLike[str], config: EconomyConfig) -> Any:
     if exists or (not colon and (path.suffix or len(path.parts) > 1)):
         return load_rates(spec)
     raise InputError(f"{unknown_name('planner', name, points)}; or give a schedule file")
+
+
+_look_up = find_planner

@@ -90,8 +90,7 @@ def _as_table(
         """With a fourth decimal where 39.475 could be taken for thousands."""
         text = str(value)
         digits = text.removesuffix("%")
-        unclear = delimiter != "," and digits[-4:-3] == "."
-        return text.replace(digits, digits + "0") if unclear else text
+        return text.replace(digits, digits + "0") if digits[-4:-3] == "." else text
 
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")

@@ -26,6 +26,7 @@ class Grid:
     rows: NDArray[np.intp]  # of each record, the row that a spreadsheet shows it in
     decimal_mark: str | None  # the one to assume when no cell shows it
     typed: bool = False  # its columns have types; otherwise all are text
+    textual: Sequence[int] = ()  # if it is typed, the positions of its columns of text
 
 
 @dataclass(frozen=True)

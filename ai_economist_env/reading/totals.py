@@ -85,8 +85,8 @@ def _layouts(records: NDArray[np.intp], count: int) -> list[list[tuple[int, NDAr
 
 
 def _worded(grid: Grid) -> Iterator[Any]:
-    for position in range(0 if grid.typed else len(grid.headings)):
-        column = grid.column(position)
+    for position in grid.textual if grid.typed else range(len(grid.headings)):
+        column = grid.column(position).cast("string")
         if (pc.max(column).as_py() or "") >= "A":  # quick: letters sort after digits
             yield column
 

@@ -40,7 +40,15 @@ def read_parquet(content: bytes, origin: str) -> Grid:
         with parsing(origin, "Parquet"):
             return file.read([headings[position]]).column(0)
 
-    return Grid(origin, headings, column, np.arange(1, file.metadata.num_rows + 1), ".", True)
+    kinds = [getattr(kind, "value_type", kind) for kind in file.schema_arrow.types]
+    textual = [
+        i
+        for i, kind in enumerate(kinds)
+        if kind in (pa.string(), pa.large_string())
+        and not pa.types.is_nested(file.schema_arrow.types[i])
+    ]
+    rows = np.arange(1, file.metadata.num_rows + 1)
+    return Grid(origin, headings, column, rows, ".", True, textual)
 
 
 def is_stata(content: bytes) -> bool:
@@ -60,4 +68,6 @@ def read_stata(content: bytes, origin: str) -> Grid:
             return cells.cast(pa.string()).cast(pa.float64())
         return cells
 
-    return Grid(origin, list(frame.columns), column, np.arange(1, len(frame) + 1), ".", True)
+    textual = [i for i, kind in enumerate(frame.dtypes) if kind.kind == "O"]
+    rows = np.arange(1, len(frame) + 1)
+    return Grid(origin, list(frame.columns), column, rows, ".", True, textual)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import accumulate, groupby
+from itertools import groupby
 
 from ai_economist_env.errors import InputError
 from ai_economist_env.tax_files.fields import Reading
@@ -90,7 +90,10 @@ def one_schedule(
 
 def _filled_down(column: list[str]) -> list[str]:
     """A spreadsheet's merged cell is saved in its first row alone."""
-    return list(accumulate(column, lambda last, cell: cell or last))
+    filled = column[:1]
+    for cell in column[1:]:
+        filled.append(cell or filled[-1])
+    return filled
 
 
 def _splitting(limits: list[str], values: dict[int, list[str]]) -> list[int]:

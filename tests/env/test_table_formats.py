@@ -134,6 +134,12 @@ def test_totals_are_refused_wherever_they_stand(tmp_path, rows, row):
     text = f"region,weight,earnings {rows}".replace(" ", "\n").replace("_", " ")
     with pytest.raises(InputError, match=f"row {row} sums up"):
         read(tmp_path, text)
+    frame = pd.read_csv(tmp_path / "t.csv")
+    frame.to_stata(tmp_path / "t.dta")
+    frame.astype({"region": "category"}).to_parquet(tmp_path / "t.parquet")
+    for name in ("t.dta", "t.parquet"):
+        with pytest.raises(InputError, match=f"row {row - 1} sums up"):
+            read_table(tmp_path / name, ["weight", "earnings"])
 
 
 @pytest.mark.filterwarnings("error")
