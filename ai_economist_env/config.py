@@ -5,7 +5,7 @@ from itertools import pairwise
 from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainSerializer, field_validator, model_validator
+from pydantic import Field, PlainSerializer, ValidationInfo, field_validator, model_validator
 
 from ai_economist_env.errors import unknown_name
 from ai_economist_env.plugins import is_reference, reference_to
@@ -48,14 +48,9 @@ class WorldConfig(Section):
     def _path_as_text(cls, layout: Any) -> Any:
         return str(layout) if isinstance(layout, PathLike) else layout
 
-    @field_validator("size", mode="before")
-    @classmethod
-    def _square(cls, size: Any) -> Any:
-        return (size, size) if isinstance(size, int) else size
-
 
 class WorkersConfig(Section):
-    """Who the workers are. Lists hold one entry per worker."""
+    """Who the workers are. Lists hold one entry per worker, and one number stands for all."""
 
     count: int = Field(default=4, ge=2, le=MAX_WORKERS)
     """Number of workers."""
@@ -73,6 +68,11 @@ class WorkersConfig(Section):
     """Curvature of the utility of coin; 1 is logarithmic."""
     compliance: tuple[Share, ...] | Share = 1.0
     """Share of its tax that a worker pays: one for all, or one each."""
+
+    @field_validator("house_prices", "gather_bonus", mode="before")
+    @classmethod
+    def _one_for_all(cls, given: Any, info: ValidationInfo) -> Any:
+        return (given,) * info.data.get("count", 1) if type(given) in (int, float) else given
 
     @model_validator(mode="after")
     def _one_entry_each(self) -> Self:

@@ -1,16 +1,28 @@
 """Loads and checks any of the project's configs: a preset, a YAML file or a dict."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
-from typing import Any, TypeVar
+from types import NoneType, UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.foundation import economy_values, is_foundation
 from ai_economist_env.presets import preset_path
 from ai_economist_env.reading import parse_yaml, read_yaml
 
 CONFIG_VERSION = 1
+
+_SYNONYMS = {
+    **dict.fromkeys(["n_agents", "num_agents", "agents", "n_workers"], "count"),
+    "world_size": "size",
+    "env_layout_file": "layout",
+    "isoelastic_eta": "eta",
+    "starting_agent_coin": "starting_coin",
+    "resource_regen_prob": "regrowth",
+    "lr": "learning_rate",
+}
 
 Source = BaseModel | Mapping[str, Any] | str | PathLike[str] | None
 Model = TypeVar("Model", bound=BaseModel)
@@ -39,12 +51,14 @@ class Section(BaseModel):
         for key, value in given.items():
             name = names.get(str(key).strip().lower())
             if name is None:
-                raise ValueError(unknown_name("key", key, names.values()))
+                raise ValueError(_unknown_key(cls, key))
             if name in matched:
                 raise ValueError(f"the key '{name}' is given twice")
             if isinstance(value, bool) and cls.model_fields[name].annotation in (int, float):
                 raise ValueError(f"'{name}' must be a number, not {value}")
-            matched[name] = value.tolist() if hasattr(value, "tolist") else value
+            value = value.tolist() if hasattr(value, "tolist") else value
+            twice = _is_number(value) and _is_pair(cls.model_fields[name].annotation)
+            matched[name] = (value, value) if twice else value
         return matched
 
 
@@ -66,6 +80,8 @@ def read_settings(kind: str, source: Source) -> tuple[dict[str, Any], str]:
         origin, values = str(source), read_yaml(preset_path(kind, source))
     if not isinstance(values, Mapping):
         raise InputError(f"{origin}: expected keys with values, such as 'key: 1'")
+    if kind == "economy" and is_foundation(values):
+        values = economy_values(values, origin)
     values = merge({}, values)
     version = values.pop("version", CONFIG_VERSION)
     if str(version).strip() not in (f"{CONFIG_VERSION}", f"{CONFIG_VERSION}.0"):
@@ -83,22 +99,33 @@ def validate(model: type[Model], values: Mapping[str, Any], origin: str) -> Mode
     except ValidationError as error:
         # Of a union's branches, the one that got furthest is the one the user meant.
         problem = max(error.errors(), key=lambda item: len(item["loc"]))
-        key = ".".join(str(part) for part in problem["loc"] if _is_key(part))
-        message = problem["msg"].removeprefix("Value error, ")
-        if problem["type"] not in ("value_error", "missing"):
-            message += f", not {problem['input']!r:.60}"
-        raise InputError(": ".join(filter(None, (origin, key, message)))) from None
+        place = [part for part in problem["loc"] if _is_key(part)]
+        if problem["type"] == "missing" and place and isinstance(place[-1], int):
+            place.pop()  # an entry of a list that is too short
+        key = ".".join(map(str, place))
+        raise InputError(": ".join(filter(None, (origin, key, _worded(problem))))) from None
 
 
 def merge(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """`base` with `overrides` laid over it, section by section and whatever the keys' case."""
+    """`base` with `overrides` laid over it, section by section and whatever the keys' case.
+
+    A key of `overrides` may be a path, such as `workers.eta`.
+    """
+    paths = {key: x for key, x in overrides.items() if isinstance(key, str) and "." in key}
+    merged = _merge(base, {key: x for key, x in overrides.items() if key not in paths})
+    for path, value in paths.items():
+        merged = _merge(merged, nested(path, value))
+    return merged
+
+
+def _merge(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in overrides.items():
         name = next((known for known in base if str(known).lower() == str(key).lower()), key)
         if isinstance(value, Section):
             value = value.model_dump(exclude_unset=True)
         if isinstance(value, Mapping) and isinstance(merged.get(name), Mapping):
-            value = merge(merged[name], value)
+            value = _merge(merged[name], value)
         merged[name] = value
     return merged
 
@@ -125,3 +152,53 @@ def _is_key(part: int | str) -> bool:
     return isinstance(part, int) or (
         part.isidentifier() and part not in ("str", "int", "float", "callable")
     )
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _is_pair(annotation: Any) -> bool:
+    """Whether a field takes two values, and not also one."""
+    union = get_origin(annotation) in (Union, UnionType)
+    kinds = [
+        kind for kind in (get_args(annotation) if union else [annotation]) if kind is not NoneType
+    ]
+    return all(
+        get_origin(kind) is tuple and len(get_args(kind)) == 2 and ... not in get_args(kind)
+        for kind in kinds
+    )
+
+
+def _unknown_key(section: type[BaseModel], key: object) -> str:
+    name = str(key).strip().lower()
+    paths = list(_paths(section))
+    if homes := [path for path in paths if path.endswith(f".{_SYNONYMS.get(name, name)}")]:
+        return f"unknown key {key!r} here: write it as {' or '.join(homes[:4])}"
+    return unknown_name("key", key, section.model_fields)
+
+
+def _paths(section: type[BaseModel]) -> Iterator[str]:
+    for name, field in section.model_fields.items():
+        yield name
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
+            yield from (f"{name}.{path}" for path in _paths(field.annotation))
+
+
+def _worded(problem: Mapping[str, Any]) -> str:
+    """Pydantic's complaint, with the fix where it gives none."""
+    kind, given = problem["type"], problem["input"]
+    if kind == "missing" and isinstance(given, list | tuple):
+        return f"{list(given)!r:.60} has too few values; write a pair as [first, second]"
+    message: str = problem["msg"].removeprefix("Value error, ")
+    if kind in ("value_error", "missing"):
+        return message
+    if kind in ("tuple_type", "list_type"):
+        return f"expected a list, not {given!r:.60}; write it in brackets, as in [1, 2]"
+    if kind in ("model_type", "dict_type"):
+        return f"expected keys with values, not {given!r:.60}; write them as in {{key: 1}}"
+    if kind == "int_from_float" and round(given, 3) == given and 1 <= given < 1000:
+        return f"{message}, not {given}; if the point marks thousands, write {1000 * given:.0f}"
+    if kind == "less_than_equal" and problem["ctx"]["le"] == 1 and 1 < float(given) <= 100:
+        return f"{message}, not {given}; if it is a percentage, write {given}%"
+    return f"{message}, not {given!r:.60}"

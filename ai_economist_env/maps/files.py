@@ -2,20 +2,21 @@
 
 import csv
 import re
+import warnings
+from itertools import takewhile
 from os import PathLike
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.errors import InputError, ValidityWarning
 from ai_economist_env.reading import read_text
 
 _LETTER_OF_WORDS = re.compile(r"[^\W\d_wsa]", re.IGNORECASE)
+_EMPTY_ROW = re.compile(r'(?:(?:"")?[,;\t])+(?:"")?')
 
 
 def read_map(path: str | PathLike[str]) -> list[str]:
     """The file's rows, which are yet to be checked."""
     all_lines = read_text(path).rstrip("\n").split("\n")
-    start = 0
-    while start < len(all_lines) and _is_preamble(all_lines[start]):
-        start += 1
+    start = _first_row(all_lines, path)
     lines = [line for line in all_lines[start:] if line and not _is_comment(line)]
     for delimiter in ",\t;":
         if rows := _spreadsheet_rows(lines, delimiter):
@@ -30,6 +31,22 @@ def read_map(path: str | PathLike[str]) -> list[str]:
             "its spaces; remove it, or write . for land"
         )
     return lines
+
+
+def _first_row(lines: list[str], path: str | PathLike[str]) -> int:
+    """Below the title. A sheet's empty rows go with a title, and without one they are land."""
+    above = list(takewhile(lambda line: _is_preamble(line) or _EMPTY_ROW.fullmatch(line), lines))
+    if not any(_is_title(line) and not _is_comment(line) for line in above):
+        return len(list(takewhile(_is_preamble, lines)))
+    below = list(takewhile(lambda line: not _is_title(line), reversed(above)))
+    if any(map(_EMPTY_ROW.fullmatch, below)) and not any("." in x for x in lines[len(above) :]):
+        warnings.warn(
+            f"{path}: the map was taken to start in row {len(above) + 1}, below the title and the "
+            "empty cells under it; if those are land, write . in them",
+            ValidityWarning,
+            stacklevel=3,
+        )
+    return len(above)
 
 
 def _is_preamble(line: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from ai_economist_env.config import EconomyConfig, Share
+from ai_economist_env.foundation import is_foundation
 from ai_economist_env.settings import (
     Section,
     Source,
@@ -13,6 +14,7 @@ from ai_economist_env.settings import (
     read_settings,
     validate,
 )
+from ai_economist_training.foundation import training_values
 
 LEARNED = "learned"
 
@@ -223,6 +225,8 @@ def load_training_config(
 ) -> TrainingConfig:
     """A `TrainingConfig` from one, a dict, a YAML path or a preset's name, with overrides."""
     values, origin = read_settings("train", source)
+    if is_foundation(values):
+        values = training_values(values, origin, overrides or {})
     if isinstance(values.get("economy"), str):  # so that economy.a.b=1 overrides one key of it
         values["economy"] = read_settings("economy", values["economy"])[0]
     return validate(TrainingConfig, merge(values, overrides or {}), origin)
