@@ -1,11 +1,10 @@
 """Many worlds, stepped by one call into the kernel. Every other interface is a view of this one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 import gymnasium
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -23,6 +22,7 @@ from ai_economist_env.planners import PlannerSpec, resolve_planner
 from ai_economist_env.protocols import Floats, LearningPlanner, Observation, PlannerView
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source
+from ai_economist_env.threads import advance_in_threads
 
 Info = dict[str, Array]
 
@@ -101,16 +101,16 @@ class BatchedEnv:
     @cached_property
     def observation_space(self) -> gymnasium.spaces.Dict:
         """Of one worker."""
-        return spaces.worker_space(self.config, self.mechanics)
+        return spaces.worker_space(self.config, self.layout, self.mechanics)
 
     @cached_property
-    def action_space(self) -> gymnasium.spaces.Discrete[Any]:
+    def action_space(self) -> "gymnasium.spaces.Discrete[Any]":  # generic only in newer Gymnasium
         """Of one worker."""
         return gymnasium.spaces.Discrete(len(self.action_names))
 
     @cached_property
     def planner_observation_space(self) -> gymnasium.spaces.Dict:
-        return spaces.planner_space(self.config, len(self.layout), len(self.layout[0]))
+        return spaces.planner_space(self.config, self.layout, self.mechanics)
 
     @cached_property
     def planner_action_space(self) -> gymnasium.spaces.MultiDiscrete:
@@ -141,25 +141,49 @@ class BatchedEnv:
             raise InputError("set_rates needs a fixed schedule as the planner, such as free-market")
         self.state.next_rates[:] = checks.rate_array(rates, self.state.rates.shape, "rates")
 
+    def levy(self, amounts: ArrayLike) -> Floats:
+        """Take coin from the workers, (worlds, workers), and leave their taxable income as it is.
+
+        Each pays at most its free coin. What was paid is added to `tax_paid`, and returned.
+        """
+        workers = self.state.workers
+        due = checks.amount_array(amounts, workers.shape, "levy: the amounts")
+        paid: Floats = np.minimum(due, workers["coin"])
+        workers["coin"] -= paid
+        workers["period_start_coin"] -= paid
+        workers["tax_paid"] += paid
+        return paid
+
+    def grant(self, amounts: ArrayLike) -> None:
+        """Give the workers coin, (worlds, workers), that is not taxed. It counts in `transfers`."""
+        workers = self.state.workers
+        given = checks.amount_array(amounts, workers.shape, "grant: the amounts")
+        for account in ("coin", "period_start_coin", "transfers"):
+            workers[account] += given
+
     def reset(
-        self, seed: int | None = None, *, first_world: int = 0, start_steps: ArrayLike = 0
+        self,
+        seed: int | Sequence[int] | None = None,
+        *,
+        first_world: int = 0,
+        start_steps: ArrayLike = 0,
     ) -> tuple[Observation, Info]:
         """Start an episode in every world; without a seed, the random streams go on.
 
         With a seed, the worlds take the streams of worlds `first_world`, `first_world + 1`, … so
-        that a large batch can be played in parts. `start_steps`, one number or one per world,
-        shortens the first episode by starting its clock late. A world that starts in mid-period
-        gets its rates on its first step, and is taxed when that period ends.
+        that a large batch can be played in parts. With a seed for each world, each takes the
+        stream that it would have alone, so equal seeds give equal luck.
+
+        `start_steps`, one number or one per world, shortens the first episode by starting its clock
+        late. A world that starts in mid-period gets its rates on its first step, and is taxed when
+        that period ends.
         """
         clock, io = self.state.clock, self.exchange
         steps = checks.finite_array(start_steps, clock.shape, "start_steps").astype(int)
         if steps.min() < 0 or steps.max() >= self.config.episode_length:
             raise InputError(f"start_steps must be from 0 to {self.config.episode_length - 1}")
         if seed is not None or self._events is None:
-            entropy = None if seed is None else checks.whole_number(seed, "seed", 0)
-            first = checks.whole_number(first_world, "first_world", 0)
-            streams = np.random.SeedSequence(entropy).generate_state(first + len(clock), np.uint64)
-            clock["stream"], clock["episode"] = streams[first:], 0
+            clock["stream"], clock["episode"] = _streams(seed, first_world, len(clock)), 0
         io.ended[:] = True
         self._advance(stages.RESTART)
         clock["step"] = clock["first_step"] = steps
@@ -201,6 +225,10 @@ class BatchedEnv:
             self._truncated,
             dict(self._info),
         )
+
+    def observation(self) -> Observation:
+        """The workers' observation that the latest `reset` or `step` gave, in the same buffers."""
+        return dict(self._observation)
 
     def stepped_workers(self) -> Array:
         """A copy of `state.workers` as the latest step left them, before any world was reset."""
@@ -264,13 +292,7 @@ class BatchedEnv:
         if self.threads == 1:
             advance = self._advance_worlds
             return advance(self.rules, self.state, self.exchange, chosen, 0, self.num_worlds)
-        others = numba.get_num_threads()
-        numba.set_num_threads(min(self.threads, numba.config.NUMBA_NUM_THREADS))
-        try:
-            shares = np.zeros(self.threads, np.int64)
-            return kernel.advance_in_threads(self.rules, self.state, self.exchange, chosen, shares)
-        finally:
-            numba.set_num_threads(others)
+        return advance_in_threads(self.rules, self.state, self.exchange, chosen, self.threads)
 
     def _advance_extended(self) -> int:
         if self._advance(stages.ACT) & stages.BAD_ACTION:
@@ -340,6 +362,18 @@ class BatchedEnv:
         planner: Any = self.planner
         name = f"the rates from {type(planner).__name__}.set_rates"
         self.state.next_rates[due] = checks.rate_array(planner.set_rates(view), rates.shape, name)
+
+
+def _streams(seed: Any, first_world: int, count: int) -> Array:
+    """The keys of `count` worlds' random streams, from no seed, one, or one for each."""
+    if isinstance(seed, list | tuple | range) or np.ndim(seed):
+        if len(seed) != count:
+            raise InputError(f"seed must be one number, or {count}, one a world; not {len(seed)}")
+        seeds = [checks.whole_number(each, "each seed", 0) for each in seed]
+        return np.concatenate([_streams(each, first_world, 1) for each in seeds])
+    entropy = None if seed is None else checks.whole_number(seed, "seed", 0)
+    first = checks.whole_number(first_world, "first_world", 0)
+    return np.random.SeedSequence(entropy).generate_state(first + count, np.uint64)[first:]
 
 
 def batched_env(

@@ -22,13 +22,21 @@ def share(value: float, name: str) -> float:
     return value
 
 
-def integer_array(values: Any, shape: tuple[int, ...], name: str) -> Array:
+def shaped(values: Any, shape: tuple[int, ...], name: str) -> Array:
+    """`values` as an array of `shape`. Extra axes of length 1, which libraries add, are dropped."""
     try:
         array = np.asarray(values)
     except ValueError:
         raise InputError(f"{name} must be an array of shape {shape}, not ragged") from None
-    if array.shape != shape:
-        raise InputError(f"{name} must have shape {shape}, not {array.shape}")
+    if array.shape == shape:
+        return array
+    if array.ndim > len(shape) and array.squeeze().shape == tuple(n for n in shape if n != 1):
+        return array.reshape(shape)
+    raise InputError(f"{name} must have shape {shape}, not {array.shape}")
+
+
+def integer_array(values: Any, shape: tuple[int, ...], name: str) -> Array:
+    array = shaped(values, shape, name)
     if array.dtype.kind not in "iu":
         raise InputError(f"{name} must be integers, not {array.dtype}")
     return array
@@ -43,6 +51,13 @@ def finite_array(values: Any, shape: tuple[int, ...], name: str) -> Floats:
     if not np.isfinite(array).all():
         raise InputError(f"{name} must be finite, not {values!r:.80}")
     return array
+
+
+def amount_array(values: Any, shape: tuple[int, ...], name: str) -> Floats:
+    amounts = finite_array(values, shape, name)
+    if (amounts < 0).any():
+        raise InputError(f"{name} must not be negative, but one is {amounts.min():g}")
+    return amounts
 
 
 def rate_array(values: Any, shape: tuple[int, ...], name: str) -> Floats:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ai_economist_env.checks import finite_array
+from ai_economist_env.checks import amount_array, finite_array
 from ai_economist_env.config import EconomyConfig
 from ai_economist_env.errors import InputError
 from ai_economist_env.kernel.state import Array
@@ -58,11 +58,9 @@ class Extensions:
         revenue = workers["last_tax"].sum(axis=1)
         coin = workers["coin"] + workers["escrow_coin"]
         name = "tax.redistribution: the transfers"
-        transfers = finite_array(
+        transfers = amount_array(
             self._redistribute(revenue.copy(), workers["last_income"], coin), coin.shape, name
         )
-        if (transfers < 0).any():
-            raise InputError(f"{name} must not be negative, but one is {transfers.min():g}")
         gap = np.abs(transfers.sum(axis=1) - revenue)
         if (gap > 1e-6 * np.maximum(revenue, 1)).any():
             raise InputError(f"{name} must add up to the revenue, but miss it by {gap.max():g}")

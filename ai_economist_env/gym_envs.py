@@ -6,14 +6,14 @@ import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_env import checks
+from ai_economist_env import checks, rendering
 from ai_economist_env.adapters.flat import flat_space, flatten
 from ai_economist_env.batched import BatchedEnv
 from ai_economist_env.config import load_config
-from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.errors import InputError
+from ai_economist_env.periods import Periods
 from ai_economist_env.planners import PlannerSpec
 from ai_economist_env.protocols import Observation
-from ai_economist_env.rendering import render_ansi, render_rgb
 from ai_economist_env.settings import Source
 from ai_economist_env.workers import WorkersSpec, resolve_workers
 
@@ -21,28 +21,18 @@ __all__ = ["PlannerEnv", "WorkerEnv"]
 
 Step = tuple[Any, float, bool, bool, dict[str, Any]]
 
-_RENDERERS = {"rgb_array": render_rgb, "ansi": render_ansi}
-
 
 class _AmongWorkers(gymnasium.Env[Any, Any]):
     """One world in which given `workers` play everyone but the agent."""
 
-    metadata = {"render_modes": list(_RENDERERS), "render_fps": 10}  # noqa: RUF012
+    metadata = {"render_modes": list(rendering.RENDER_MODES), "render_fps": 10}  # noqa: RUF012
 
     def __init__(
-        self,
-        worlds: BatchedEnv,
-        workers: WorkersSpec,
-        space: gymnasium.spaces.Dict,
-        flat: bool,
-        render_mode: str | None,
+        self, worlds: BatchedEnv, workers: WorkersSpec, flat: bool, render_mode: str | None
     ) -> None:
-        if render_mode not in (None, *_RENDERERS):
-            raise InputError(unknown_name("render_mode", render_mode, _RENDERERS))
         self.worlds, self.workers = worlds, resolve_workers(workers)
-        self.flat, self.render_mode = flat, render_mode
-        self.observation_space = flat_space(space) if flat else space
-        self._workers_see: Observation = {}
+        self.flat, self.render_mode = flat, rendering.checked_mode(render_mode)
+        self._started = False
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -50,72 +40,78 @@ class _AmongWorkers(gymnasium.Env[Any, Any]):
         super().reset(seed=seed)
         if seed is None:
             seed = int(self.np_random.integers(2**31))
-        self._workers_see, _ = self.worlds.reset(seed)
+        self.worlds.reset(seed)
+        self._started = True
         self.workers.reset(self.worlds, seed)
-        return self._observation(), {}
+        return self._present(), {}
 
     def action_masks(self) -> NDArray[np.bool_]:
         """The legal actions in one flat array, as MaskablePPO asks for them."""
-        return np.array(self._observe()["action_mask"], np.bool_).ravel()
+        return np.array(self._mask(), np.bool_).ravel()
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         """What `parallel_env`'s `snapshot` gives."""
         return self.worlds.snapshot(0)
 
     def render(self) -> Any:
-        return _RENDERERS[self.render_mode](self.worlds) if self.render_mode else None
+        return rendering.render(self.worlds, self.render_mode)
 
-    def _observe(self) -> dict[str, Any]:
+    def _mask(self) -> NDArray[Any]:
         raise NotImplementedError
 
-    def _observation(self) -> Any:
-        return flatten(self._observe()) if self.flat else self._observe()
+    def _observe(self) -> Any:
+        raise NotImplementedError
 
-    def _workers_actions(self) -> NDArray[Any]:
-        return np.array(self.workers.act(self._seen_by_workers()))
+    def _present(self) -> Any:
+        if self.render_mode == "human":
+            self.render()
+        return self._observe()
 
     def _seen_by_workers(self) -> Observation:
-        if not self._workers_see:
-            raise InputError("call reset() first: no episode is running")
-        return self._workers_see
+        self._require_start()
+        return self.worlds.observation()
 
-    def _advance(self, *actions: NDArray[Any]) -> bool:
-        """Step the world, and say whether that ended the episode."""
-        self._workers_see, _, _, _, info = self.worlds.step(*actions)
-        return bool(info["ended"][0])
+    def _require_start(self) -> None:
+        if not self._started:
+            raise InputError("call reset() first: no episode is running")
 
 
 class PlannerEnv(_AmongWorkers):
-    """The planner alone. A step is a tax period, and its reward the period's change in welfare."""
+    """The planner alone. A step is a tax period, and its reward the period's change in welfare.
+
+    The action is a choice for each bracket, or with `continuous` the rates themselves, from 0 to 1.
+    `info` has the period's outcomes.
+    """
 
     def __init__(
         self,
         config: Source = None,
         *,
         workers: WorkersSpec = "scripted",
+        continuous: bool = False,
         flat: bool = False,
         render_mode: str | None = None,
         **sections: Any,
     ) -> None:
-        worlds = BatchedEnv(load_config(config, **sections), 1, None, auto_reset=False)
-        super().__init__(worlds, workers, worlds.planner_observation_space, flat, render_mode)
-        self.action_space = worlds.planner_action_space
+        self._periods = periods = Periods(load_config(config, **sections), 1, continuous, flat)
+        super().__init__(periods.worlds, workers, flat, render_mode)
+        self.observation_space, self.action_space = periods.observation_space, periods.action_space
 
     def step(self, action: Any) -> Step:
-        brackets = len(self.worlds.config.tax.cutoffs)
-        choices = checks.integer_array(action, (brackets,), "the planner's action")[None]
-        reward = 0.0
-        for _ in range(self.worlds.config.tax.period):
-            ended = self._advance(self._workers_actions(), choices)
-            reward += float(self.worlds.exchange.planner_reward[0])
-            choices = np.zeros_like(choices)
-            if ended:
-                break
-        return self._observation(), reward, ended, False, {}
+        self._require_start()
+        own = checks.shaped(action, self.action_space.shape or (), "the planner's action")
+        reward, ended, outcomes = self._periods.play(own[None], self.workers)
+        info = {name: values[0] for name, values in outcomes.items()}
+        return self._present(), float(reward[0]), ended, False, info
 
-    def _observe(self) -> dict[str, Any]:
-        seen = {key: part[0] for key, part in self.worlds.planner_observation().items()}
-        return {**seen, "action_mask": tuple(seen["action_mask"])}
+    def _mask(self) -> NDArray[Any]:
+        if self._periods.continuous:
+            raise InputError("continuous rates have no mask; use an algorithm without masks")
+        return self.worlds.planner_observation()["action_mask"]
+
+    def _observe(self) -> Any:
+        seen = self._periods.observe()
+        return seen[0] if self.flat else {key: part[0] for key, part in seen.items()}
 
 
 class WorkerEnv(_AmongWorkers):
@@ -138,16 +134,21 @@ class WorkerEnv(_AmongWorkers):
         self.worker = checks.whole_number(worker, "worker", 0)
         if self.worker >= worlds.num_workers:
             raise InputError(f"worker must be from 0 to {worlds.num_workers - 1}, not {worker}")
-        super().__init__(worlds, workers, worlds.observation_space, flat, render_mode)
+        super().__init__(worlds, workers, flat, render_mode)
+        space = worlds.observation_space
+        self.observation_space = flat_space(space) if flat else space
         self.action_space = worlds.action_space
 
     def step(self, action: Any) -> Step:
         own = checks.integer_array(action, (), "the action")
-        actions = self._workers_actions().astype(np.int64)
+        actions = np.array(self.workers.act(self._seen_by_workers()), np.int64)
         actions[0, self.worker] = own
-        ended = self._advance(actions)
-        reward = float(self.worlds.exchange.reward[0, self.worker])
-        return self._observation(), reward, ended, False, {}
+        _, reward, terminated, _, _ = self.worlds.step(actions)
+        return self._present(), float(reward[0, self.worker]), bool(terminated[0, 0]), False, {}
 
-    def _observe(self) -> dict[str, Any]:
-        return {key: part[0, self.worker].copy() for key, part in self._seen_by_workers().items()}
+    def _mask(self) -> NDArray[Any]:
+        return np.asarray(self._seen_by_workers()["action_mask"][0, self.worker])
+
+    def _observe(self) -> Any:
+        seen = {key: part[0, self.worker].copy() for key, part in self._seen_by_workers().items()}
+        return flatten(seen) if self.flat else seen

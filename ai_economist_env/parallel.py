@@ -3,29 +3,32 @@
 import copy
 import operator
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, ClassVar
 
 import gymnasium
 import numpy as np
 from pettingzoo import ParallelEnv
-from pettingzoo.utils.conversions import parallel_to_aec
+from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
-from ai_economist_env import checks, spaces
+from ai_economist_env import checks, rendering, spaces
+from ai_economist_env.adapters.flat import flat_space, flatten
 from ai_economist_env.batched import BatchedEnv
+from ai_economist_env.bounds import feature_box
 from ai_economist_env.config import EconomyConfig, load_config
 from ai_economist_env.errors import InputError, unknown_name
 from ai_economist_env.kernel.state import Array
 from ai_economist_env.planners import PlannerSpec
 from ai_economist_env.protocols import Observation
-from ai_economist_env.rendering import render_ansi, render_rgb
 from ai_economist_env.settings import Source
+from ai_economist_env.turns import TurnByTurn
 
 PLANNER = "planner"
 
 # What `state()` adds to the planner's observation, with the divisor that brings each near 1.
 PRIVATE_FIELDS = {"house_price": 10.0, "gather_bonus": 1.0, "compliance": 1.0, "labor": 100.0}
 
-Observations = dict[str, dict[str, Any]]
+Observations = dict[str, Any]
 Infos = dict[str, dict[str, Any]]
 
 
@@ -37,26 +40,28 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
 
     metadata: ClassVar[dict[str, Any]] = {
         "name": "ai_economist_v0",
-        "render_modes": ["rgb_array", "ansi"],
+        "render_modes": list(rendering.RENDER_MODES),
         "render_fps": 10,
         "is_parallelizable": True,
     }
 
     def __init__(
-        self, config: EconomyConfig, planner: PlannerSpec | None, render_mode: str | None
+        self,
+        config: EconomyConfig,
+        planner: PlannerSpec | None,
+        render_mode: str | None,
+        flat: bool = False,
     ) -> None:
-        if render_mode not in (None, *self.metadata["render_modes"]):
-            raise InputError(
-                unknown_name("render_mode", render_mode, self.metadata["render_modes"])
-            )
-        self.config, self.render_mode = config, render_mode
+        self.config, self.flat = config, flat
+        self.render_mode = rendering.checked_mode(render_mode)
+        self._seed: int | None = None
         self.worlds = worlds = BatchedEnv(config, 1, planner, auto_reset=False)
         self._workers = [f"worker_{who}" for who in range(worlds.num_workers)]
         self._has_planner = planner is None
         self.possible_agents = self._workers + [PLANNER] * self._has_planner
         self.agents: list[str] = []
         # Each agent has spaces of its own, because a space holds a random generator.
-        self.observation_spaces = {
+        self.observation_spaces: dict[str, Any] = {
             a: copy.deepcopy(worlds.observation_space) for a in self._workers
         }
         self.action_spaces: dict[str, gymnasium.Space[Any]] = {
@@ -65,11 +70,16 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
         if self._has_planner:
             self.observation_spaces[PLANNER] = worlds.planner_observation_space
             self.action_spaces[PLANNER] = worlds.planner_action_space
-        public = worlds.planner_observation_space
-        size = sum(gymnasium.spaces.flatdim(public[key]) for key in ("observation", "map"))
-        self.state_space = spaces.vector_space(size + len(PRIVATE_FIELDS) * worlds.num_workers)
+        if flat:
+            self.observation_spaces = {a: flat_space(s) for a, s in self.observation_spaces.items()}
+        self.state_space = critic_space(worlds)
 
-    def observation_space(self, agent: str) -> gymnasium.spaces.Dict:
+    @cached_property
+    def np_random(self) -> np.random.Generator:
+        """For wrappers that draw, such as frame skipping. The economy has a stream of its own."""
+        return np.random.default_rng(self._seed)
+
+    def observation_space(self, agent: str) -> Any:
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> gymnasium.Space[Any]:
@@ -80,7 +90,10 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
     ) -> tuple[Observations, Infos]:
         observation, _ = self.worlds.reset(seed)
         self.agents = self.possible_agents.copy()
-        return self._by_agent(observation), {agent: {} for agent in self.agents}
+        if seed is not None:
+            self._seed = seed
+            self.__dict__.pop("np_random", None)
+        return self._present(observation)
 
     def step(
         self, actions: Mapping[str, Any]
@@ -94,9 +107,9 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
             )
             planner_action = np.asarray(actions[PLANNER])[None] if self._has_planner else None
         except (KeyError, IndexError, TypeError, ValueError, OverflowError):
-            raise self._bad_actions(actions) from None
+            chosen, planner_action = self._checked(actions)
         if len(actions) != len(agents):
-            raise self._bad_actions(actions)
+            self._checked(actions)
         observation, reward, _, _, info = self.worlds.step(chosen, planner_action)
         rewards = dict(zip(self._workers, reward.tolist()[0], strict=False))
         if self._has_planner:
@@ -104,13 +117,8 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
         ended = info["ended"].item()
         if ended:
             self.agents = []
-        return (
-            self._by_agent(observation),
-            rewards,
-            dict.fromkeys(agents, ended),
-            dict.fromkeys(agents, False),
-            {agent: {} for agent in agents},
-        )
+        seen, infos = self._present(observation)
+        return seen, rewards, dict.fromkeys(agents, ended), dict.fromkeys(agents, False), infos
 
     def snapshot(self) -> dict[str, Array]:
         """Position, free and escrowed holdings, labor and house price by worker, and the rates."""
@@ -122,9 +130,17 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
 
     def render(self) -> Array | str | None:
         if self.render_mode is None:
-            gymnasium.logger.warn("render() needs a render_mode: 'rgb_array' or 'ansi'")
-            return None
-        return (render_ansi if self.render_mode == "ansi" else render_rgb)(self.worlds)
+            gymnasium.logger.warn("render() needs a render_mode: 'rgb_array', 'ansi' or 'human'")
+        return rendering.render(self.worlds, self.render_mode)
+
+    def _present(self, observation: Observation) -> tuple[Observations, Infos]:
+        if self.render_mode == "human":
+            self.render()
+        seen = self._by_agent(observation)
+        if not self.flat:
+            return seen, {agent: {} for agent in seen}
+        masks = {agent: {"action_mask": parts["action_mask"]} for agent, parts in seen.items()}
+        return {agent: flatten(parts) for agent, parts in seen.items()}, masks
 
     def _by_agent(self, observation: Observation) -> Observations:
         features = observation["observation"][0].copy()
@@ -142,18 +158,29 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
             }
         return by_agent
 
-    def _bad_actions(self, actions: Any) -> InputError:
+    def _checked(self, actions: Any) -> tuple[Array, Array | None]:
+        """The slow way to read actions, which takes those shaped (1,) and names any fault."""
         if not isinstance(actions, Mapping):
-            return InputError(f"actions must be a dict by agent, not {type(actions).__name__}")
+            raise InputError(f"actions must be a dict by agent, not {type(actions).__name__}")
         for agent in actions:
             if agent not in self.agents:
-                return InputError(unknown_name("agent", agent, self.agents))
+                raise InputError(unknown_name("agent", agent, self.agents))
+        arrays = {}
         for agent in self.agents:
             if agent not in actions:
-                return InputError(f"no action for {agent}; every agent acts on every step")
-            space = self.action_spaces[agent]
-            checks.integer_array(actions[agent], space.shape or (), f"the action of {agent}")
-        return InputError(f"actions must be in each agent's action space, not {actions!r:.200}")
+                raise InputError(f"no action for {agent}; every agent acts on every step")
+            shape = self.action_spaces[agent].shape or ()
+            arrays[agent] = checks.integer_array(actions[agent], shape, f"the action of {agent}")
+        chosen = np.array([[arrays[agent] for agent in self._workers]]).astype(np.int64)
+        return chosen, arrays[PLANNER][None] if self._has_planner else None
+
+
+def critic_space(worlds: BatchedEnv) -> gymnasium.spaces.Box:
+    """The space of one row of `critic_state`."""
+    private = [f"private_{name}" for name in PRIVATE_FIELDS for _ in range(worlds.num_workers)]
+    names = [*spaces.planner_feature_names(worlds.config), *private]
+    vector = feature_box(names, worlds.config, worlds.layout, worlds.mechanics)
+    return flat_space({"observation": vector, "map": worlds.planner_observation_space["map"]})
 
 
 def critic_state(worlds: BatchedEnv) -> Array:
@@ -169,15 +196,21 @@ def parallel_env(
     *,
     planner: PlannerSpec | None = None,
     render_mode: str | None = None,
+    flat: bool = False,
+    max_cycles: int | None = None,
     **sections: Any,
 ) -> GatherAndBuild:
     """The economy in PettingZoo's parallel form. `sections` override keys of `config`.
 
     With a fixed `planner` there are only workers; without one there is a planner agent too.
+    With `flat`, an observation is one vector, and the mask is `info["action_mask"]`.
+    `max_cycles` is PettingZoo's name for `episode_length`.
     """
-    return GatherAndBuild(load_config(config, **sections), planner, render_mode)
+    if max_cycles is not None and sections.setdefault("episode_length", max_cycles) != max_cycles:
+        raise InputError("max_cycles is another name for episode_length; give only one of them")
+    return GatherAndBuild(load_config(config, **sections), planner, render_mode, flat)
 
 
 def env(config: Source = None, **options: Any) -> Any:
     """The economy in PettingZoo's turn-by-turn (AEC) form. Takes what `parallel_env` takes."""
-    return parallel_to_aec(parallel_env(config, **options))
+    return OrderEnforcingWrapper(TurnByTurn(parallel_env(config, **options)))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -80,6 +81,8 @@ class Mechanic:
 
     actions: tuple[str, ...] = ()
     features: tuple[str, ...] = ()
+    feature_bounds: Mapping[str, tuple[float, float]] = MappingProxyType({})
+    """The lowest and highest value of its features, and of built-in ones such as `coin`."""
 
     def reset(self, worlds: BatchedEnv, starting: NDArray[np.bool_]) -> None:
         """Start an episode where `starting` (worlds,) is true. The first call starts them all."""

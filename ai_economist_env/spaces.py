@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
+from ai_economist_env.bounds import feature_box
 from ai_economist_env.config import EconomyConfig
 from ai_economist_env.kernel.observations import (
     CLOCK_FEATURES,
@@ -15,7 +16,7 @@ from ai_economist_env.kernel.observations import (
 )
 from ai_economist_env.kernel.planner_observations import PLANNER_CHANNELS, PUBLIC_WORKER_FEATURES
 from ai_economist_env.kernel.state import MOVES
-from ai_economist_env.kernel.windows import WORKER_CHANNELS
+from ai_economist_env.kernel.windows import TERRAIN_CHANNELS, WORKER_CHANNELS
 from ai_economist_env.protocols import Mechanic
 
 __all__ = [
@@ -41,7 +42,6 @@ SHARED_FEATURES = {
 }
 
 RESOURCE_NAMES = ("stone", "wood")
-_LARGEST = float(np.finfo(np.float32).max)
 
 
 def action_names(config: EconomyConfig, mechanics: Sequence[Mechanic] = ()) -> list[str]:
@@ -72,30 +72,34 @@ def rate_choices(config: EconomyConfig) -> int:
     return int(1 / config.tax.rate_step + 1e-9) + 2
 
 
-def vector_space(size: int) -> spaces.Box:
-    return spaces.Box(-_LARGEST, _LARGEST, (size,), np.float32)
-
-
-def worker_space(config: EconomyConfig, mechanics: Sequence[Mechanic]) -> spaces.Dict:
+def worker_space(
+    config: EconomyConfig, layout: Sequence[str], mechanics: Sequence[Mechanic]
+) -> spaces.Dict:
     side = 2 * config.world.view_radius + 1
     return _observation_space(
-        len(feature_names(config, mechanics)),
+        feature_box(feature_names(config, mechanics), config, layout, mechanics),
         spaces.Box(0, 1, (side, side, len(WORKER_CHANNELS)), np.uint8),
         _mask_space(len(action_names(config, mechanics))),
     )
 
 
-def planner_space(config: EconomyConfig, height: int, width: int) -> spaces.Dict:
-    highest = min(config.workers.count, 255)
+def planner_space(
+    config: EconomyConfig, layout: Sequence[str], mechanics: Sequence[Mechanic]
+) -> spaces.Dict:
+    highest_id = min(config.workers.count, 255)
+    channels = [1 if name in TERRAIN_CHANNELS else highest_id for name in PLANNER_CHANNELS]
+    highest = np.tile(np.array(channels, np.uint8), (len(layout), len(layout[0]), 1))
     return _observation_space(
-        len(planner_feature_names(config)),
-        spaces.Box(0, highest, (height, width, len(PLANNER_CHANNELS)), np.uint8),
+        feature_box(planner_feature_names(config), config, layout, mechanics),
+        spaces.Box(0, highest, dtype=np.uint8),
         spaces.Tuple([_mask_space(rate_choices(config)) for _ in config.tax.cutoffs]),
     )
 
 
-def _observation_space(features: int, grid: spaces.Box, mask: spaces.Space[Any]) -> spaces.Dict:
-    return spaces.Dict({"observation": vector_space(features), "map": grid, "action_mask": mask})
+def _observation_space(
+    vector: spaces.Box, grid: spaces.Box, mask: spaces.Space[Any]
+) -> spaces.Dict:
+    return spaces.Dict({"observation": vector, "map": grid, "action_mask": mask})
 
 
 def _mask_space(actions: int) -> spaces.Box:

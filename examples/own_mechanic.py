@@ -16,6 +16,7 @@ class Schooling(Mechanic):
 
     actions = ("study",)
     features = ("lessons",)
+    feature_bounds = {"lessons": (0, 1)}  # noqa: RUF012
 
     def reset(self, worlds: BatchedEnv, starting: np.ndarray) -> None:
         if starting.all():

@@ -40,6 +40,8 @@ class FlatView(BaseParallelWrapper):  # type: ignore[misc]
     def __init__(self, env: ParallelEnv, masks: Literal["info", "observation"] = "info") -> None:
         if not isinstance(env, ParallelEnv):
             raise InputError("FlatView wraps parallel_env(); apply parallel_to_aec afterwards")
+        if getattr(env.unwrapped, "flat", False):
+            raise InputError("this environment is flat already; leave out FlatView or flat=True")
         if masks not in ("info", "observation"):
             raise InputError(unknown_name("place for masks", masks, ("info", "observation")))
         super().__init__(env)

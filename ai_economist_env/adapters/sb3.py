@@ -10,14 +10,17 @@ from ai_economist_env.adapters.flat import flat_space, flatten
 from ai_economist_env.batched import BatchedEnv
 from ai_economist_env.errors import InputError, require_extra
 from ai_economist_env.protocols import Observation
+from ai_economist_env.rendering import render_rgb
 
 require_extra("interop", "WorkersVecEnv", "stable_baselines3")
 
 from stable_baselines3.common.vec_env import VecEnv  # noqa: E402
+from stable_baselines3.common.vec_env.base_vec_env import tile_images  # noqa: E402
 
 __all__ = ["WorkersVecEnv"]
 
 _SEEN = ("observation", "map")
+_WORLDS_SHOWN = 4
 
 
 class WorkersVecEnv(VecEnv):  # type: ignore[misc]
@@ -27,7 +30,7 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
     and are never truncated, so nothing bootstraps from a `terminal_observation`, and none is given.
     """
 
-    render_mode = None
+    render_mode = "rgb_array"
 
     def __init__(self, worlds: BatchedEnv, *, flat: bool = True) -> None:
         if not isinstance(worlds, BatchedEnv) or worlds.planner is None:
@@ -39,6 +42,7 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
             flat_space(space) if flat else space,
             worlds.action_space,
         )
+        self.metadata = {"render_modes": ["rgb_array"], "render_fps": 10}
         self._actions = np.zeros((worlds.num_worlds, worlds.num_workers), np.int64)
 
     def action_masks(self) -> NDArray[np.bool_]:
@@ -58,6 +62,18 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
         rewards = reward.ravel().astype(np.float32)
         return self._by_env(observation), rewards, terminated.flatten(), infos
+
+    def get_images(self) -> list[NDArray[Any]]:
+        """Each environment's world."""
+        images = [render_rgb(self.worlds, world) for world in range(self.worlds.num_worlds)]
+        return [image for image in images for _ in range(self.worlds.num_workers)]
+
+    def render(self, mode: str | None = None) -> Any:
+        """One image of the first four worlds, as `VecVideoRecorder` asks for it."""
+        if mode not in (None, self.render_mode):
+            return super().render(mode)
+        shown = range(min(self.worlds.num_worlds, _WORLDS_SHOWN))
+        return tile_images([render_rgb(self.worlds, world) for world in shown])
 
     def close(self) -> None:
         self.worlds.close()

@@ -27,6 +27,16 @@ WORKERS = "worker"
 _ENDINGS = ("done", "terminated")
 
 
+class _LegalActions(Categorical):  # type: ignore[misc]
+    """A spec whose clones share its mask, which the environment updates in place.
+
+    Transforms and random policies clone the spec once, and would keep that step's mask for ever.
+    """
+
+    def clone(self) -> "_LegalActions":
+        return _LegalActions(self.space.n, self.shape, self.device, self.dtype, self.mask)
+
+
 class TorchRLEnv(EnvBase):  # type: ignore[misc]
     """`num_worlds` worlds in TorchRL's multi-agent layout. The options are `batched_env`'s.
 
@@ -67,12 +77,15 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
 
         def actions(group: TensorDictBase) -> dict[str, Any]:
             *shape, choices = group["action_mask"].shape
-            return {"action": Categorical(choices, shape)}
+            return {"action": _LegalActions(choices, shape, device=self.device)}
 
         observations = grouped(lambda group: {key: _spec_like(part) for key, part in group.items()})
         observations["state"] = _spec_like(seen["state"])
         self.observation_spec = observations
         self.action_spec = grouped(actions)
+        self._legal = {group: seen[group, "action_mask"].clone() for group in self.group_map}
+        for group, mask in self._legal.items():
+            self.full_action_spec[group, "action"].update_mask(mask)
         self.reward_spec = grouped(lambda group: {"reward": Unbounded((*group.shape, 1))})
         endings = grouped(lambda group: {key: _flags(*group.shape, 1) for key in _ENDINGS})
         endings.update({key: _flags(*self.batch_size, 1) for key in _ENDINGS})
@@ -81,11 +94,13 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
     def _set_seed(self, seed: int | None) -> None:
         self._next_seed = None if seed is None else checks.whole_number(seed, "seed", 0)
 
-    def _reset(self, tensordict: TensorDictBase | None = None, **_: Any) -> TensorDictBase:
+    def _reset(
+        self, tensordict: TensorDictBase | None = None, seed: Any = None, **_: Any
+    ) -> TensorDictBase:
         chosen = None if tensordict is None else tensordict.get("_reset", None)
         if chosen is not None and not chosen.all():
             raise InputError("the worlds of a TorchRLEnv end together, and are reset together")
-        observation, _info = self.worlds.reset(self._next_seed)
+        observation, _info = self.worlds.reset(self._next_seed if seed is None else seed)
         self._next_seed = None
         return self._conclude(self._observe(observation), ended=False)
 
@@ -118,7 +133,7 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
     def _conclude(self, result: TensorDictBase, *, ended: bool) -> TensorDictBase:
         """Add the endings, and make the specs' random actions legal ones."""
         for group in self.group_map:
-            self.full_action_spec[group, "action"].update_mask(result[group, "action_mask"].clone())
+            self._legal[group].copy_(result[group, "action_mask"])
         for level in (result, *(result[group] for group in self.group_map)):
             for key in _ENDINGS:
                 level[key] = torch.full((*level.shape, 1), ended, device=self.device)

@@ -1,5 +1,6 @@
 """Other libraries, really run. They come with the extra [interop]."""
 
+import copy
 import runpy
 from pathlib import Path
 from types import SimpleNamespace
@@ -10,8 +11,10 @@ import torch
 from sb3_contrib import MaskablePPO
 from sb3_contrib.common.maskable.evaluation import evaluate_policy
 from sb3_contrib.common.maskable.utils import get_action_masks
-from stable_baselines3.common.vec_env import VecMonitor, VecNormalize
-from torchrl.envs import PettingZooWrapper, check_env_specs
+from stable_baselines3 import PPO
+from stable_baselines3.common.vec_env import VecMonitor, VecNormalize, VecVideoRecorder
+from torchrl.collectors import Collector
+from torchrl.envs import PettingZooWrapper, StepCounter, TransformedEnv, check_env_specs
 
 from ai_economist_env import BatchedEnv, InputError, batched_env, parallel_env
 from ai_economist_env.adapters import flatten
@@ -140,3 +143,53 @@ def test_torchrl_plays_the_episode_that_pettingzoo_does():
 def test_torchrls_own_pettingzoo_wrapper(planner):
     env = parallel_env(SHORT, planner=planner)
     check_env_specs(PettingZooWrapper(env, return_state=True, categorical_actions=True))
+
+
+@pytest.mark.parametrize("planner", [None, "us-federal"])
+def test_torchrls_random_actions_stay_legal_in_transforms_and_collectors(planner, watched):
+    def make():
+        env = TorchRLEnv(num_worlds=2, planner=planner, workers={"starting_coin": 4})
+        return TransformedEnv(env, StepCounter())
+
+    env = make()
+    check_env_specs(env)
+    env.rollout(30, break_when_any_done=False)
+    assert env.group_map["worker"] == [f"worker_{who}" for who in range(4)]
+    for source in (env.base_env, copy.deepcopy(env), make):
+        for _ in Collector(source, None, frames_per_batch=30, total_frames=60):
+            pass
+    assert watched.illegal == 0
+    assert watched.actions > 500
+
+
+def test_torchrls_reset_takes_a_seed():
+    env = TransformedEnv(TorchRLEnv(num_worlds=2), StepCounter())
+    first, again, other = (env.reset(seed=seed)["state"] for seed in (1, 1, 2))
+    assert first.equal(again)
+    assert not first.equal(other)
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_multi_input_ppo_trains_the_planner(continuous, watched):
+    planner = PlannerEnv(workers="random", continuous=continuous, tax={"period": 5})
+    PPO("MultiInputPolicy", planner, n_steps=8, batch_size=8, n_epochs=1, seed=0).learn(8)
+    assert (watched.episodes, watched.updates) == (2, 1)
+
+
+def test_the_vector_environment_draws_its_worlds():
+    vector = WorkersVecEnv(batched_env(num_worlds=5))
+    vector.reset()
+    frame = VecMonitor(vector).render()
+    assert (vector.render_mode, frame.shape) == ("rgb_array", (800, 800, 3))
+    np.testing.assert_array_equal(frame[:400, 400:], vector.get_images()[4])
+
+
+def test_a_video_of_the_vector_environment(tmp_path):
+    pytest.importorskip("moviepy", reason="Stable-Baselines3 writes videos with moviepy")
+    vector = WorkersVecEnv(batched_env(num_worlds=1))
+    filmed = VecVideoRecorder(vector, str(tmp_path), lambda step: step == 0, video_length=3)
+    filmed.reset()
+    for _ in range(4):
+        filmed.step(np.full(4, 46))
+    filmed.close()
+    assert next(tmp_path.glob("*.mp4")).stat().st_size > 1000

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pettingzoo.test import parallel_api_test
 
-from ai_economist_env import batched_env, parallel_env
+from ai_economist_env import InputError, Mechanic, batched_env, parallel_env
 from ai_economist_env.welfare import equality
 
 ROOT = Path(__file__).parents[2]
@@ -122,3 +122,24 @@ def test_a_map_generator_gets_the_size_and_the_seed():
 
     assert (len(layout(0)), len(layout(0)[0]), layout(0)[7][10]) == (15, 21, "@")
     assert layout(0) == layout(0) != layout(1)
+
+
+class WealthTax(Mechanic):
+    def step(self, worlds, chosen):
+        paid = worlds.levy(0.1 * worlds.state.workers["coin"])
+        worlds.grant(paid.mean(axis=1, keepdims=True))
+
+
+def test_a_wealth_tax_is_no_income_and_shows_in_the_accounts():
+    worlds = batched_env(num_worlds=1, planner="flat:0.5", mechanics=[WealthTax], tax={"period": 1})
+    worlds.reset(seed=0)
+    workers = worlds.state.workers
+    workers["coin"] = workers["period_start_coin"] = [100, 0, 0, 20]
+    worlds.step([[0] * 4])
+    assert workers["coin"][0] == pytest.approx([93, 3, 3, 21])
+    assert workers["last_income"][0] == pytest.approx([0] * 4)
+    assert workers["tax_paid"][0] == pytest.approx([10, 0, 0, 2])
+    assert workers["transfers"][0] == pytest.approx([3] * 4)
+    assert worlds.levy(50)[0] == pytest.approx([50, 3, 3, 21])
+    with pytest.raises(InputError, match="negative"):
+        worlds.grant(-1)
