@@ -4,7 +4,7 @@ title: Gather and Build, in class
 id_prompt: Your name or student number
 economy: human
 economy_overrides: {episode_length: 1200}
-planners: [free-market, us-federal, "ai-economist:mean", full-redistribution]
+planners: [free-market, us-federal, "ai-economist:timetable", full-redistribution]
 payment: {currency: points, base: 0, per_utility: 1, max_bonus: null}
 lobby: {bots_after_seconds: null}
 survey:

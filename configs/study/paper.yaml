@@ -2,4 +2,4 @@
 # minutes. Keys that are left out have that study's values.
 version: 1
 economy: human
-planners: [free-market, us-federal, "saez:mean", "ai-economist:mean"]
+planners: [free-market, us-federal, "saez:mean", "ai-economist:timetable"]

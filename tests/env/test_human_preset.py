@@ -16,6 +16,7 @@ def test_the_preset_differs_from_the_default_as_the_paper_says():
     assert (HUMAN.world, HUMAN.workers) == (PAPER.world, PAPER.workers)
 
 
+@pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
 @pytest.mark.parametrize(
     "planner",
     [

@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 from ai_economist_env.errors import InputError
-from ai_economist_lab.console import JsonOption, SeedOption, SetOption, err, print_json
+from ai_economist_lab.console import JsonOption, SeedOption, SetOption, err, print_json, print_note
 from ai_economist_lab.play import require_server
 from ai_economist_lab.play.options import (
     LOOPBACK,
     MAX_STEPS_PER_SECOND,
     MIN_STEPS_PER_SECOND,
     HostOption,
+    MeanIncomeOption,
     PortOption,
     PublicUrlOption,
 )
@@ -38,12 +39,13 @@ def play(
     public_url: PublicUrlOption = None,
     seed: SeedOption = 0,
     as_json: JsonOption = False,
+    mean_income: MeanIncomeOption = None,
 ) -> None:
-    """Play the economy in a browser, by keyboard, among bots."""
+    """Play the economy in a browser, by keyboard or touch, among bots."""
     require_server("play")
     from ai_economist_env.settings import parse_overrides
     from ai_economist_lab.play.app import make_app
-    from ai_economist_lab.play.payment import Payment
+    from ai_economist_lab.play.payment import SCORE
     from ai_economist_lab.play.serving import Listener
     from ai_economist_lab.play.solo import Solo
     from ai_economist_lab.play.treatment import Treatment, playable_economy
@@ -54,17 +56,19 @@ def play(
         )
     economy = playable_economy(config, parse_overrides(overrides))
     with Listener(host, port, public_url) as listener:
-        treatment = Treatment.resolve(economy, planner, workers, Payment())
+        treatment = Treatment.resolve(economy, planner, workers, SCORE, mean_income)
         if out:
             _make_folder(out)
         solo = Solo(treatment, steps_per_second, seed, out)
         url = f"{listener.url}#seat={solo.token}"
         if as_json:
-            print_json({"url": url, "planner": planner, "seed": seed})
+            print_json({"url": url, "planner": planner, "seed": seed, "notes": solo.notes})
         else:
             print(f"Play at {url}")
         sys.stdout.flush()
-        err.print("The episode starts when the page opens. Ctrl-C stops the server.")
+        for note in solo.notes:
+            print_note(note)
+        err.print("The clock starts when you say so on the page. Ctrl-C stops the server.")
         listener.serve_forever(make_app(solo), solo)
 
 

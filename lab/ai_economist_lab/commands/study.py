@@ -12,7 +12,13 @@ from ai_economist_env.errors import InputError
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
 from ai_economist_lab.play import require_server
-from ai_economist_lab.play.options import LOOPBACK, HostOption, PortOption, PublicUrlOption
+from ai_economist_lab.play.options import (
+    LOOPBACK,
+    HostOption,
+    MeanIncomeOption,
+    PortOption,
+    PublicUrlOption,
+)
 
 StudyArgument = Annotated[Path, typer.Argument(help="The --out folder of the study.")]
 
@@ -48,6 +54,7 @@ def run(
     public_url: PublicUrlOption = None,
     seed: SeedOption = 0,
     as_json: JsonOption = False,
+    mean_income: MeanIncomeOption = None,
 ) -> None:
     """Serve a study until Ctrl-C. The word `run` may be left out."""
     require_server("study")
@@ -56,19 +63,27 @@ def run(
     from ai_economist_lab.study.design import Design
     from ai_economist_lab.study.host import open_study
     from ai_economist_lab.study.routes import make_study_app
-    from ai_economist_lab.study.store import sole_server
+    from ai_economist_lab.study.store import FILE_NAME, sole_server
 
-    design = Design.load(config, parse_overrides(overrides), seed)
+    changes = parse_overrides(overrides)
+    if mean_income is not None:
+        changes["mean_income"] = mean_income
+    design = Design.load(config, changes, seed)
+    if not (out / FILE_NAME).exists():
+        design.check_begins()  # before anything is written
     with Listener(host, port, public_url) as listener, sole_server(out):
         study = open_study(design, out)
         url = f"{listener.url}#join={study.invitation}"
         researcher_url = f"{listener.url}researcher#token={study.researcher_token}"
+        notes = study.design.notes
         if as_json:
-            links = {"url": url, "researcher_url": researcher_url}
+            links = {"url": url, "researcher_url": researcher_url, "notes": notes}
             console.print_json({**links, "database": study.store.path, "seed": seed})
         else:
             print(f"Participants join at {url}\nFor you alone:       {researcher_url}")
         sys.stdout.flush()
+        for note in notes:
+            console.print_note(note)
         console.err.print(
             f"{study.store.path} holds {len(study.participants)} participants so far. "
             "Ctrl-C stops the server; the same command goes on."
@@ -107,27 +122,35 @@ def analyze(
     ] = False,
     force: ForceOption = False,
     as_json: JsonOption = False,
+    include_idle: Annotated[
+        bool, typer.Option("--include-idle", help="Keep episodes in which someone never acted.")
+    ] = False,
 ) -> None:
     """Compare the planners by paired tests within groups, and write report.html."""
     from ai_economist_env.settings import validate
     from ai_economist_lab.study import analysis, report
+    from ai_economist_lab.study.caveats import caveats
     from ai_economist_lab.study.export import read_tables
+    from ai_economist_lab.study.order_effects import order_effects
     from ai_economist_lab.study.store import Store
 
     store = Store(study)
     terms, tables = store.terms(), read_tables(store)
     chosen = terms.config.analysis.model_dump()
     chosen["include_bots"] |= include_bots
+    chosen["include_idle"] |= include_idle
     if min_productivity is not None:
         chosen["min_productivity"] = min_productivity
     settings = validate(type(terms.config.analysis), chosen, "--min-productivity")
     folder = _out_folder(out or store.path.parent / "analysis", force)
     result = analysis.analyze(tables["episodes"].rows, terms.config.planners, settings)
-    path = report.study_page(result, terms, tables["survey"]).save(folder)
-    if warning := report.caveat(result):
-        console.err.print(warning)
+    orders = order_effects(result.kept, terms.config.planners)
+    path = report.save_report(report.study_page(result, orders, terms, tables["survey"]), folder)
+    notes = caveats(result, orders, terms)
+    for note in notes:
+        console.print_note(note)
     if not as_json:
-        report.print_analysis(result)
+        report.print_analysis(result, orders)
         console.out.print(f"Wrote {path}", soft_wrap=True)
         return
     planners = {
@@ -138,9 +161,11 @@ def analyze(
         {
             **settings.model_dump(),
             "episodes": len(result.kept),
-            "left_out": {"bots": len(result.with_bots), "productivity": len(result.unproductive)},
+            "left_out": {why: len(episodes) for why, episodes in result.left_out.items()},
             "planners": planners,
             "tests": [asdict(test) for test in result.tests],
+            "order": asdict(orders),
+            "notes": notes,
             "report": path,
         }
     )

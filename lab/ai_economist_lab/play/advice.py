@@ -4,13 +4,15 @@ from collections.abc import Callable
 
 from ai_economist_env.batched import BatchedEnv
 from ai_economist_env.kernel import rewards, tax
+from ai_economist_lab.play.periods import is_taxed
 
 MOST_ADVISED = 99
 
 # The kernel's own rules, which Python can call only in their uncompiled form.
 tax_and_rate: Callable[..., tuple[float, float]]
 tax_and_rate = getattr(tax.tax_and_rate, "py_func", tax.tax_and_rate)
-_utility_of_coin = getattr(rewards.utility_of_coin, "py_func", rewards.utility_of_coin)
+utility_of_coin: Callable[[float, float], float]
+utility_of_coin = getattr(rewards.utility_of_coin, "py_func", rewards.utility_of_coin)
 
 
 def profitable_houses(worlds: BatchedEnv, seat: int, rates: list[float]) -> int:
@@ -20,20 +22,20 @@ def profitable_houses(worlds: BatchedEnv, seat: int, rates: list[float]) -> int:
     far. `MOST_ADVISED + 1` stands for any larger number.
     """
     config, workers = worlds.config, worlds.state.workers[0]
-    worker, period = workers[seat], config.tax.period
+    worker = workers[seat]
     coin = float(worker["coin"] + worker["escrow_coin"])
     income, price = coin - float(worker["period_start_coin"]), float(worker["house_price"])
     compliance = float(worker["compliance"])
     others_owe = float(workers["tax_owed"].sum() - worker["tax_owed"])
     share = 1 / len(workers) if config.tax.redistribution == "equal" else 0.0
-    is_taxed = (worlds.state.clock["step"][0] // period + 1) * period <= config.episode_length
+    taxed = is_taxed(config, int(worlds.state.clock["step"][0]))
 
     def utility_after(houses: int) -> float:
         held = coin + houses * price
-        if is_taxed:
+        if taxed:
             paid = tax_and_rate(config.tax.cutoffs, rates, income + houses * price)[0] * compliance
             held += share * (others_owe + paid) - paid
-        return float(_utility_of_coin(held, config.workers.eta)) - houses * config.labor.build
+        return float(utility_of_coin(held, config.workers.eta)) - houses * config.labor.build
 
     before = utility_after(0)
     for houses in range(MOST_ADVISED + 1):

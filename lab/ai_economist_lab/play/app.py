@@ -29,6 +29,9 @@ class Host(Protocol):
     def player_of(self, token: str) -> Player | None:
         """Whose token it is."""
 
+    def why_refused(self, token: str) -> str:
+        """In a word that the page knows, why a token that is nobody's opens no seat."""
+
     def came_or_left(self, player: Player) -> None:
         """The player's connection began or ended."""
 
@@ -52,24 +55,34 @@ def make_app(host: Host) -> FastAPI:
     @app.websocket("/ws")
     async def seat(socket: WebSocket) -> None:
         offered = socket.scope["subprotocols"]
-        player = host.player_of(offered[-1]) if offered else None
+        token = offered[-1] if offered else ""
+        player = host.player_of(token)
         with suppress(*_GONE):
             # A page learns why it was refused only from a socket that was accepted first.
             await socket.accept(SUBPROTOCOL if SUBPROTOCOL in offered else None)
             if player is None:
-                await socket.close(NO_SUCH_SEAT)
+                await socket.close(NO_SUCH_SEAT, host.why_refused(token))
             elif not player.allowance.spend():
                 await socket.close(POLICY_VIOLATION, "too many connections")
             else:
-                await _attend(host, player, socket)
+                await _attend(host, player, token, socket)
 
     return app
 
 
-async def _attend(host: Host, player: Player, socket: WebSocket) -> None:
+async def _attend(host: Host, player: Player, token: str, socket: WebSocket) -> None:
+    async def send_updates() -> None:
+        with suppress(*_GONE):
+            async for text in player.updates(link):
+                await socket.send_text(text)
+            if host.player_of(token):
+                await socket.close(DISPLACED)
+            else:
+                await socket.close(NO_SUCH_SEAT, host.why_refused(token))
+
     link = player.connect()
     host.came_or_left(player)
-    sender = asyncio.create_task(_send_updates(player, link, socket))
+    sender = asyncio.create_task(send_updates())
     try:
         complaint = await _take_messages(host, player, link, socket)
     finally:
@@ -80,20 +93,13 @@ async def _attend(host: Host, player: Player, socket: WebSocket) -> None:
         await socket.close(*complaint)
 
 
-async def _send_updates(player: Player, link: asyncio.Event, socket: WebSocket) -> None:
-    with suppress(*_GONE):
-        async for text in player.updates(link):
-            await socket.send_text(text)
-        await socket.close(DISPLACED)
-
-
 async def _take_messages(
     host: Host, player: Player, link: asyncio.Event, socket: WebSocket
 ) -> tuple[int, str] | None:
     """Listen until the socket closes, or return the code and the reason to close it with."""
     while (received := await socket.receive())["type"] == "websocket.receive":
         if not player.uses(link):
-            return DISPLACED, "the seat is open elsewhere"
+            continue  # the sender is closing the socket
         if not player.allowance.spend():
             return POLICY_VIOLATION, "too many messages"
         try:

@@ -1,7 +1,8 @@
 """One episode of the kernel's economy, played by people and bots, with its record."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +38,11 @@ class Outcome:
     seats: list[SeatOutcome]
     record: Record
 
+    def seat_rows(self, participants: Sequence[int | None]) -> list[dict[str, Any]]:
+        """Each seat's results, with the number of its person or None for a bot's seat."""
+        pairs = zip(participants, self.seats, strict=True)
+        return [{"participant_id": number, **asdict(seat)} for number, seat in pairs]
+
 
 class Game:
     def __init__(self, treatment: Treatment, seed: int) -> None:
@@ -66,10 +72,13 @@ class Game:
         self._recorder.capture()
         self.steps += 1
 
-    def bonus(self, seat: int) -> float:
-        """What the seat's person would get if the episode ended now."""
-        share_played = 1 - int(self._by_bot[seat]) / max(self.steps, 1)
-        return self.payment.episode_bonus(self._utility(seat), share_played)
+    def bot_share(self, seat: int) -> float:
+        """How much of the whole episode a bot has played in the seat so far."""
+        return int(self._by_bot[seat]) / self.worlds.config.episode_length
+
+    def bonus(self, seat: int, utility: float) -> float:
+        """The bonus for ending with `utility`, if no bot plays the seat from now on."""
+        return self.payment.episode_bonus(utility, 1 - self.bot_share(seat))
 
     def outcome(self) -> Outcome:
         record = self._recorder.record(**self._notes, bot_steps=self._by_bot.tolist())
@@ -78,7 +87,7 @@ class Game:
                 **{name: worker[name].item() for name in _FROM_KERNEL},
                 coin=float(worker["coin"] + worker["escrow_coin"]),
                 utility=self._utility(seat),
-                bonus=self.bonus(seat),
+                bonus=self.bonus(seat, self._utility(seat)),
                 active_steps=int(self._active[seat]),
                 away_steps=int(self._away[seat]),
                 bot_steps=int(self._by_bot[seat]),

@@ -11,6 +11,10 @@ HostOption = Annotated[
     str, typer.Option(help="Address to listen on. 0.0.0.0 lets other machines connect.")
 ]
 PortOption = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
+MeanIncomeOption = Annotated[
+    float | None,
+    typer.Option(help="The mean income of schedule files that give none, in their currency."),
+]
 PublicUrlOption = Annotated[
     str | None, typer.Option(help="The address that players use, if a proxy stands in front.")
 ]

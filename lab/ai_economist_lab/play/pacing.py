@@ -4,9 +4,8 @@ import asyncio
 import logging
 import time
 from collections.abc import Sequence
-from typing import Any
 
-from ai_economist_lab.play.game import Game, Outcome
+from ai_economist_lab.play.game import Game
 from ai_economist_lab.play.player import Deadline, Player
 from ai_economist_lab.play.view import View
 
@@ -21,6 +20,7 @@ async def run_episode(
     steps_per_second: float,
     *,
     subtitle: str,
+    solo: bool = False,
     ready_seconds: float = 0.0,
     stand_in_seconds: float | None = None,
 ) -> list[float]:
@@ -28,8 +28,8 @@ async def run_episode(
 
     Bots take the seats that are None, and those of players away for `stand_in_seconds`.
     """
-    view = View(game)
     people = {seat: player for seat, player in enumerate(seats) if player}
+    view = View(game, {seat: player.bonuses for seat, player in people.items()})
     due = time.monotonic() + ready_seconds
     pace = {"steps_per_second": steps_per_second, "starts_in": Deadline(due), "subtitle": subtitle}
 
@@ -43,7 +43,7 @@ async def run_episode(
         return time.monotonic() - player.since >= stand_in_seconds
 
     for seat, player in people.items():
-        player.show("game", **view.setting(seat), **pace)
+        player.show("game", **view.setting(seat), **pace, solo=solo)
     draw([needs_bot(player) for player in seats])
     lateness = []
     while not game.ended:
@@ -61,21 +61,6 @@ async def run_episode(
 
 async def _sleep_until(due: float) -> None:
     await asyncio.sleep(due - time.monotonic())
-
-
-def result_for(outcome: Outcome, seat: int) -> dict[str, Any]:
-    """What the page shows of a finished episode."""
-    shown = ("houses", "tax_paid", "transfers", "coin")
-    return {
-        "seat": seat,
-        "bonus": outcome.seats[seat].bonus,
-        "productivity": outcome.productivity,
-        "equality": outcome.equality,
-        "players": [
-            {"bot": each.bot_steps > 0, **{name: getattr(each, name) for name in shown}}
-            for each in outcome.seats
-        ],
-    }
 
 
 def report_failure(what: str, error: Exception, seats: Sequence[Player | None]) -> None:

@@ -31,6 +31,7 @@ class Player:
         self.allowance = Allowance(_MESSAGES_PER_SECOND, _MESSAGE_BURST)
         self.action: str | None = None
         self.since = time.monotonic()  # when the player last came or left
+        self.bonuses: list[float] = []  # of each finished episode that counts toward their pay
         self._title = title
         self._screen: dict[str, Any] | None = None
         self._frame: dict[str, Any] | None = None

@@ -18,6 +18,7 @@ from ai_economist_lab.play.guards import MAX_MESSAGE_BYTES, Guard
 
 _PING_SECONDS = 10.0  # a silent connection counts as lost after two of these
 _BACKLOG = 1024
+_THIS_MACHINE = ("localhost", "127.0.0.1", "::1", "0.0.0.0")
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 
 
@@ -38,6 +39,7 @@ class Listener:
         }
         own = f"http://[{name}]:{self.port}" if ":" in name else f"http://{name}:{self.port}"
         self.url = (public_url or own).rstrip("/") + "/"
+        self.is_public = public_url is not None
         self.is_exposed = not bound.is_loopback and not self.url.startswith("https:")
 
     def __enter__(self) -> "Listener":
@@ -46,7 +48,13 @@ class Listener:
     def __exit__(self, *_: object) -> None:
         self._socket.close()
 
+    def url_for_others(self, asked_as: str | None) -> str | None:
+        """The address to pass on, unless the name `asked_as` that a page used will do for all."""
+        is_local_name = self.is_exposed and asked_as in _THIS_MACHINE
+        return self.url if self.is_public or is_local_name else None
+
     def server(self, app: FastAPI) -> uvicorn.Server:
+        app.state.listener = self
         config = uvicorn.Config(
             Guard(app, self._names, self._public_origin),
             lifespan="off",

@@ -1,22 +1,34 @@
 """The conditions of an episode, checked before anyone waits for it."""
 
-import logging
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
 from ai_economist_env.batched import BatchedEnv
 from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError
+from ai_economist_env.entering import Conversion, income_ceiling
+from ai_economist_env.errors import InputError, ValidityWarning
 from ai_economist_env.maps import load_layout
-from ai_economist_env.planners import resolve_planner
+from ai_economist_env.planners import _look_up, planner_names, resolve_planner
 from ai_economist_env.protocols import LearningPlanner, Observation, Planner, Workers
 from ai_economist_env.records import Recorder
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source, load_settings
-from ai_economist_env.workers import resolve_workers
+from ai_economist_env.timetable import Timetable
+from ai_economist_lab.play.bots import can_play, idle_note, resolve_bots
+from ai_economist_lab.play.fitting import (
+    MOST_BRACKETS,
+    Rates,
+    fit,
+    is_averaged,
+    on_brackets,
+    spread,
+)
 from ai_economist_lab.play.payment import Payment
+from ai_economist_lab.play.periods import untaxed_note
 
 MAX_SEATS = 10
 MAX_MAP_SIDE = 64
@@ -41,28 +53,56 @@ def playable_economy(source: Source, overrides: Mapping[str, Any] | None = None)
 @dataclass(frozen=True)
 class Treatment:
     name: str
-    economy: EconomyConfig
+    economy: EconomyConfig  # with the brackets that are played
     planner: TaxSchedule | Planner
     bots: Workers
     payment: Payment
+    notes: tuple[str, ...] = ()  # on what became of the planner
+    conversion: Conversion | None = None  # of a schedule or a timetable
 
     @classmethod
     def resolve(
-        cls, economy: EconomyConfig, planner: str, bots: str, payment: Payment
+        cls,
+        economy: EconomyConfig,
+        planner: str,
+        bots: str,
+        payment: Payment,
+        mean_income: float | None = None,
     ) -> "Treatment":
         """Also makes a trial run, so that nothing compiles or misfits while people play."""
-        rates = resolve_planner(planner, economy)
-        treatment = cls(planner, economy, rates, resolve_workers(bots), payment)
-        worlds, policy, observation = treatment.start(0)
+        workers = resolve_bots(bots, economy)
+        with _noted() as notes:
+            given = _look_up(planner, economy)
+            if is_shipped(planner):
+                mean_income = None
+                if isinstance(given, Timetable):
+                    given = _spread(given, economy, notes)
+            if isinstance(given, Rates):
+                conversion = _fitted(given, economy, mean_income, workers, notes)
+                rates: TaxSchedule | Planner = conversion.played
+                economy = on_brackets(economy, conversion.played.cutoffs.tolist())
+            else:
+                rates, conversion = resolve_planner(given, economy), None
+        if isinstance(rates, LearningPlanner):
+            notes.append(
+                "it learns from the incomes of one episode only, and may need many more; "
+                "saez:mean is a fixed schedule that Saez's formula has learned"
+            )
+        return cls(planner, economy, rates, workers, payment, tuple(notes), conversion).tried()
+
+    def tried(self) -> "Treatment":
+        worlds, policy, observation = self.start(0)
         Recorder(worlds).record().metrics()
         worlds.step(policy.act(observation))
-        if isinstance(rates, LearningPlanner):
-            logging.getLogger(__name__).warning(
-                "%s learns from the incomes of one episode only, and may need many more; "
-                "saez:mean is a fixed schedule that Saez's formula has learned.",
-                planner,
-            )
-        return treatment
+        return self
+
+    @property
+    def can_tax(self) -> bool:
+        """False if every income that can be earned is known to be free of tax."""
+        if not isinstance(self.planner, Rates):
+            return True
+        reached = self.planner.cutoffs < income_ceiling(self.economy)
+        return bool(self.planner.rates[..., reached].any())
 
     def start(self, seed: int) -> tuple[BatchedEnv, Workers, Observation]:
         """A new world with its own planner and bots, so that no episode affects another."""
@@ -71,3 +111,56 @@ class Treatment:
         bots = deepcopy(self.bots)
         bots.reset(worlds, seed)
         return worlds, bots, observation
+
+
+def notes_on(treatments: Mapping[str, Treatment]) -> list[str]:
+    """All that whoever runs a game must know of its taxes and its bots."""
+    first = next(iter(treatments.values()))
+    notes = [
+        untaxed_note(first.economy.episode_length, first.economy.tax.period),
+        idle_note(first.bots, first.economy),
+        *(f"{name}: {note}" for name, each in treatments.items() for note in each.notes),
+    ]
+    return list(filter(None, notes))
+
+
+def is_shipped(planner: str) -> bool:
+    return planner.partition(":")[0] in planner_names()
+
+
+def _spread(timetable: Timetable, economy: EconomyConfig, notes: list[str]) -> Timetable:
+    rows, periods = len(timetable.schedules), economy.episode_length // economy.tax.period
+    if periods != rows:
+        notes.append(
+            f"its {rows} periods are spread over the game's {max(periods, 1)}, each of which has "
+            "the mean rates of its part of the timetable"
+        )
+    return spread(timetable, economy)
+
+
+def _fitted(
+    given: Rates, economy: EconomyConfig, mean_income: float | None, bots: Workers, notes: list[str]
+) -> Conversion:
+    conversion = fit(given, economy, mean_income, own_brackets=True)
+    cutoffs, why = tuple(conversion.played.cutoffs.tolist()), ""
+    if is_averaged(conversion):
+        why = f"A page has room for {MOST_BRACKETS} brackets."
+    elif cutoffs != economy.tax.cutoffs and not can_play(bots, on_brackets(economy, cutoffs)):
+        conversion = fit(given, economy, mean_income, own_brackets=False)
+        why = "These bots know no other brackets; scripted ones play it on its own."
+    if conversion.changes:
+        notes.append(f"{conversion}. {why}".strip())
+    return conversion
+
+
+@contextmanager
+def _noted() -> Iterator[list[str]]:
+    """A list that ends up with the text of each `ValidityWarning`. Other warnings pass."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ValidityWarning)
+        yield notes
+    notes[:0] = [str(w.message) for w in caught if issubclass(w.category, ValidityWarning)]
+    for each in caught:
+        if not issubclass(each.category, ValidityWarning):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)

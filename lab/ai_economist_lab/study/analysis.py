@@ -43,10 +43,15 @@ class Analysis:
     settings: AnalysisSettings
     kept: list[Row]
     with_bots: list[Row]  # left out
-    unproductive: list[Row]  # of the others, those under the threshold
+    with_idle: list[Row]  # of the others, those in which someone never acted
+    unproductive: list[Row]  # of the rest, those under the threshold
     counts: dict[str, int]  # of kept episodes, by planner
     means: dict[str, dict[str, Estimate]]  # by planner and outcome
     tests: list[PairedTest]
+
+    @property
+    def left_out(self) -> dict[str, list[Row]]:
+        return {"bots": self.with_bots, "idle": self.with_idle, "productivity": self.unproductive}
 
 
 def analyze(
@@ -54,10 +59,13 @@ def analyze(
 ) -> Analysis:
     kept: list[Row] = []
     with_bots: list[Row] = []
+    with_idle: list[Row] = []
     unproductive: list[Row] = []
     for episode in episodes:
         if episode["has_bot"] and not settings.include_bots:
             with_bots.append(episode)
+        elif episode.get("has_idle") and not settings.include_idle:
+            with_idle.append(episode)
         elif episode["productivity"] < settings.min_productivity:
             unproductive.append(episode)
         else:
@@ -71,9 +79,9 @@ def analyze(
     tests = []
     for outcome in OUTCOMES:
         pairs = combinations(planners, 2)
-        tests += _with_holm([_paired(outcome, later, earlier, played) for earlier, later in pairs])
+        tests += with_holm([_paired(outcome, later, earlier, played) for earlier, later in pairs])
     counts = {name: len(own) for name, own in played.items()}
-    return Analysis(settings, kept, with_bots, unproductive, counts, means, tests)
+    return Analysis(settings, kept, with_bots, with_idle, unproductive, counts, means, tests)
 
 
 def _paired(outcome: str, first: str, second: str, played: dict[str, dict[int, Row]]) -> PairedTest:
@@ -86,7 +94,7 @@ def _paired(outcome: str, first: str, second: str, played: dict[str, dict[int, R
     return PairedTest(outcome, first, second, len(gaps), Estimate.of(gaps), t, p)
 
 
-def _with_holm(tests: list[PairedTest]) -> list[PairedTest]:
+def with_holm(tests: list[PairedTest]) -> list[PairedTest]:
     ranked = sorted((test.p, index) for index, test in enumerate(tests) if not math.isnan(test.p))
     corrected, highest = list(tests), 0.0
     for rank, (p, index) in enumerate(ranked):

@@ -65,6 +65,8 @@ class AnalysisSettings(Section):
     """Episodes with less total coin are dropped."""
     include_bots: bool = False
     """Keep episodes in which a bot played a seat."""
+    include_idle: bool = False
+    """Keep episodes in which someone never acted, and the answers of those who never did."""
 
 
 class StudyConfig(Section):
@@ -84,11 +86,13 @@ class StudyConfig(Section):
     economy_overrides: dict[str, Any] = Field(default_factory=dict)
     """Keys of the economy to change."""
     planners: tuple[Line, ...] = Field(
-        default=("free-market", "us-federal", "saez:mean", "ai-economist:mean"),
+        default=("free-market", "us-federal", "saez:mean", "ai-economist:timetable"),
         min_length=1,
         max_length=MAX_PLANNERS,
     )
-    """Each group plays one episode under each, in an order of its own."""
+    """Each group plays one episode under each. The groups' orders are counterbalanced."""
+    mean_income: float | None = Field(default=None, gt=0)
+    """Of the schedule files that give none, in their currency."""
     bots: Line = "scripted"
     """The workers that play seats without a person."""
     pace: Pace = Field(default_factory=Pace)

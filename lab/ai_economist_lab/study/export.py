@@ -2,24 +2,28 @@
 
 import json
 from collections import defaultdict
-from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
 from ai_economist_env.writing import write_atomic, write_csv
+from ai_economist_lab.study.files import mark_encoding, remove_others
 from ai_economist_lab.study.store import Row, Store
 
 EXPORT_VERSION = 1
+NEVER_ACTED = "never acted"
 
 _EPISODES = """
     SELECT id AS episode, group_id AS "group", round, planner, seed, finished_at, productivity,
         equality, productivity * equality AS equality_times_productivity, inverse_income_utility,
         EXISTS (SELECT 1 FROM seats WHERE episode_id = id AND bot_steps > 0) AS has_bot,
-        late_p99_ms, late_max_ms
+        late_p99_ms, late_max_ms,
+        EXISTS (SELECT 1 FROM seats WHERE episode_id = id AND participant_id AND NOT active_steps)
+            AS has_idle,
+        (SELECT sum(tax_paid) FROM seats WHERE episode_id = id) AS tax_collected
     FROM episodes ORDER BY group_id, round"""
 _SEATS = """
     SELECT id AS episode, group_id AS "group", round, planner, participant_id AS participant,
-        seats.*
+        seats.*, participant_id IS NOT NULL AND active_steps = 0 AS idle
     FROM seats JOIN episodes ON episode_id = id ORDER BY group_id, round, seat"""
 _PARTICIPANTS = """
     SELECT id AS participant, label AS id, group_id AS "group", joined_at, finished_at, code,
@@ -28,10 +32,12 @@ _PARTICIPANTS = """
 
 _COLUMNS = {
     "episodes": "episode group round planner seed finished_at productivity equality "
-    "equality_times_productivity inverse_income_utility has_bot late_p99_ms late_max_ms",
+    "equality_times_productivity inverse_income_utility has_bot late_p99_ms late_max_ms "
+    "has_idle tax_collected",
     "players": "episode group round planner seat participant house_price houses coin labor utility "
-    "tax_paid transfers bonus active_steps away_steps bot_steps",
-    "bonuses": "participant id group joined_at finished_at code episodes base bonus total currency",
+    "tax_paid transfers bonus active_steps away_steps bot_steps idle bonus_paid",
+    "bonuses": "participant id group joined_at finished_at code episodes base bonus total currency "
+    "idle_episodes",
     "survey": "participant id group",
 }
 
@@ -45,30 +51,41 @@ def read_tables(store: Store) -> dict[str, Table]:
     """`episodes`, `players`, `bonuses` and `survey`, all as of one moment."""
     config = store.terms().config
     episodes, seats, people = store.snapshot((_EPISODES,), (_SEATS,), (_PARTICIPANTS,))
-    earned = defaultdict(list)
+    payment = config.payment
+    earned: dict[int, list[float]] = defaultdict(list)
+    idle: dict[int, int] = defaultdict(int)
     for seat in seats:
+        seat["bonus_paid"] = payment.paid_for(seat["bonus"], earned[seat["participant"]])
         earned[seat["participant"]].append(seat["bonus"])
-
-    def pay(person: Row) -> Row:
+        idle[seat["participant"]] += seat["idle"]
+    for person in people:
         bonuses = earned[person["participant"]]
-        base = config.payment.base if person["code"] else 0.0
-        bonus = config.payment.total_bonus(bonuses)
-        amounts = {"base": base, "bonus": bonus, "total": round(base + bonus, 2)}
-        return {**person, **amounts, "episodes": len(bonuses), "currency": config.payment.currency}
+        base = payment.rounded(payment.base if person["code"] else 0.0)
+        bonus = payment.total_bonus(bonuses)
+        person |= {"base": base, "bonus": bonus, "total": payment.rounded(base + bonus)}
+        person |= {"episodes": len(bonuses), "idle_episodes": idle[person["participant"]]}
+        person["currency"] = payment.currency
 
     rows = {
         "episodes": episodes,
         "players": seats,
-        "bonuses": [pay(person) for person in people],
-        "survey": [person | json.loads(person["answers"]) for person in people if person["code"]],
+        "bonuses": people,
+        "survey": [_answered(person) for person in people if person["code"]],
     }
     columns = {name: names.split() for name, names in _COLUMNS.items()}
-    columns["survey"] += config.survey
+    columns["survey"] += [*config.survey, NEVER_ACTED]
     return {name: Table(columns[name], rows[name]) for name in rows}
+
+
+def _answered(person: Row) -> Row:
+    """A question may have any name but the first three columns', so the mark's has a space."""
+    never_acted = 0 < person["episodes"] == person["idle_episodes"]
+    return {**person, **json.loads(person["answers"]), NEVER_ACTED: int(never_acted)}
 
 
 def save_table(table: Table, path: Path) -> Path:
     write_csv(path, table.columns, ([row[name] for name in table.columns] for row in table.rows))
+    mark_encoding(path)
     return path
 
 
@@ -77,12 +94,11 @@ def export_study(store: Store, folder: Path) -> dict[str, int]:
     tables, terms = read_tables(store), store.terms()
     for name, table in tables.items():
         save_table(table, folder / f"{name}.csv")
-    for episode in tables["episodes"].rows:
-        [row] = store.rows("SELECT record FROM episodes WHERE id = ?", episode["episode"])
-        name = f"episode-{episode['episode']:d}.npz"
+    names = {row["episode"]: f"episode-{row['episode']:d}.npz" for row in tables["episodes"].rows}
+    for number, name in names.items():
+        [row] = store.rows("SELECT record FROM episodes WHERE id = ?", number)
         write_atomic(folder / "records" / name, row["record"])
-    settings = {**asdict(terms), "config": terms.config.model_dump(mode="json")}
-    write_atomic(
-        folder / "study.json", json.dumps({"version": EXPORT_VERSION, **settings}, indent=2)
-    )
+    remove_others(folder / "records", r"episode-\d+\.npz", names.values())
+    settings = {"version": EXPORT_VERSION, **terms.as_json()}
+    write_atomic(folder / "study.json", json.dumps(settings, indent=2))
     return {name: len(table.rows) for name, table in tables.items()}

@@ -1,10 +1,11 @@
 """A study's participants and groups, as the server holds them and the database restores them."""
 
 import json
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from ai_economist_lab.play.player import Player
-from ai_economist_lab.study.store import Plan, Store
+from ai_economist_lab.study.store import Plan, Row, Store
 
 
 class Participant(Player):
@@ -12,8 +13,12 @@ class Participant(Player):
         super().__init__(title)
         self.number, self.label, self.token_digest = number, label, token_digest
         self.group: Group | None = None
-        self.bonuses: list[float] = []  # of each finished episode
+        self.reached: str | None = None  # the lobby or the survey, once they chose to go on
+        self.idle_rounds = 0  # in which they never acted
         self.code: str | None = None
+
+    def is_called(self, label: str) -> bool:
+        return label.casefold() == (self.label or "").casefold()
 
 
 @dataclass(eq=False)
@@ -22,19 +27,29 @@ class Group:
     plan: Plan
     members: list[Participant] = field(default_factory=list)  # by seat; bots have the other seats
     rounds_played: int = 0
+    last_episode: Row = field(default_factory=dict)
+    last_seats: list[Row] = field(default_factory=list)
 
     @property
     def finished(self) -> bool:
         return self.rounds_played == len(self.plan)
 
+    def count(self, episode: Row, seats: list[Row]) -> None:
+        """Take in a round that is on disk."""
+        self.rounds_played += 1
+        self.last_episode, self.last_seats = episode, seats
+        for member, seat in zip(self.members, seats, strict=False):
+            member.bonuses.append(seat["bonus"])
+            member.idle_rounds += not seat["active_steps"]
+
 
 def restore(store: Store, title: str) -> tuple[dict[int, Participant], dict[int, Group]]:
     """Everyone by number, and the groups, as of the last change that reached the disk."""
-    group_rows, people_rows, played, bonuses = store.snapshot(
+    group_rows, people_rows, episodes, seat_rows = store.snapshot(
         ("SELECT id, plan FROM groups",),
         ("SELECT * FROM participants ORDER BY seat, id",),
-        ("SELECT group_id, count(*) AS rounds FROM episodes GROUP BY group_id",),
-        ("SELECT participant_id, bonus FROM seats WHERE participant_id ORDER BY episode_id",),
+        ("SELECT id, group_id, productivity, equality FROM episodes ORDER BY round",),
+        ("SELECT * FROM seats ORDER BY seat",),
     )
     groups = {row["id"]: Group(row["id"], json.loads(row["plan"])) for row in group_rows}
     people = {}
@@ -43,10 +58,12 @@ def restore(store: Store, title: str) -> tuple[dict[int, Participant], dict[int,
             title, row["id"], row["label"], row["token_digest"]
         )
         person.code, person.group = row["code"], groups.get(row["group_id"])
+        person.reached = row["reached"]
         if person.group:
             person.group.members.append(person)
-    for row in played:
-        groups[row["group_id"]].rounds_played = row["rounds"]
-    for row in bonuses:
-        people[row["participant_id"]].bonuses.append(row["bonus"])
+    seats = defaultdict(list)
+    for row in seat_rows:
+        seats[row["episode_id"]].append(row)
+    for row in episodes:
+        groups[row["group_id"]].count(row, seats[row["id"]])
     return dict(sorted(people.items())), groups

@@ -45,14 +45,17 @@ class _Doors:
             return person
         raise self._refusal(request, "This link opens no seat.")
 
+    def count_mistake(self, request: Request) -> None:
+        if not self._mistakes.spend(request.scope):
+            raise HTTPException(429, TOO_MANY)
+
     def _expect(self, request: Request, token: str, hint: str) -> None:
         if not secrets.compare_digest(digest(_bearer(request)), digest(token)):
             raise self._refusal(request, hint)
 
     def _refusal(self, request: Request, hint: str) -> HTTPException:
-        if self._mistakes.spend(request.scope):
-            return HTTPException(401, hint, {"WWW-Authenticate": "Bearer"})
-        return HTTPException(429, TOO_MANY)
+        self.count_mistake(request)
+        return HTTPException(401, hint, {"WWW-Authenticate": "Bearer"})
 
 
 def make_study_app(study: Study) -> FastAPI:
@@ -94,10 +97,27 @@ def _participant_routes(study: Study, doors: _Doors) -> APIRouter:
     ) -> dict[str, str]:
         if not joins.spend(request.scope):
             raise HTTPException(429, TOO_MANY)
-        label = " ".join(_printable(label).split())
+        label = _one_line(label)
         if config.id_prompt and not 0 < len(label) <= MAX_LABEL_LENGTH:
             raise HTTPException(422, f"Give an ID of 1 to {MAX_LABEL_LENGTH} characters.")
         return {"token": await study.join(label if config.id_prompt else None)}
+
+    @routes.post("/seat")
+    async def seat(request: Request, label: Annotated[str, Body(embed=True)] = "") -> Response:
+        """What has become of a seat that a browser remembers, and whether `label` is its ID."""
+        token = _bearer(request)
+        if (person := study.player_of(token)) is None:
+            doors.count_mistake(request)
+            return JSONResponse({"state": study.why_refused(token), "yours": False})
+        state = "finished" if person.code else "open"
+        yours = person.is_called(_one_line(label))
+        return JSONResponse({"state": state, "yours": yours, "id_prompt": config.id_prompt})
+
+    @routes.post("/sign-out", status_code=204)
+    async def sign_out(person: Annotated[Participant, Depends(doors.seated)]) -> None:
+        if not person.code:
+            raise Refusal("You can sign out once you have your code.")
+        await study.replace_token(person.number, "signed-out")
 
     @routes.post("/survey", status_code=204)
     async def survey(
@@ -113,16 +133,17 @@ def _participant_routes(study: Study, doors: _Doors) -> APIRouter:
 
 def _researcher_routes(study: Study, doors: _Doors) -> APIRouter:
     routes = APIRouter(dependencies=[Depends(doors.researcher)])
-    payment = study.config.payment
+    payment, notes = study.config.payment, study.design.notes
 
     @routes.get("/progress")
-    async def progress() -> Response:
+    async def progress(request: Request) -> Response:
         participants = [
             {
                 "id": person.number,
                 "label": person.label,
                 "group": person.group.number if person.group else None,
-                "stage": person.stage or "break",
+                "stage": person.stage or ("break" if person.group else "lobby"),
+                "idle_rounds": person.idle_rounds,
                 "connected": person.connected,
                 "bonus": payment.total_bonus(person.bonuses),
                 "code": person.code,
@@ -133,9 +154,13 @@ def _researcher_routes(study: Study, doors: _Doors) -> APIRouter:
             {
                 "title": study.config.title,
                 "invitation": study.invitation,
-                "currency": payment.currency,
+                "address": request.app.state.listener.url_for_others(request.url.hostname),
+                "notes": notes,
+                **payment.unit,
                 "episodes": sum(group.rounds_played for group in study.groups.values()),
                 "waiting": len(study.lobby),
+                "coming": study.lobby.coming,
+                "seats": study.design.economy.workers.count,
                 "participants": participants,
             }
         )
@@ -167,6 +192,10 @@ def _bearer(request: Request) -> str:
 
 def _printable(text: str) -> str:
     return _UNPRINTABLE.sub("", text).strip()
+
+
+def _one_line(text: str) -> str:
+    return " ".join(_printable(text).split())
 
 
 def _checked(answers: Mapping[str, str], survey: Mapping[str, Question]) -> dict[str, str]:

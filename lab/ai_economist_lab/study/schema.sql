@@ -1,4 +1,4 @@
--- Version 1 of a study's database. Times are UTC, in ISO 8601.
+-- Version 2 of a study's database. Times are UTC, in ISO 8601.
 
 CREATE TABLE study (
     created_at TEXT NOT NULL,
@@ -6,7 +6,11 @@ CREATE TABLE study (
     invitation TEXT NOT NULL,  -- the secret in the participants' link
     config TEXT NOT NULL,      -- JSON: the study's config, with every default
     economy TEXT NOT NULL,     -- JSON: the economy's, with the map's rows
-    schedules TEXT NOT NULL    -- JSON: planner -> rates by bracket, or null if they vary
+    schedules TEXT NOT NULL,   -- JSON: planner -> its one rate in each of the economy's brackets,
+                               -- or null if it has none
+    treatments TEXT,           -- JSON: planner -> the cutoffs, the rates (one row, a row a period,
+                               -- or null), what was given, and notes; null if begun in version 1
+    counterbalanced INTEGER NOT NULL DEFAULT 0  -- 0: each group draws its order by itself
 );
 
 CREATE TABLE groups (
@@ -24,7 +28,13 @@ CREATE TABLE participants (
     seat INTEGER,
     finished_at TEXT,
     code TEXT UNIQUE,
-    answers TEXT               -- JSON: question -> answer
+    answers TEXT,              -- JSON: question -> answer
+    reached TEXT               -- 'lobby' or 'survey': the last that they chose to go on to
+);
+
+CREATE TABLE retired_tokens (
+    digest TEXT PRIMARY KEY,
+    reason TEXT NOT NULL       -- 'replaced' or 'signed-out'
 );
 
 CREATE TABLE episodes (

@@ -5,7 +5,7 @@ import secrets
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,17 @@ from ai_economist_env.writing import atomic_path
 from ai_economist_lab.study.config import StudyConfig
 
 FILE_NAME = "study.sqlite"
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 _APPLICATION_ID = 0x41494553  # "AIES"
 _BUSY_SECONDS = 30
+_TO_VERSION_2 = """
+    BEGIN;
+    ALTER TABLE study ADD COLUMN treatments TEXT;
+    ALTER TABLE study ADD COLUMN counterbalanced INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE participants ADD COLUMN reached TEXT;
+    CREATE TABLE retired_tokens (digest TEXT PRIMARY KEY, reason TEXT NOT NULL);
+    PRAGMA user_version = 2;
+    COMMIT"""
 
 Row = dict[str, Any]
 Plan = list[tuple[str, int]]
@@ -29,13 +37,39 @@ class StoreError(InputError):
 
 
 @dataclass(frozen=True)
+class Played:
+    """The taxes of one treatment."""
+
+    cutoffs: list[float]
+    rates: list[list[float]] | None  # one row, or one a period; None if the planner reacts
+    given: Mapping[str, Any] | None = None  # the schedule before it entered the economy
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
 class Terms:
     """What a study was run under. `economy` stays plain data: reading it runs no user's code."""
 
     seed: int
     config: StudyConfig
     economy: Mapping[str, Any]
-    schedules: Mapping[str, list[float] | None]
+    treatments: Mapping[str, Played]
+    counterbalanced: bool
+
+    @property
+    def schedules(self) -> dict[str, list[float] | None]:
+        """Each planner's rates, if it has one for each of the economy's own brackets."""
+        cutoffs = self.economy["tax"]["cutoffs"]
+        return {
+            name: rows[0]
+            if len(rows := each.rates or []) == 1 and each.cutoffs == cutoffs
+            else None
+            for name, each in self.treatments.items()
+        }
+
+    def as_json(self) -> Row:
+        fields = {**asdict(self), "schedules": self.schedules}
+        return fields | {"config": self.config.model_dump(mode="json")}
 
 
 class Store:
@@ -48,11 +82,11 @@ class Store:
             raise StoreError(f"{place}: no study here; give the --out folder of ai-economist study")
         if self.rows("PRAGMA application_id")[0]["application_id"] != _APPLICATION_ID:
             raise StoreError(f"{self.path}: not the database of a study")
-        version = self.rows("PRAGMA user_version")[0]["user_version"]
-        if version != SCHEMA_VERSION:
+        version = self._version()
+        if not 1 <= version <= SCHEMA_VERSION:
             raise StoreError(
                 f"{self.path}: version {version} is not one that this release reads "
-                f"({SCHEMA_VERSION}); upgrade ai-economist-env"
+                f"(1 to {SCHEMA_VERSION}); upgrade ai-economist-env"
             )
 
     @classmethod
@@ -64,6 +98,8 @@ class Store:
             "config": terms.config.model_dump_json(),
             "economy": json.dumps(terms.economy),
             "schedules": json.dumps(terms.schedules),
+            "treatments": json.dumps(terms.as_json()["treatments"]),
+            "counterbalanced": terms.counterbalanced,
         }
         with atomic_path(folder / FILE_NAME) as scratch:
             scratch.touch(0o600)  # it will hold personal data
@@ -75,6 +111,12 @@ class Store:
                 )
                 _insert(database, "study", study)
         return cls(folder)
+
+    def upgrade(self) -> None:
+        """Bring the file to this version, as a server needs it. Reading takes any version."""
+        if self._version() == 1:
+            with _connection(self.path) as database:
+                database.executescript(_TO_VERSION_2)
 
     def rows(self, query: str, *values: object) -> list[Row]:
         return self.snapshot((query, *values))[0]
@@ -91,10 +133,15 @@ class Store:
             config, economy, schedules = (
                 dict(json.loads(study[key])) for key in ("config", "economy", "schedules")
             )
+            cutoffs = economy["tax"]["cutoffs"]
+            treatments = {name: Played(cutoffs, row and [row]) for name, row in schedules.items()}
+            for name, fields in dict(json.loads(study.get("treatments") or "{}")).items():
+                treatments[name] = Played(**fields)
         except (KeyError, TypeError, ValueError) as error:
             raise StoreError(f"{self.path}: its settings are damaged: {error}") from None
+        settings = validate(StudyConfig, config, str(self.path))
         return Terms(
-            study["seed"], validate(StudyConfig, config, str(self.path)), economy, schedules
+            study["seed"], settings, economy, treatments, bool(study.get("counterbalanced"))
         )
 
     def set_config(self, config: StudyConfig) -> None:
@@ -105,10 +152,19 @@ class Store:
         with _connection(self.path) as database:
             return _insert(database, "participants", values)
 
-    def set_token(self, participant: int, token_digest: str) -> None:
-        self._change(
-            "UPDATE participants SET token_digest = ? WHERE id = ?", token_digest, participant
-        )
+    def set_token(self, participant: int, token_digest: str, reason: str) -> None:
+        """`reason` is kept for whoever comes with the old token."""
+        with _connection(self.path) as database:
+            database.execute(
+                "INSERT INTO retired_tokens SELECT token_digest, ? FROM participants WHERE id = ?",
+                (reason, participant),
+            )
+            database.execute(
+                "UPDATE participants SET token_digest = ? WHERE id = ?", (token_digest, participant)
+            )
+
+    def set_reached(self, participant: int, stage: str) -> None:
+        self._change("UPDATE participants SET reached = ? WHERE id = ?", stage, participant)
 
     def add_group(self, group: int, plan: Plan, members: Sequence[int]) -> None:
         with _connection(self.path) as database:
@@ -129,6 +185,9 @@ class Store:
     def finish(self, participant: int, answers: Mapping[str, str], code: str) -> None:
         query = "UPDATE participants SET answers = ?, code = ?, finished_at = ? WHERE id = ?"
         self._change(query, json.dumps(answers), code, _now(), participant)
+
+    def _version(self) -> int:
+        return int(self.rows("PRAGMA user_version")[0]["user_version"])
 
     def _change(self, query: str, *values: object) -> None:
         with _connection(self.path) as database:

@@ -1,10 +1,14 @@
 """Real servers on loopback, whose steps the tests release, and clients for them."""
 
 import asyncio
+import csv
 import json
+import os
+import shutil
 import threading
 import time
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -61,7 +65,7 @@ def steps(monkeypatch):
     """Stops the clock. `steps(n)` lets n steps pass, and `steps.free()` restores the clock."""
     from ai_economist_lab.play import pacing
 
-    gate, by_the_clock = SimpleNamespace(allowed=0), pacing._sleep_until
+    gate, by_the_clock = SimpleNamespace(allowed=0, made=0), pacing._sleep_until
 
     async def when_allowed(due):
         await asyncio.sleep(0)
@@ -71,10 +75,11 @@ def steps(monkeypatch):
             await by_the_clock(due)
         else:
             gate.allowed -= 1
+            asyncio.get_running_loop().call_soon(lambda: setattr(gate, "made", gate.made + 1))
 
     def allow(count):
-        gate.allowed = count
-        _until(lambda: gate.allowed == 0)
+        gate.made, gate.allowed = 0, count
+        _until(lambda: gate.made == count)
 
     allow.free = lambda: setattr(gate, "allowed", None)
     monkeypatch.setattr(pacing, "_sleep_until", when_allowed)
@@ -94,8 +99,8 @@ def serve(cleanup):
     from ai_economist_lab.play.serving import Listener
 
     @contextmanager
-    def running(app, host, public_url):
-        with Listener("127.0.0.1", 0, public_url) as listener:
+    def running(app, host, public_url, port):
+        with Listener("127.0.0.1", port, public_url) as listener:
             server = listener.server(app)
             thread = threading.Thread(target=lambda: asyncio.run(listener.serve(server, host)))
             thread.start()
@@ -106,9 +111,10 @@ def serve(cleanup):
                 server.should_exit = True
                 thread.join()
 
-    def start(app, host, public_url=None):
-        visitor = Visitor(cleanup.enter_context(running(app, host, public_url)), cleanup)
-        visitor.host = host
+    def start(app, host, public_url=None, port=0):
+        serving = cleanup.enter_context(ExitStack())
+        visitor = Visitor(serving.enter_context(running(app, host, public_url, port)), cleanup)
+        visitor.host, visitor.stop = host, serving.close
         return visitor
 
     return start
@@ -126,13 +132,119 @@ def study(serve, tmp_path):
     from ai_economist_lab.study.host import open_study
     from ai_economist_lab.study.routes import make_study_app
 
-    def start(public_url=None, **changes):
+    def start(public_url=None, port=0, **changes):
         host = open_study(Design.load(merge(SMALL_STUDY, changes), None, 0), tmp_path)
-        visitor = serve(make_study_app(host), host, public_url)
+        visitor = serve(make_study_app(host), host, public_url, port)
         visitor.invitation = host.invitation
         return visitor
 
     return start
+
+
+@pytest.fixture
+def solo(serve, tmp_path):
+    """Serves a game for one, whose records go to `tmp_path`."""
+    from ai_economist_lab.play.app import make_app
+    from ai_economist_lab.play.payment import SCORE
+    from ai_economist_lab.play.solo import Solo
+    from ai_economist_lab.play.treatment import Treatment, playable_economy
+
+    def start(planner, overrides, steps_per_second=10):
+        economy = playable_economy("human", overrides)
+        treatment = Treatment.resolve(economy, planner, "scripted", SCORE)
+        host = Solo(treatment, steps_per_second, 0, tmp_path)
+        visitor = serve(make_app(host), host)
+        visitor.link, visitor.player = (
+            f"{visitor.url}#seat={host.token}",
+            host.player_of(host.token),
+        )
+        return visitor
+
+    return start
+
+
+@pytest.fixture
+def sample(samples, tmp_path):
+    """Scripted clients played it: three full groups and one with bots, under three planners."""
+    shutil.copy(samples / "study-v1.sqlite", tmp_path / "study.sqlite")
+    return tmp_path
+
+
+@pytest.fixture
+def rows():
+    """Reads a CSV file."""
+    return lambda path: list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+
+
+@pytest.fixture
+def computer(browser, cleanup):
+    """Makes a browser with its own storage, and returns the function that opens a page in it.
+
+    No page may log an error, but for a server that is down, or ask another origin for anything.
+    Asking for `cleanup`, which stops the servers, makes the pages close before they do.
+    """
+    contexts, problems = [], []
+
+    def logged(line):
+        if line.type == "error" and "ERR_CONNECTION_REFUSED" not in line.text:
+            problems.append(line.text)
+
+    def make(width=1280, height=720, **options):
+        size = {"width": width, "height": height}
+        contexts.append(browser.new_context(viewport=size, reduced_motion="reduce", **options))
+        context = contexts[-1]
+        context.set_default_timeout(1000 * PATIENCE)
+
+        def open_at(url):
+            page, origin = context.new_page(), "/".join(url.split("/")[:3])
+            page.on("pageerror", lambda error: problems.append(error))
+            page.on("console", logged)
+            page.on("request", lambda sent: origin in sent.url or problems.append(sent.url))
+            page.goto(url)
+            page.part = lambda name: page.locator(f'[data-id="{name}"]')
+            page.button = lambda name: page.get_by_role("button", name=name)
+            return page
+
+        return open_at
+
+    yield make
+    for context in contexts:
+        context.close()
+    assert not problems
+
+
+@pytest.fixture
+def open_page(computer):
+    return computer()
+
+
+@pytest.fixture
+def shoot():
+    """Keeps pictures of a page at three widths, in the folder that SCREENSHOTS names."""
+
+    def keep(page, name, sizes=((390, 664), (860, 700), (1280, 720))):
+        if folder := os.environ.get("SCREENSHOTS"):
+            own = page.viewport_size
+            for width, height in sizes:
+                page.set_viewport_size({"width": width, "height": height})
+                page.screenshot(path=Path(folder, f"{name}-{width}x{height}.png"), full_page=True)
+            page.set_viewport_size(own)
+
+    return keep
+
+
+@pytest.fixture
+def build_a_house(steps):
+    """Has each of the seats in `LANES` build a house, in four steps."""
+
+    def build(site, *seats):
+        for action in ("right", "right", "right", "build"):
+            for seat in seats:
+                seat.send(type="act", action=action)
+            _until(lambda: all(site.host.player_of(seat.token).action for seat in seats))
+            steps(1)
+
+    return build
 
 
 class Visitor:
@@ -140,6 +252,7 @@ class Visitor:
         import httpx
 
         self.url, self._cleanup = url, cleanup
+        self.port = httpx.URL(url).port
         self.http = cleanup.enter_context(httpx.Client(base_url=url, trust_env=False, verify=False))
 
     def api(self, path, token, body=None, **headers):

@@ -3,12 +3,10 @@ import io
 import json
 import subprocess
 import sys
-from collections import Counter
 
 import pytest
 
 from ai_economist_env.records import load_record, replay
-from ai_economist_lab.study.design import Design
 from ai_economist_lab.study.export import export_study, read_tables
 from ai_economist_lab.study.store import Store, StoreError
 
@@ -121,12 +119,47 @@ def test_an_episode_that_cannot_be_saved_is_kept_until_it_can(study, steps, monk
     assert not failures and len(table(tmp_path, "episodes")) == 1
 
 
-def test_each_group_plays_every_planner_in_a_random_order(small_study):
-    planners = ["free-market", "us-federal", "flat:0.3", "flat:0.6"]
-    design = Design.load(small_study, {"planners": planners}, 0)
-    orders = Counter(tuple(name for name, _ in design.plan(group)) for group in range(2400))
-    assert all(sorted(order) == sorted(planners) for order in orders)
-    assert len(orders) == 24 and 60 < min(orders.values()) <= max(orders.values()) < 140
+def test_groups_with_bots_do_not_upset_the_balance(study, steps, until):
+    site = study(lobby={"bots_after_seconds": None})
+    for number, size in enumerate([4, 1, 4, 1], 1):
+        site.enter(*(f"{number}-{seat}" for seat in range(size)))
+        if size == 1:
+            site.api("researcher/start", site.host.researcher_token, {})
+        until(lambda number=number: number in site.host.groups)
+    first = [group.plan[0][0] for group in site.host.groups.values()]
+    assert first[0] != first[2] and first[1] != first[3]
+
+
+def test_a_long_absence_from_the_lobby_is_a_new_arrival(study, until, monkeypatch):
+    site = study()
+    [ann] = site.enter("ann")
+    site.host.lobby._waiting[site.host.participants[1]] -= 200
+    ann.socket.close()
+    until(lambda: not site.host.lobby)
+    monkeypatch.setattr("ai_economist_lab.study.lobby._KEEPS_PLACE_SECONDS", 0)
+    assert site.seat(ann.token).read()["bots_in"] > 200
+
+
+def test_a_replaced_link_is_known_after_a_restart_and_only_the_finished_sign_out(study):
+    site = study()
+    old = site.join("ann")
+    assert site.api("sign-out", old, {}).status_code == 409
+    site.api("researcher/new-link", site.host.researcher_token, {"participant": 1})
+    site.stop()
+    assert study().api("seat", old, {"label": "ann"}).json() == {
+        "state": "replaced",
+        "yours": False,
+    }
+
+
+def test_links_for_others_are_never_this_machines_own_name(serve):
+    from ai_economist_lab.play.serving import Listener
+
+    with Listener("127.0.0.1", 0) as listener:
+        assert listener.url_for_others("localhost") is None
+        listener.is_exposed, listener.url = True, "http://teacher:8765/"
+        assert listener.url_for_others("localhost") == listener.url
+        assert listener.url_for_others("192.0.2.1") is None
 
 
 def test_a_killed_server_loses_nothing_and_goes_on(study, small_study, visit, cli, tmp_path):
@@ -181,6 +214,7 @@ def test_a_killed_server_loses_nothing_and_goes_on(study, small_study, visit, cl
         (["study", "--out", ".", "--set", "planners=[saez, saez]"], "listed twice"),
         (["study", "--out", ".", "--set", "pace.brake_seconds=1"], "break_seconds"),
         (["study", "--out", ".", "--set", "survey.id.text=Who"], "rename the question"),
+        (["study", "--out", "new", "--set", "economy_overrides.episode_length=100"], "No tax is"),
         (["study", "export", "."], "no study here"),
     ],
 )

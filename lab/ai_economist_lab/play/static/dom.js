@@ -39,6 +39,7 @@ export function partsOf(root) {
 export function mount(name, stage = name) {
   const main = document.querySelector("main");
   main.replaceChildren(document.getElementById(`${name}-screen`).content.cloneNode(true));
+  if (document.body.dataset.stage !== stage) scrollTo(0, 0);
   document.body.dataset.stage = stage;
   return partsOf(main.firstElementChild);
 }
@@ -63,4 +64,20 @@ export function countDown(node, seconds, show) {
     show(left);
     if (left) setTimeout(tick, 200);
   })();
+}
+
+/** Run `submit` with a form's fields and the button pressed, and show what it throws. */
+export function onSubmit(parts, submit) {
+  const buttons = [...parts.root.querySelectorAll("button")];
+  parts.root.onsubmit = async (event) => {
+    event.preventDefault();
+    for (const button of buttons) button.disabled = true;
+    await submit(new FormData(parts.root), event.submitter)
+      .catch((error) => write(parts, { error: error.message }));
+    for (const button of buttons) button.disabled = false;
+  };
+}
+
+export function showNotes(root, notes) {
+  root.replaceChildren(...notes.map((note) => element("p", { className: "aside" }, note)));
 }

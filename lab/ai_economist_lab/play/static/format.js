@@ -3,12 +3,19 @@ export const number = (value, digits = 0) =>
 
 export const percent = (share) => `${Math.round(100 * share)}%`;
 
+export const taxRate = (rate) => `${+(100 * rate).toFixed(1)}%`;
+
 export const count = (amount, noun) => `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 
-export function money(amount, currency) {
-  if (!/^[A-Z]{3}$/.test(currency)) return `${number(amount, 2)} ${currency}`;
-  return amount.toLocaleString("en-US", { style: "currency", currency });
+/** The server has rounded `amount` to the currency's `digits`, as it is paid. */
+export function money(amount, { currency, digits }) {
+  if (!/^[A-Z]{3}$/.test(currency)) return `${number(amount, digits)} ${currency}`;
+  const decimals = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+  return amount.toLocaleString("en-US", { style: "currency", currency, ...decimals });
 }
+
+/** A share of a round that a bot played, which is never written as none or all unless it is. */
+export const botShare = (share) => percent(share < 1 ? Math.min(0.99, Math.max(0.01, share)) : 1);
 
 export function clock(seconds) {
   const whole = Math.ceil(seconds);

@@ -1,10 +1,11 @@
 import { element } from "./dom.js";
-import { percent } from "./format.js";
+import { taxRate } from "./format.js";
 
 const MOST_LABELS = 9;
 const LOWEST_TOP = 0.4; // so that low rates look low
 
-/** Draw one bar per bracket into `root`. Returns the function that sets rates and the active bar. */
+/** Draw one bar per bracket into `root`. Returns the function that sets the rates, which
+are null while undecided, and the active bar. */
 export function scheduleChart(root, cutoffs) {
   const edges = cutoffs.map((cutoff) => (cutoff < 100 ? +cutoff.toPrecision(2) : Math.round(cutoff)));
   const brackets = edges.map((edge, index) => {
@@ -19,11 +20,11 @@ export function scheduleChart(root, cutoffs) {
   return (rates, active) => {
     if (shown === `${rates} ${active}`) return;
     shown = `${rates} ${active}`;
-    const top = Math.max(LOWEST_TOP, ...rates);
+    const top = Math.max(LOWEST_TOP, ...(rates ?? []));
     brackets.forEach((bracket, index) => {
       bracket.classList.toggle("active", index === active);
-      bracket.style.setProperty("--share", rates[index] / top);
-      bracket.querySelector("span").textContent = percent(rates[index]);
+      bracket.style.setProperty("--share", rates ? rates[index] / top : 0);
+      bracket.querySelector("span").textContent = rates ? taxRate(rates[index]) : "?";
     });
   };
 }
