@@ -36,7 +36,8 @@ def shaped(values: Any, shape: tuple[int, ...], name: str) -> Array:
 
 
 def integer_array(values: Any, shape: tuple[int, ...], name: str) -> Array:
-    array = shaped(values, shape, name)
+    fits = type(values) is np.ndarray and values.shape == shape  # spares each step a call
+    array: Array = values if fits else shaped(values, shape, name)
     if array.dtype.kind not in "iu":
         raise InputError(f"{name} must be integers, not {array.dtype}")
     return array

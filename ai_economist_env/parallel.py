@@ -3,7 +3,6 @@
 import copy
 import operator
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any, ClassVar
 
 import gymnasium
@@ -55,6 +54,7 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
         self.config, self.flat = config, flat
         self.render_mode = rendering.checked_mode(render_mode)
         self._seed: int | None = None
+        self._generator: np.random.Generator | None = None
         self.worlds = worlds = BatchedEnv(config, 1, planner, auto_reset=False)
         self._workers = [f"worker_{who}" for who in range(worlds.num_workers)]
         self._has_planner = planner is None
@@ -74,10 +74,12 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
             self.observation_spaces = {a: flat_space(s) for a, s in self.observation_spaces.items()}
         self.state_space = critic_space(worlds)
 
-    @cached_property
+    @property
     def np_random(self) -> np.random.Generator:
         """For wrappers that draw, such as frame skipping. The economy has a stream of its own."""
-        return np.random.default_rng(self._seed)
+        if self._generator is None:
+            self._generator = np.random.default_rng(self._seed)
+        return self._generator
 
     def observation_space(self, agent: str) -> Any:
         return self.observation_spaces[agent]
@@ -91,8 +93,7 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
         observation, _ = self.worlds.reset(seed)
         self.agents = self.possible_agents.copy()
         if seed is not None:
-            self._seed = seed
-            self.__dict__.pop("np_random", None)
+            self._seed, self._generator = seed, None
         return self._present(observation)
 
     def step(
