@@ -22,6 +22,8 @@ from ai_economist_env.settings import load_settings
 TABLE_1 = [3.5, 6.8, 10.8, 14.6, 18.1, 21.5, 31.8, 41.8]
 INTEGRATED = [3.24, 6.65, 10.24, 14.04, 18.05, 22.29, 31.54, 41.97]  # by a separate program
 
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+
 
 def as_printed(society, x):
     """Equation 1 with equations 4 to 7, one term at a time."""

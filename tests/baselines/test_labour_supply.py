@@ -116,6 +116,7 @@ def test_all_parameters_of_singles_and_couples_are_recovered():
     assert fitted.parameters["female.wage.high_education"] == pytest.approx(0.28, abs=0.04)
 
 
+@pytest.mark.filterwarnings("error:.*does not fit")
 def test_intervals_cover_at_their_stated_rate():
     tables = [synthetic_households(1200, seed, PLAIN) for seed in range(30)]
     z = np.array([z_scores(estimate(table, PLAIN, draws=12, seed=1)) for table in tables])
@@ -179,6 +180,7 @@ def test_a_parameter_can_be_set_by_nested_keys():
     assert model.parameters == TRUTH.parameters | {"male.wage.constant": 9}
 
 
+@pytest.mark.filterwarnings("ignore:Yearly earnings")
 def test_a_sample_is_of_households_with_weight():
     table = Households.from_columns({"weight": [0] * 50 + [2, 3], "earnings": range(52)})
     assert table.sample(5).weight.tolist() == [2, 3]

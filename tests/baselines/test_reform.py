@@ -23,6 +23,8 @@ from ai_economist_env.schedule import TaxSchedule
 
 MODEL = LabourSupply.load("synthetic")
 
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+
 
 @pytest.fixture(scope="module")
 def households():

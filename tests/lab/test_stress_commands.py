@@ -46,6 +46,24 @@ def test_evasion_draws_its_comparisons_and_overwrites_nothing(cli, tmp_path):
     refused(cli(*arguments), "--force")
 
 
+def test_evasion_says_that_its_mean_income_was_fitted_to_the_table_it_matches(cli):
+    fitted = "45.56 was fitted to its table 1"
+    result = cli("evasion", "--json")
+    report = result.json()
+    assert fitted in result.err and fitted in report["notes"][0]
+    assert fitted in Path(report["report"]).read_text()
+    assert "This run has a mean of 30" in cli("evasion", "--mean-income", 30).err
+    assert "fitted" not in cli("evasion", "--mean-income", 30, "--classes", 5).err
+
+
+def test_evasion_says_what_became_of_a_schedule(cli, tmp_path):
+    TaxSchedule([0, 11_000], [0.1, 0.4], grant=5).save(tmp_path / "euros.yaml")
+    notes = str(cli("evasion", "--schedule", tmp_path / "euros.yaml", "--json").json()["notes"])
+    assert "acts as a flat 10.0%" in notes and "grant is left out" in notes
+    assert "rescaled" in cli("evasion", "--schedule", "belgium").err
+    assert "schedule" not in cli("evasion", "--schedule", "us-federal").err
+
+
 @pytest.mark.parametrize("name", ["us-federal", "mirrlees-ga", "olg", "belgium", "flat:0.3"])
 def test_both_models_take_a_planners_name(cli, name):
     assert cli("evasion", "--schedule", name, "--json").json()["income_gap_percent"] > 0
@@ -190,6 +208,8 @@ def test_a_report_is_written_unasked_and_its_files_are_the_protected_ones(cli):
 
 def test_mroz_stands_beside_published_ranges(cli):
     shown = cli("estimate", "mroz", "--draws", 20).out
+    assert shown.startswith("Table") and "753 households, 1,506 adults" in shown
+    assert "Fit: table / model" in shown and "*" not in shown
     assert "Hausman" in shown and "Converged" in shown
 
 

@@ -6,6 +6,7 @@ paid in an encounter, S, only sets the unit of time, and is 1.
 """
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ai_economist_baselines.evasion.config import EvasionConfig
 from ai_economist_baselines.schedules import ScheduleSpec, find_schedule
 from ai_economist_env.conversion import ClippedRateWarning
+from ai_economist_env.errors import ValidityWarning
 from ai_economist_env.schedule import Floats, TaxSchedule
 from ai_economist_env.settings import Source, load_settings
 
@@ -89,6 +91,8 @@ def build_society(
 def _class_rates(schedule: TaxSchedule, incomes: Floats, mean: float, kind: str) -> Floats:
     """The grant is left out, as the model hands all revenue back by itself."""
     own = incomes * (schedule.mean_income or mean) / mean
+    for message in _conversion(schedule, own, mean):
+        warnings.warn(message, ValidityWarning, stacklevel=3)
     average = (schedule.tax(own) + schedule.grant) / own
     rates = average if kind == "average" else schedule.marginal_rate(own)
     allowed = np.clip(rates, 0.0, 1.0)
@@ -96,3 +100,20 @@ def _class_rates(schedule: TaxSchedule, incomes: Floats, mean: float, kind: str)
         message = f"the {kind} rates of {moved} of {rates.size} classes were clipped to 0–100%"
         warnings.warn(message, ClippedRateWarning, stacklevel=3)
     return allowed
+
+
+def _conversion(schedule: TaxSchedule, own: Floats, mean: float) -> Iterator[str]:
+    """What becomes of a schedule, at whose incomes `own` the classes stand."""
+    if schedule.mean_income and schedule.cutoffs.size > 1:
+        yield (
+            f"the schedule is rescaled so that its mean income, {schedule.mean_income:,.6g}, is "
+            f"the model's, {mean:.4g}: its classes then earn {own[0]:,.6g} to {own[-1]:,.6g}"
+        )
+    if schedule.cutoffs.size > 1 and own[-1] <= schedule.cutoffs[1]:
+        fix = "" if schedule.mean_income else "; if it is in a currency, give it a mean_income"
+        yield (
+            f"no class reaches the schedule's second bracket, at {schedule.cutoffs[1]:,.6g}, as "
+            f"the highest earns {own[-1]:,.6g}, so it acts as a flat {schedule.rates[0]:.1%}{fix}"
+        )
+    if schedule.grant:
+        yield "the schedule's grant is left out, as the model hands all revenue back by itself"

@@ -6,6 +6,7 @@ from ai_economist_baselines.reform.elasticities import Elasticity, wage_elastici
 from ai_economist_baselines.reform.estimation import estimate
 from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.model import LabourSupply
+from ai_economist_baselines.reform.model_fit import HoursFit, hours_fit
 from ai_economist_baselines.reform.mroz import load_mroz
 from ai_economist_baselines.reform.synthetic import synthetic_households
 from ai_economist_baselines.reform.tax_code import TaxCode
@@ -14,6 +15,7 @@ __all__ = [
     "Assessment",
     "Effects",
     "Elasticity",
+    "HoursFit",
     "Households",
     "LabourSupply",
     "Reform",
@@ -22,6 +24,7 @@ __all__ = [
     "TaxRules",
     "assess_reforms",
     "estimate",
+    "hours_fit",
     "load_mroz",
     "synthetic_households",
     "wage_elasticities",

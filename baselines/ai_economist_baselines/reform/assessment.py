@@ -1,22 +1,24 @@
 """Sets reforms against a baseline: revenue, labour supply, inequality and welfare."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ai_economist_baselines.reform import caveats
 from ai_economist_baselines.reform.config import ReformConfig, load_config
-from ai_economist_baselines.reform.distribution import Curves, Distribution
+from ai_economist_baselines.reform.distribution import DECILES, Curves, Distribution
 from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.model import LabourSupply
-from ai_economist_baselines.reform.responses import Response, respond
+from ai_economist_baselines.reform.model_fit import HoursFit, hours_fit
+from ai_economist_baselines.reform.moves import NO_MOVES, Moves, simulate
 from ai_economist_baselines.reform.tax_code import TaxCode, code_for
-from ai_economist_env.errors import InputError
+from ai_economist_env.errors import InputError, ValidityWarning
 from ai_economist_env.schedule import Floats
 from ai_economist_env.settings import Source
 
-DECILES = 10
 _REFORMS_AT_ONCE = 8  # bounds the memory
 _ROUNDING = 1e-12  # a change below this share of the total is none
 
@@ -79,6 +81,8 @@ class Assessment:
     baseline: Outcome
     by_decile: Deciles
     reforms: dict[str, Effects]
+    fit: HoursFit | None = None  # of the labour-supply model to the table, under the baseline
+    notes: tuple[str, ...] = ()  # on the table, the tax and the model; each was also a warning
 
 
 def assess_reforms(
@@ -95,22 +99,35 @@ def assess_reforms(
     `on_progress` is told each further number of households × reforms that is done.
     """
     settings = load_config(config, overrides)
-    code, codes, scales = _codes(settings, households)
+    code, codes, scales = tax_codes(settings, households)
     baseline, names, effects = _Baseline(households, code), list(codes), {}
     for first in range(0, len(names), _REFORMS_AT_ONCE):
         batch = {name: codes[name] for name in names[first : first + _REFORMS_AT_ONCE]}
-        responses = [Response(*np.zeros((len(Response._fields), len(households))))] * len(batch)
+        moves = [NO_MOVES] * len(batch)
         if model is not None:
             reforms = list(batch.values())
-            responses = respond(households, model, code, reforms, settings.draws, seed, on_progress)
-        for (name, reformed), response in zip(batch.items(), responses, strict=True):
-            effects[name] = baseline.effects_of(reformed, response)
-    return Assessment(settings, code, scales, baseline.outcome, baseline.by_decile, effects)
+            moves = simulate(households, model, code, reforms, settings.draws, seed, on_progress)
+        for (name, reformed), each in zip(batch.items(), moves, strict=True):
+            effects[name] = baseline.effects_of(reformed, each)
+    fit = hours_fit(households, model, code, seed=seed) if model else None
+    described = {"the baseline": code} | {f"'{name}'": each for name, each in codes.items()}
+    notes = [
+        *caveats.tax_notes(settings, code, scales, households),
+        *caveats.negative_incomes(households, described),
+        *(fit.notes if fit else ()),
+    ]
+    if not (households.synthetic and model and model.fit is None):
+        notes += caveats.model_notes(model)
+    for note in notes:
+        warnings.warn(note, ValidityWarning, stacklevel=2)
+    levels = baseline.outcome, baseline.by_decile
+    return Assessment(settings, code, scales, *levels, effects, fit, (*households.notes, *notes))
 
 
-def _codes(
+def tax_codes(
     config: ReformConfig, households: Households
 ) -> tuple[TaxCode, dict[str, TaxCode], dict[str, float]]:
+    """The baseline, the reforms by name, and each schedule's scale."""
     baseline, scale = code_for(config.schedule, config, households)
     codes, scales = {}, {str(config.schedule): scale}
     for name, reform in config.reforms.items():
@@ -131,8 +148,8 @@ class _Baseline:
         self._households, self._adults = households, households.adults
         self._people = households.weight * self._adults
         self._population = float(self._people.sum())
-        self._tax = self._net_tax(code)
-        self._income = households.earnings.sum(axis=0) + households.other_income - self._tax
+        self._tax = code.net_tax_of(households)
+        self._income = households.gross_income - self._tax
         self._distribution = Distribution(self._income / self._adults, self._people)
         known = "hours" in households.personal
         hours = households.hours.sum(axis=0) if known else np.full(len(households), np.nan)
@@ -142,22 +159,15 @@ class _Baseline:
         self.outcome = Outcome._make([*totals, mean, gini, mean * (1 - gini)])
         self.by_decile = self._deciles(amounts)
 
-    def effects_of(self, code: TaxCode, response: Response) -> Effects:
-        extra_tax = self._net_tax(code) - self._tax
+    def effects_of(self, code: TaxCode, moves: Moves) -> Effects:
+        extra_tax = code.net_tax_of(self._households) - self._tax
         income, nothing = self._income - extra_tax, np.zeros_like(extra_tax)
         static = (extra_tax, nothing, nothing, -extra_tax)
-        revenue = response.earnings - response.income
-        moves = (revenue, response.hours, response.workers, response.income)
-
         day_after = Distribution(income / self._adults, self._people)
-        # Each household stands for those like it who keep their jobs, and those who move.
-        movers = self._people * response.move_chance
-        settled = Distribution(
-            (np.stack([income, response.income_if_moved]) / self._adults).ravel(),
-            np.concatenate([self._people - movers, movers]),
-        )
-        mechanical = self._change(self._totals(static), day_after)
-        total = self._change(np.add(self._totals(static), self._totals(moves)).tolist(), settled)
+        mechanical = self._change(self._totals(static), day_after.gini)
+        totals = self._totals(static) + moves.by_decile.sum(axis=1) / self._units
+        total = self._change(totals.tolist(), moves.gini_from(day_after))
+        margins = (moves.margins / self._units).tolist()
         behavioural = Outcome._make(np.subtract(total, mechanical).tolist())
         matters = np.abs(extra_tax) > _ROUNDING * np.abs(self._income)
         return Effects(
@@ -166,15 +176,11 @@ class _Baseline:
             behavioural=behavioural,
             total=total,
             mechanical_by_decile=self._deciles(static),
-            behavioural_by_decile=self._deciles(moves),
-            ci95={
-                "revenue": self._margin(revenue),
-                "hours": self._margin(response.hours),
-                "participation": self._margin(response.workers) / self._population,
-            },
+            behavioural_by_decile=self._per_tenth(*moves.by_decile),
+            ci95=dict(zip(Outcome._fields[:3], margins, strict=False)),
             winners=float(self._people @ (matters & (extra_tax < 0))) / self._population,
             losers=float(self._people @ (matters & (extra_tax > 0))) / self._population,
-            curves=settled.against(self._distribution),
+            curves=day_after.against(self._distribution, moves.percentile_gains),
         )
 
     @property
@@ -182,32 +188,23 @@ class _Baseline:
         """Revenue and hours are totals; participation and income are for each adult."""
         return 1.0, 1.0, self._population, self._population
 
-    def _net_tax(self, code: TaxCode) -> Floats:
-        tax = np.empty(len(self._households))
-        for rows, earnings in self._households.earnings_by_size():
-            tax[rows] = code.net_tax(earnings, self._households.other_income[rows])
-        return tax
-
     def _totals(self, amounts: tuple[Floats, ...]) -> list[float]:
         weight = self._households.weight
         return [float(weight @ x) / unit for x, unit in zip(amounts, self._units, strict=True)]
 
     def _deciles(self, amounts: tuple[Floats, ...]) -> Deciles:
-        weight, tenth = self._households.weight, self._population / DECILES
-        revenue, hours, workers, income = (
-            self._distribution.totals(weight * x, DECILES) for x in amounts
-        )
+        weight = self._households.weight
+        return self._per_tenth(*(self._distribution.totals(weight * x, DECILES) for x in amounts))
+
+    def _per_tenth(
+        self, revenue: Floats, hours: Floats, workers: Floats, income: Floats
+    ) -> Deciles:
+        tenth = self._population / DECILES
         return Deciles(revenue, hours, workers / tenth, income / tenth)
 
-    def _change(self, totals: list[float], distribution: Distribution) -> Outcome:
+    def _change(self, totals: list[float], gini: float) -> Outcome:
         old = self.outcome
-        welfare = (old.mean_income + totals[-1]) * (1 - distribution.gini) - old.welfare
+        welfare = (old.mean_income + totals[-1]) * (1 - gini) - old.welfare
         if abs(welfare) < _ROUNDING * abs(old.welfare):
             welfare = 0.0
-        return Outcome._make([*totals, distribution.gini - old.gini, welfare])
-
-    def _margin(self, amounts: Floats) -> float:
-        """Half the 95% interval of a weighted total, over the sample and the draws."""
-        weight = self._households.weight
-        deviations = weight * (amounts - weight @ amounts / weight.sum())
-        return 1.96 * float(np.sqrt(deviations @ deviations))
+        return Outcome._make([*totals, gini - old.gini, welfare])

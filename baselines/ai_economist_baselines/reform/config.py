@@ -75,7 +75,10 @@ class ReformConfig(Section):
     schedule: Schedule = "belgium"
     """A fixed planner's name, or a schedule file."""
     currency: str = "EUR"
-    """Of the households. A schedule whose source names this currency is never rescaled."""
+    """Of the households. A schedule whose source names this currency is never rescaled.
+    `eur`, `EUR` and `€` are the same."""
+    columns: dict[str, str | float] = Field(default_factory=dict)
+    """Where the commands find each column in the table, as `--column` says it."""
     scale: float | None = Field(default=None, ge=1e-9, le=1e9)
     """The worth, in that currency, of one unit of any other schedule."""
     rules: TaxRules = Field(default_factory=TaxRules)

@@ -7,6 +7,7 @@ import numpy as np
 from ai_economist_baselines.inequality import weighted_gini
 from ai_economist_env.schedule import Floats
 
+DECILES = 10
 PERCENTILES = np.arange(1, 101)
 _ROUNDING = 1e-9  # a difference below this share of the mean income is none
 
@@ -31,6 +32,7 @@ class Distribution:
         self._starts = np.flatnonzero(np.append(True, np.diff(ranked) > 0))
         running = np.append(0.0, np.cumsum(np.add.reduceat(ranked_weights, self._starts)))
         self._ranks = running / running[-1]
+        self.mean = float(ranked_weights @ ranked / running[-1])
         self.percentile_means = self.totals(incomes * weights, 100) * 100 / running[-1]
 
     def totals(self, amounts: Floats, groups: int) -> Floats:
@@ -39,9 +41,10 @@ class Distribution:
         at_borders: Floats = np.interp(np.linspace(0, 1, groups + 1), self._ranks, running)
         return at_borders[1:] - at_borders[:-1]
 
-    def against(self, old: "Distribution") -> Curves:
+    def against(self, old: "Distribution", shift: Floats | float = 0.0) -> Curves:
+        """`shift` is a further gain in each percentile."""
         before, tolerance = old.percentile_means, _ROUNDING * np.abs(old.percentile_means).mean()
-        gain = self.percentile_means - before
+        gain = self.percentile_means + shift - before
         gain[np.abs(gain) <= tolerance] = 0
         running = np.cumsum(gain)
         running[np.abs(running) <= tolerance] = 0

@@ -6,16 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ai_economist_baselines.reform import ruro
-from ai_economist_baselines.reform.blocks import Block, by_kind
+from ai_economist_baselines.reform.blocks import Block
 from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.model import ROLES, LabourSupply
-from ai_economist_baselines.reform.sampling import Sampler, lattice
+from ai_economist_baselines.reform.quadrature import Quadrature, quadratures
 from ai_economist_baselines.reform.tax_code import TaxCode
 from ai_economist_env.schedule import Floats
 
 _RISE = 0.01
-_HOUSEHOLDS_OF_A_KIND = 1000
-_DRAWS = 256
 _STEP = 1e-3  # in standard errors, for the delta method
 
 
@@ -32,33 +30,28 @@ class Elasticity(NamedTuple):
     observed_participation: float
 
 
-class _Quadrature:
-    """Fixed offers for one kind of household, over which any parameters can be integrated."""
+class _Supply:
+    """One kind of household's work, before and after each adult's wage rises."""
 
-    def __init__(self, kind: Block, code: TaxCode, random: np.random.Generator) -> None:
-        self.block = block = kind.thinned(_HOUSEHOLDS_OF_A_KIND)
-        self._weight = block.weight * kind.weight.sum() / block.weight.sum()
-        sampler, beta = Sampler.for_model(kind, code, random), block.coefficients()
-        self._jobs = sampler.draw(beta, lattice(block, _DRAWS, random))
-        self._log_density = sampler.log_density(beta, self._jobs)
-        earnings = self._jobs.earnings
-        self._income = code.disposable(earnings, block.other_income)
+    def __init__(self, offers: Quadrature, code: TaxCode) -> None:
+        self._offers, self.block = offers, offers.block
+        earnings, other = offers.jobs.earnings, self.block.other_income
         self._raised = [
-            code.disposable(earnings * (1 + _RISE * own[:, None, None]), block.other_income)
-            for own in np.eye(len(block.kind))
+            code.disposable(earnings * (1 + _RISE * own[:, None, None]), other)
+            for own in np.eye(len(self.block.kind))
         ]
 
     def supply(self, parameters: Mapping[str, float]) -> Floats:
         """Total hours and workers: (roles, before and after the rise, 2)."""
-        model, beta = self.block.model, self.block.coefficients(parameters)
-        logits = ruro.log_attraction(model, beta, self._jobs, self._income) - self._log_density
+        offers, model, beta = self._offers, self.block.model, self.block.coefficients(parameters)
+        logits = offers.logits(beta)
         before = ruro.probabilities(logits)
-        logits -= ruro.income_utility(model, beta, self._income)
+        logits -= ruro.income_utility(model, beta, offers.income)
         totals = np.zeros((len(ROLES), 2, 2))
-        for adult, hours in enumerate(self._jobs.hours):
+        for adult, hours in enumerate(offers.jobs.hours):
             raised = ruro.income_utility(model, beta, self._raised[adult])
             totals[ROLES.index(self.block.role(adult))] += [
-                [self._weight @ (chances * amount).sum(axis=1) for amount in (hours, hours > 0)]
+                [offers.weight @ (chances * amount).sum(axis=1) for amount in (hours, hours > 0)]
                 for chances in (before, ruro.probabilities(logits + raised))
             ]
         return totals
@@ -68,8 +61,9 @@ def wage_elasticities(
     households: Households, model: LabourSupply, code: TaxCode | None = None, *, seed: int = 0
 ) -> dict[str, Elasticity]:
     """By group, such as `couple_female`, over at most 1,000 households of each kind."""
-    random, kinds = np.random.default_rng([seed, 4]), by_kind(model, households)
-    parts = [_Quadrature(kind, code or TaxCode(), random) for kind in kinds]
+    code = code or TaxCode()
+    offers = quadratures(households, model, code, seed)
+    parts = [_Supply(each, code) for each in offers]
     parameters = model.fixed | model.parameters
     supplies = [part.supply(parameters) for part in parts]
     supply = np.sum(supplies, axis=0)
@@ -87,7 +81,7 @@ def wage_elasticities(
         errors = np.sqrt(np.einsum("pre,pq,qre->re", slopes, model.fit.covariance, slopes))
 
     observed = np.zeros((len(ROLES), 3))  # people, hours, workers
-    for kind in kinds:
+    for kind in (each.kind for each in offers):
         for adult, hours in enumerate(kind.observed("hours")[:, :, 0]):
             columns = np.column_stack([np.ones_like(hours), hours, hours > 0])
             observed[ROLES.index(kind.role(adult))] += kind.weight @ columns

@@ -1,5 +1,6 @@
 """Maximum likelihood for the labour-supply model."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
@@ -10,8 +11,9 @@ from ai_economist_baselines.reform.blocks import Block, by_kind
 from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.likelihood import Evaluation, Likelihood, chosen_jobs
 from ai_economist_baselines.reform.model import SEXES, Fit, LabourSupply
+from ai_economist_baselines.reform.model_fit import hours_fit
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.errors import InputError
+from ai_economist_env.errors import InputError, ValidityWarning
 
 MAX_ALTERNATIVES = 10_000_000  # households × draws
 
@@ -38,7 +40,8 @@ def estimate(
     """`model` with its `parameters` estimated. Its `fit` says whether that converged.
 
     The search starts from neutral values and a regression of wages, never from the model's own
-    parameters. Standard errors are the sandwich kind, which allows for the survey weights.
+    parameters. Standard errors are the sandwich kind, which allows for the survey weights. A
+    model that misses the table's hours, by `hours_fit`, raises a `ValidityWarning`.
     """
     model = model or LabourSupply()
     _check(households, model, draws)
@@ -96,7 +99,10 @@ def estimate(
         covariance=covariance.tolist(),
     )
     parameters = dict(zip(start, (origin + steps @ search.x).tolist(), strict=True))
-    return model.model_copy(update={"parameters": parameters, "fit": fit})
+    fitted = model.model_copy(update={"parameters": parameters, "fit": fit})
+    for note in () if fault else hours_fit(households, fitted, code, seed=seed).notes:
+        warnings.warn(note, ValidityWarning, stacklevel=2)
+    return fitted
 
 
 def _check(households: Households, model: LabourSupply, draws: int) -> None:

@@ -1,17 +1,19 @@
-"""Reads, checks and writes tables of households. A row is either used or refused by its number."""
+"""Finds the columns of a table of households in a file or a data frame, and writes such a table."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_baselines.reform.config import MAX_MONEY
-from ai_economist_baselines.reform.model import HOURS_IN_WEEK, LabourSupply
-from ai_economist_env.errors import InputError
+from ai_economist_baselines.reform.formulas import Formula, parse_formulas
+from ai_economist_baselines.reform.model import LabourSupply
+from ai_economist_env.errors import InputError, unknown_name
 from ai_economist_env.reading import Table, read_table
+from ai_economist_env.reading.grids import Grid, Wanted
 from ai_economist_env.schedule import Floats
 from ai_economist_env.writing import atomic_path
 
@@ -20,73 +22,81 @@ WEEKS = 52.0
 MAX_HOUSEHOLDS = 5_000_000
 SUFFIXES = (".csv", ".parquet")
 
-_PARTNER = "partner_"
-_JOB = ("hours", "wage", "earnings")
+PARTNER = "partner_"
+JOB = ("hours", "wage", "earnings")
 _EXTRAS = ("other_income", "couple", "synthetic", "version")
 _ALIASES = {
     "weight": ("weights", "household_weight"),
     "earnings": ("income",),
     "partner_earnings": ("partner_income",),
 }
+_NO_WEIGHT = "name yours by --column weight=HEADING, or give --column weight=1 for equal weights"
+
+Names = Mapping[str, str | float]  # by our name for a column, a user's heading or a formula
 
 
-def read(path: str | PathLike[str], model: LabourSupply | None) -> Table:
-    names = _column_names(model)
-    return read_table(path, ["weight"], names, blank=names, aliases=_ALIASES)
+class Found(NamedTuple):
+    """Columns under our names, not yet checked."""
+
+    table: Table
+    used: dict[str, str]  # by our name, the heading or formula that it came from
+    ignored: tuple[str, ...]  # the other headings
 
 
-def as_table(columns: Mapping[str, Any], model: LabourSupply | None, origin: str) -> Table:
-    """The columns of a data frame or dict. Its rows are counted from 1."""
-    if "weight" not in columns:
-        raise InputError(f"{origin}: no column 'weight'; add it, with 1 for equal weights")
-    arrays: dict[str, Floats] = {}
-    for name in ("weight", *_column_names(model)):
-        if name in columns:
-            arrays[name] = _as_numbers(columns[name], name, origin)
-            if arrays[name].shape != (arrays["weight"].size,):
-                raise InputError(f"{origin}: {name} must have one number for each household")
-    return Table(origin, arrays, np.arange(1, arrays["weight"].size + 1), frozenset())
-
-
-def checked(table: Table, model: LabourSupply | None) -> dict[str, Any]:
-    """The fields of `Households`."""
-    count = table.rows.size
-    if count > MAX_HOUSEHOLDS:
-        raise InputError(
-            f"{table.origin}: {count:,} households are more than the limit of {MAX_HOUSEHOLDS:,}; "
-            "take a weighted sample"
+def read(path: str | PathLike[str], model: LabourSupply | None, names: Names | None) -> Found:
+    wanted, formulas = _plan(model, names)
+    headings = {name: each.heading for name, each in formulas.items() if each.heading}
+    for each in formulas.values():  # a heading that is only compared keeps its own meaning
+        if each.heading and each.compares and not each.reads_words:
+            own = Wanted((), wanted, _ALIASES).find([each.heading])
+            headings |= {name: each.heading for name in own if name not in formulas}
+    asked = [name for name in wanted if name in headings or name not in formulas]
+    required = [name for name in asked if name == "weight"]
+    try:
+        table = read_table(
+            path,
+            required,
+            [name for name in asked if name not in required],
+            text=[name for name, each in formulas.items() if each.reads_words],
+            blank=asked,
+            aliases=_ALIASES,
+            columns=headings,
         )
-    if "version" in table:
-        rule = f"must be {VERSION} (for a newer table, upgrade ai-economist-env)"
-        table.require("version", np.isnan(table["version"]) | (table["version"] == VERSION), rule)
-    everyone = np.ones(count, dtype=np.bool_)
-    weight = _column(table, "weight", everyone, low=0)
-    if not weight.sum() > 0:
-        raise InputError(f"{table.origin}: weight: no household has a weight above 0")
-    couple = _couples(table)
-    first = _adult(table, "", everyone, model)
-    second = _adult(table, _PARTNER, couple, model) if couple.any() else {}
-    personal = {
-        name: np.stack([values, second.get(name, np.zeros(count))])
-        for name, values in first.items()
-        if name in second or not second
-    }
-    shared = {
-        name: _covariate(table, "", name, everyone, model)
-        for name in _covariates(model, shared=True)
-    }
-    has_other = "other_income" in table
-    other = _column(table, "other_income", everyone) if has_other else np.zeros(count)
-    return {
-        "weight": weight,
-        "couple": couple,
-        "other_income": other,
-        "personal": personal,
-        "shared": shared,
-        "origin": table.origin,
-        "rows": table.rows,
-        "synthetic": "synthetic" in table and bool((table["synthetic"] == 1).any()),
-    }
+    except InputError as error:
+        if "no column 'weight'" in str(error) and "weight" not in formulas:
+            raise InputError(f"{error}; {_NO_WEIGHT}") from None
+        raise
+    return _applied(table, formulas)
+
+
+def as_table(
+    columns: Mapping[str, Any], model: LabourSupply | None, origin: str, names: Names | None = None
+) -> Found:
+    """The columns of a data frame or dict. Its rows are counted from 1."""
+    wanted, formulas = _plan(model, names)
+    if "weight" not in columns and "weight" not in formulas:
+        raise InputError(f"{origin}: no column 'weight'; add it, with 1 for equal weights")
+    arrays: dict[str, NDArray[Any]] = {}
+    sources: dict[str, str] = {}
+    for name in wanted:
+        formula = formulas.get(name, Formula(name, name))
+        if formula.heading is not None and formula.heading in columns:
+            cells, sources[name] = columns[formula.heading], formula.heading
+            words = formula.reads_words
+            arrays[name] = _as_words(cells) if words else _as_numbers(cells, name, origin)
+        elif formula.heading is not None and name in formulas:
+            complaint = unknown_name("column", formula.heading, map(str, columns))
+            raise InputError(f"{origin}: {complaint:.400}")
+    count = next((values.size for values in arrays.values()), 0)
+    for name, values in arrays.items():
+        if values.shape != (count,):
+            raise InputError(f"{origin}: {name} must have one number for each household")
+    headings = tuple(map(str, columns))
+    table = Table(
+        origin, arrays, np.arange(1, count + 1), frozenset(), headings=headings, sources=sources
+    )
+    _refuse_totals(columns, table)
+    return _applied(table, formulas)
 
 
 def write(columns: Mapping[str, Floats], path: str | PathLike[str]) -> None:
@@ -105,94 +115,85 @@ def write(columns: Mapping[str, Floats], path: str | PathLike[str]) -> None:
             parquet.write_table(table, stream)
 
 
-def _covariates(model: LabourSupply | None, *, shared: bool) -> list[str]:
+def covariates(model: LabourSupply | None, *, shared: bool) -> list[str]:
     if model is None:
         return []
     columns = dict.fromkeys(term.column for term in model.terms())
     return [name for name in columns if (name in model.shared) == shared]
 
 
-def _column_names(model: LabourSupply | None) -> list[str]:
-    personal = [*_JOB, "female", *_covariates(model, shared=False)]
-    partner = [_PARTNER + name for name in personal]
-    return list(dict.fromkeys([*personal, *partner, *_covariates(model, shared=True), *_EXTRAS]))
+def column_names(model: LabourSupply | None) -> list[str]:
+    """All that is read. Without a model, the partner's sex serves only to mark a couple."""
+    personal = [*JOB, "female", *covariates(model, shared=False)]
+    partner = [PARTNER + name for name in personal]
+    first = personal if model else JOB
+    names = ["weight", *first, *partner, *covariates(model, shared=True), *_EXTRAS]
+    return list(dict.fromkeys(names))
 
 
-def _couples(table: Table) -> NDArray[np.bool_]:
-    """By the column `couple`, or else by whether anything is said of a partner."""
-    if "couple" not in table:
-        filled = [~np.isnan(table[name]) for name in table if name.startswith(_PARTNER)]
-        return np.asarray(np.any([np.zeros(table.rows.size), *filled], axis=0))
-    table.require("couple", np.isin(table["couple"], (0, 1)), "must be 0 or 1")
-    couple = np.asarray(table["couple"] == 1)
-    for name in (_PARTNER + "hours", _PARTNER + "earnings"):
-        if name in table:
-            idle = np.nan_to_num(table[name]) == 0
-            table.require(name, couple | idle, "must be empty or 0 where couple is 0")
-    return couple
+def known_names(model: LabourSupply | None) -> set[str]:
+    """What a user may give a formula for: also the default model's columns, if it is not in use."""
+    return {*column_names(model), *column_names(LabourSupply())}
 
 
-def _adult(
-    table: Table, prefix: str, present: NDArray[np.bool_], model: LabourSupply | None
-) -> dict[str, Floats]:
-    """One adult's columns. Pay is an hourly wage or yearly earnings; if both, they must agree."""
-    hours, wage, earnings = (prefix + name for name in _JOB)
-    found: dict[str, Floats] = {}
-    if model is None and earnings not in table and hours not in table:
-        raise InputError(f"{table.origin}: no column '{earnings}', nor '{hours}' and '{wage}'")
-    if model is not None:
-        female = _column(table, prefix + "female", present, for_model=True)
-        table.require(prefix + "female", np.isin(female, (0, 1)), "must be 0 or 1")
-        found["female"] = female
-        for name in _covariates(model, shared=False):
-            found[name] = _covariate(table, prefix, name, present, model)
-    if model is None and hours not in table:
-        return {"earnings": _column(table, earnings, present, low=0)}
-    found["hours"] = _column(table, hours, present, low=0, for_model=True)
-    rule = f"are weekly, and must be below {HOURS_IN_WEEK:g}"
-    table.require(hours, found["hours"] < HOURS_IN_WEEK, rule)
-    works = found["hours"] > 0
-    if wage in table or earnings not in table:
-        pay, values = wage, _column(table, wage, works, low=0) * found["hours"] * WEEKS
-        if earnings in table:
-            agree = np.isnan(table[earnings]) | np.isclose(table[earnings], values, rtol=0.01)
-            rule = f"must be 52 × {hours} × {wage}, or else one of the two columns must go"
-            table.require(earnings, agree, rule)
-    else:
-        pay, values = earnings, _column(table, earnings, present, low=0)
-        table.require(earnings, works | (values == 0), f"must be 0 where {hours} is 0")
-    table.require(pay, ~works | (values > 0), f"must be above 0 where {hours} is")
-    return found | {"earnings": values}
+def _plan(model: LabourSupply | None, names: Names | None) -> tuple[list[str], dict[str, Formula]]:
+    """The columns to read, and the formulas for them."""
+    wanted = column_names(model)
+    formulas = parse_formulas(names, known_names(model))
+    return wanted, {name: each for name, each in formulas.items() if name in wanted}
 
 
-def _covariate(
-    table: Table, prefix: str, name: str, present: NDArray[np.bool_], model: LabourSupply | None
-) -> Floats:
-    values = _column(table, prefix + name, present, for_model=True)
-    if model and any(term.log and term.column == name for term in model.terms()):
-        table.require(prefix + name, ~present | (values > 0), "must be above 0 for its logarithm")
-    return values
+def _applied(table: Table, formulas: Mapping[str, Formula]) -> Found:
+    """A heading that is given another name loses its own, unless it is only compared."""
+    renamed = {
+        table.sources[name] for name, each in formulas.items() if each.heading and not each.compares
+    }
+    used = {name: heading for name, heading in table.sources.items() if heading not in renamed}
+    columns = {name: table[name] for name in used}
+    for name, formula in formulas.items():
+        if formula.text in table.headings and formula.text != formula.heading:
+            raise InputError(
+                f"{table.origin}: --column {name}={formula.text} could be a heading or a formula; "
+                f"for the heading, write '{name}=\"{formula.text}\"'"
+            )
+        used[name] = formula.text
+        if formula.heading is None:
+            columns[name] = np.full(table.rows.size, formula.operand)
+            continue
+        columns[name] = formula.of(table[name])
+        if formula.reads_words and not (columns[name] == (formula.operation == "==")).any():
+            seen = ", ".join(map(repr, list(dict.fromkeys(table[name][:1000]))[:6]))
+            raise InputError(
+                f"{table.origin}: --column {name}={formula.text}: no cell holds "
+                f"{formula.operand!r}; the column has {seen:.200}"
+            )
+    read = set(table.sources.values())
+    ignored = tuple(heading for heading in table.headings if heading not in read)
+    in_order = dict(sorted(used.items(), key=lambda pair: pair[0].startswith(PARTNER)))
+    return Found(replace(table, columns=columns), in_order, ignored)
 
 
-def _column(
-    table: Table,
-    name: str,
-    needed: NDArray[np.bool_],
-    low: float = -MAX_MONEY,
-    *,
-    for_model: bool = False,
-) -> Floats:
-    """The values where they are `needed`, and 0 elsewhere."""
-    if name not in table:
-        why = ", which the labour-supply model needs; 'reform --mechanical' does without"
-        raise InputError(f"{table.origin}: no column '{name}'{why if for_model else ''}")
-    values = np.where(needed, table[name], 0.0)
-    if (empty := np.isnan(values)).any():
-        row = table.rows[empty.argmax()]
-        raise InputError(f"{table.origin}: row {row}: {name}: the value is missing; fill it in")
-    table.require(name, values >= low, f"must be at least {low:g}")
-    table.require(name, values <= MAX_MONEY, f"must be at most {MAX_MONEY:g}")
-    return values
+def _refuse_totals(columns: Mapping[str, Any], table: Table) -> None:
+    """By their labels, as in a file."""
+    import pyarrow as pa
+
+    from ai_economist_env.reading import totals
+
+    given = (columns[heading] for heading in columns if isinstance(columns[heading], Collection))
+    labels = [
+        pa.array(_as_words(cells), pa.string())
+        for cells in given
+        if len(cells) == table.rows.size and isinstance(next(iter(cells), 0), str)
+    ]
+    grid = Grid(table.origin, [""] * len(labels), labels.__getitem__, table.rows, ".")
+    totals.check_sums(grid, totals.labelled_rows(grid), table)
+
+
+def _as_words(cells: Any) -> NDArray[Any]:
+    import pandas as pd
+
+    words = pd.Series(cells, dtype=object)
+    return np.asarray(words.where(words.notna(), "").astype(str), dtype=object)
 
 
 def _as_numbers(cells: Any, name: str, origin: str) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -11,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ai_economist_baselines.reform import household_files as files
+from ai_economist_baselines.reform.household_checks import Reading, checked
 from ai_economist_baselines.reform.household_files import WEEKS
 from ai_economist_baselines.reform.model import LabourSupply
-from ai_economist_env.errors import InputError
+from ai_economist_env.errors import InputError, ValidityWarning
 from ai_economist_env.schedule import Floats
 
 Rows = NDArray[np.intp]
@@ -31,18 +33,49 @@ class Households:
     origin: str
     rows: Rows  # where each household stands in its file
     synthetic: bool = False
+    reading: Reading | None = None  # None unless they come from a table
 
     @classmethod
-    def load(cls, path: str | PathLike[str], model: LabourSupply | None = None) -> Households:
-        """Read CSV or Parquet, with the columns that `model` needs. Without one, only incomes."""
-        return cls(**files.checked(files.read(path, model), model))
+    def load(
+        cls,
+        path: str | PathLike[str],
+        model: LabourSupply | None = None,
+        *,
+        names: files.Names | None = None,
+        drop_unmatched: bool = False,
+    ) -> Households:
+        """Read a table, with the columns that `model` needs. Without one, only incomes.
+
+        It may be CSV (also compressed), Parquet, .xlsx or Stata. `names` says where our columns
+        are in it, as in `{"earnings": "earns*52", "weight": 1}`. `drop_unmatched` leaves out the
+        rows with hours but no pay, or the reverse. Each of `notes` is also a `ValidityWarning`.
+        """
+        return cls._of(files.read(path, model, names), model, drop_unmatched)
 
     @classmethod
     def from_columns(
-        cls, columns: Mapping[str, Any], model: LabourSupply | None = None, origin: str = "table"
+        cls,
+        columns: Mapping[str, Any],
+        model: LabourSupply | None = None,
+        origin: str = "table",
+        *,
+        names: files.Names | None = None,
+        drop_unmatched: bool = False,
     ) -> Households:
         """The same from a data frame or a dict of arrays, in which NaN is an empty cell."""
-        return cls(**files.checked(files.as_table(columns, model, origin), model))
+        return cls._of(files.as_table(columns, model, origin, names), model, drop_unmatched)
+
+    @classmethod
+    def _of(cls, found: files.Found, model: LabourSupply | None, drop: bool) -> Households:
+        households = cls(**checked(found, model, drop))
+        for note in households.notes:
+            warnings.warn(note, ValidityWarning, stacklevel=3)
+        return households
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was doubtful in the table, or left out of it."""
+        return self.reading.notes if self.reading else ()
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write CSV or Parquet, by the suffix."""
@@ -51,7 +84,7 @@ class Households:
     def columns(self) -> dict[str, Floats]:
         """The table as a file has it."""
         personal = dict(self.personal)
-        if "hours" in personal:
+        if "hours" in personal and np.array_equal(np.sign(self.hours), np.sign(self.earnings)):
             wage = np.where(self.hours > 0, self.wage, np.nan)
             personal["wage"] = wage.round(9)  # undoes the rounding error of earnings
             del personal["earnings"]
@@ -73,6 +106,11 @@ class Households:
     def earnings(self) -> Floats:
         """Yearly and gross, by adult."""
         return self.personal["earnings"]
+
+    @property
+    def gross_income(self) -> Floats:
+        """Of the household: earnings and other income."""
+        return np.asarray(self.earnings.sum(axis=0) + self.other_income)
 
     @property
     def hours(self) -> Floats:
@@ -104,9 +142,13 @@ class Households:
         if count >= len(self):
             return self
         kept = np.sort(np.random.default_rng(seed).permutation(np.flatnonzero(self.weight))[:count])
+        return self.taken(kept, self.weight[kept])
+
+    def taken(self, kept: Rows, weight: Floats) -> Households:
+        """The households at the positions `kept`, which may repeat, with new weights."""
         return replace(
             self,
-            weight=self.weight[kept],
+            weight=weight,
             couple=self.couple[kept],
             other_income=self.other_income[kept],
             personal={name: values[:, kept] for name, values in self.personal.items()},

@@ -1,14 +1,20 @@
-"""How households change jobs when the tax changes, given that they chose the job they have.
+"""How households change jobs when the tax changes.
 
-Offers arrive as a Poisson process, and the observed job is the best of them. Let a reform raise
-the utility of offer j, which has the chance p_j of being chosen, by log a_j more than that of the
-observed job. The chance that the best offer then beats the observed job by less than −log u is
+The model chooses offer j with the chance p_j. A reform that raises its utility by log a_j makes
+that p_j a_j / Σ p a, and the expected changes follow from the difference.
+
+To say who moves where, each household also draws a job from p, as the best of offers that arrive
+as a Poisson process. With a_j measured against that job, the chance that the best offer then beats
+it by less than −log u is
 
     1 / (1 + Λ(u)),  Λ(u) = Σ_j p_j max(a_j u − 1, 0).
 
 So the household moves with the chance Λ(1)/(1 + Λ(1)), and given u, moves to j in proportion to
-p_j a_j among the offers with a_j u > 1. Only u is drawn. Under a null reform every a_j is exactly
-1, and nobody moves.
+p_j a_j among the offers with a_j u > 1. Under a null reform every a_j is exactly 1: nobody moves.
+
+The job is drawn, and is not the observed one. A small rise moves people from i to j, and a small
+cut from j to i, in equal numbers only if they start in the proportions p. From the table's jobs,
+any misfit of the model would become a kink at the baseline, however small the reform.
 """
 
 import os
@@ -27,18 +33,19 @@ from ai_economist_baselines.reform.tax_code import TaxCode
 from ai_economist_env.schedule import Floats
 
 _MAX_GAIN = 200.0  # in utility; beyond it a move is as certain as a float can say
+_ROWS = 12  # of a `Response`, as one array
 _MAX_THREADS = 4  # numpy's short calls leave more of them waiting for the interpreter
 
 
 class Response(NamedTuple):
-    """By household. Changes are expected values, against keeping the observed jobs."""
+    """By household. A change has four rows: revenue, hours, workers and disposable income."""
 
+    expected: Floats  # the change, over all the jobs that the household might hold
+    drawn: Floats  # the change expected from the one job drawn
+    income_before: Floats  # disposable, in that job
+    income_if_kept: Floats  # the same after the reform
+    income_if_moved: Floats  # in one drawn new job
     move_chance: Floats
-    income_if_moved: Floats  # disposable, in one drawn new job
-    hours: Floats
-    workers: Floats
-    earnings: Floats
-    income: Floats  # disposable
 
 
 def respond(
@@ -51,10 +58,10 @@ def respond(
     on_progress: Callable[[int], None] = lambda _: None,
 ) -> list[Response]:
     """The response to each reform. The draws depend on the seed alone, and are common to all."""
-    results = np.zeros((len(reforms), len(Response._fields), len(households)))
+    results = np.zeros((len(reforms), _ROWS, len(households)))
     tasks: list[tuple[Block, Sampler]] = []
     for kind in by_kind(model, households):
-        sampler = Sampler.for_model(kind, baseline, np.random.default_rng([seed, 2]))
+        sampler = Sampler.for_model(kind, baseline, np.random.default_rng([seed, 2]), bounded=True)
         tasks += [(block, sampler) for block in kind.split(draws)]
 
     def work(index: int) -> int:
@@ -69,7 +76,7 @@ def respond(
                 on_progress(done * len(reforms))
         finally:
             pool.shutdown(cancel_futures=True)
-    return [Response(*result) for result in results]
+    return [Response(result[:4], result[4:8], *result[8:]) for result in results]
 
 
 def transitions(chances: Floats, gains: Floats, uniform: Floats) -> tuple[Floats, Floats]:
@@ -98,31 +105,42 @@ def _of_block(
     reforms: Sequence[TaxCode],
     draws: int,
     random: np.random.Generator,
-) -> list[Response]:
+) -> list[Floats]:
     model, beta, other = block.model, block.coefficients(), block.other_income
     offers = sampler.draw(beta, lattice(block, draws, random))
-    for_margin, for_job = random.random((2, block.rows.size))
-    # The observed job comes first.
-    hours = np.concatenate([block.observed("hours"), offers.hours], axis=2)
-    earnings = np.concatenate([block.observed("earnings"), offers.earnings], axis=2)
+    for_start, for_margin, for_job = random.random((3, block.rows.size))
+    earnings = offers.earnings
     before = baseline.disposable(earnings, other)
     utility_before = income_utility(model, beta, before)
-    chances = sampler.chances(block, beta, offers, before[:, 1:])
-    changes = [_against_observed(values.sum(axis=0)) for values in (hours, hours > 0, earnings)]
+    chances = sampler.chances(block, beta, offers, before)
+    everyone, held = np.arange(block.rows.size), pick(chances, for_start)
 
+    def against_held(values: Floats) -> Floats:
+        return np.subtract(values, values[everyone, held, None], dtype=np.float64)
+
+    gross, hours, workers = (
+        against_held(values.sum(axis=0)) for values in (earnings, offers.hours, offers.hours > 0)
+    )
     responses = []
     for code in reforms:
         after = code.disposable(earnings, other)
-        gains = _against_observed(income_utility(model, beta, after) - utility_before)
+        gains = against_held(income_utility(model, beta, after) - utility_before)
+        extra = chances * np.expm1(np.minimum(gains, _MAX_GAIN))
+        total = extra.sum(axis=1, keepdims=True)
+        shifts = (extra - chances * total) / (1 + total)
         move_chance, shares = transitions(chances, gains, for_margin)
-        moved = after[np.arange(block.rows.size), 1 + pick(shares, for_job)]
-        expected = [move_chance * _dot(shares, x) for x in (*changes, _against_observed(after))]
-        responses.append(Response(move_chance, moved, *expected))
+        income = against_held(after)
+        changes = (gross - income, hours, workers, income)
+        rows = [
+            *(_dot(shifts, change) for change in changes),
+            *(move_chance * _dot(shares, change) for change in changes),
+            before[everyone, held],
+            after[everyone, held],
+            after[everyone, pick(shares, for_job)],
+            move_chance,
+        ]
+        responses.append(np.array(rows))
     return responses
-
-
-def _against_observed(values: Floats) -> Floats:
-    return np.subtract(values[:, 1:], values[:, :1], dtype=np.float64)
 
 
 def _dot(left: Floats, right: Floats) -> Floats:

@@ -15,7 +15,9 @@ from ai_economist_baselines.reform.model import HOURS_IN_WEEK, LabourSupply
 from ai_economist_env.schedule import Floats
 
 LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
-_INCOME_FLOOR = 0.01  # of the reference income; Box-Cox utility needs an income above 0
+INCOME_FLOOR = 0.01  # of the reference income; Box-Cox utility needs an income above 0
+_WAGE_CEILING = 4.0  # in deviations of the log wage
+_LONG_WEEK = 50.0
 _NEARLY_LOG = 1e-4  # an exponent below which the series is more exact than the formula
 
 
@@ -53,6 +55,25 @@ def log_attraction(model: LabourSupply, beta: Coefficients, jobs: Jobs, income: 
     if len(leisure) == 2:
         total += beta["cross", 0] * leisure[0] * leisure[1]
     return total
+
+
+def runs_away(model: LabourSupply, beta: Coefficients, jobs: Jobs) -> NDArray[np.bool_]:
+    """Offers far from any data, where V grows without sense and one rare draw decides a result.
+
+    A power of income outruns the normal tail of the log wage. And the product of two partners'
+    leisure terms, both far below 0, can make each long week better for being longer.
+    """
+    beyond = np.zeros(jobs.hours.shape[1:], dtype=np.bool_)
+    for adult, (hours, log_wage) in enumerate(zip(*jobs, strict=True)):
+        ceiling = beta["wage", adult] + _WAGE_CEILING * np.exp(beta["log_sigma", adult])
+        beyond |= (log_wage > ceiling) & (hours > 0)
+    if len(jobs.hours) == 1:
+        return beyond
+    craving = jobs.hours.min(axis=0) > _LONG_WEEK
+    for adult, hours in enumerate(jobs.hours):
+        leisure = _box_cox(_log_leisure(model, hours), beta["leisure_exponent", adult].item())
+        craving &= beta["leisure", 1 - adult] + beta["cross", 0] * leisure < 0
+    return np.asarray(beyond | craving)
 
 
 def derivatives(
@@ -113,7 +134,7 @@ def _peaks(model: LabourSupply, hours: Floats) -> list[tuple[str, NDArray[np.boo
 
 
 def _log_income(model: LabourSupply, income: Floats) -> Floats:
-    return np.log(np.maximum(income / model.reference_income, _INCOME_FLOOR))
+    return np.log(np.maximum(income / model.reference_income, INCOME_FLOOR))
 
 
 def _log_leisure(model: LabourSupply, hours: Floats) -> Floats:

@@ -14,7 +14,13 @@ from scipy.special import ndtri
 
 from ai_economist_baselines.reform.blocks import Block, Coefficients
 from ai_economist_baselines.reform.model import LabourSupply
-from ai_economist_baselines.reform.ruro import LOG_ROOT_TWO_PI, Jobs, log_attraction, probabilities
+from ai_economist_baselines.reform.ruro import (
+    LOG_ROOT_TWO_PI,
+    Jobs,
+    log_attraction,
+    probabilities,
+    runs_away,
+)
 from ai_economist_baselines.reform.tax_code import TaxCode
 from ai_economist_env.errors import InputError
 from ai_economist_env.schedule import Floats
@@ -63,6 +69,7 @@ class Sampler:
     """The sampling density for one kind of household. The adults' jobs are independent in it."""
 
     densities: list[_Density]
+    bounded_by: LabourSupply | None = None  # a model whose runaway offers are never chosen
 
     @classmethod
     def for_choices(cls, block: Block, beta: Coefficients, chosen: Jobs) -> Sampler:
@@ -70,9 +77,12 @@ class Sampler:
         return cls._broad(block)._refitted(beta, chosen, np.ones(chosen.hours.shape[1:]))
 
     @classmethod
-    def for_model(cls, block: Block, code: TaxCode, random: np.random.Generator) -> Sampler:
+    def for_model(
+        cls, block: Block, code: TaxCode, random: np.random.Generator, *, bounded: bool = False
+    ) -> Sampler:
         """Fitted, by two rounds of importance sampling, to what the model would have chosen."""
-        pilot, sampler = block.thinned(_PILOT_HOUSEHOLDS), cls._broad(block)
+        bounds = block.model if bounded else None
+        pilot, sampler = block.thinned(_PILOT_HOUSEHOLDS), cls(cls._broad(block).densities, bounds)
         beta = pilot.coefficients()
         for _ in range(2):
             jobs = sampler.draw(beta, lattice(pilot, _PILOT_DRAWS, random))
@@ -94,6 +104,8 @@ class Sampler:
         for adult, density in enumerate(self.densities):
             z = _standardised(beta, jobs, adult)
             total += density.log_density(jobs.hours[adult], z, beta["log_sigma", adult])
+        if self.bounded_by is not None:
+            total[runs_away(self.bounded_by, beta, jobs)] = np.inf
         return total
 
     def chances(self, block: Block, beta: Coefficients, jobs: Jobs, income: Floats) -> Floats:
@@ -119,7 +131,8 @@ class Sampler:
             [
                 density.refitted(jobs.hours[adult], _standardised(beta, jobs, adult), weights)
                 for adult, density in enumerate(self.densities)
-            ]
+            ],
+            self.bounded_by,
         )
 
 

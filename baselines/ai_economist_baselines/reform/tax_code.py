@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ai_economist_baselines.reform.config import Reform, ReformConfig, TaxRules
+from ai_economist_baselines.reform.currencies import currency_code
 from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.schedules import ScheduleSpec, find_schedule, is_planner_name
 from ai_economist_env.errors import InputError
@@ -30,9 +31,9 @@ class TaxCode:
     rules: TaxRules = field(default_factory=TaxRules)
 
     def taxable(self, earnings: Floats, other_income: Floats | float = 0.0) -> Floats:
-        """The tax base, with a leading axis for the taxpayers."""
+        """The tax base, with a leading axis for the taxpayers. A loss counts as no earnings."""
         rules = self.rules
-        base = earnings * (1 - rules.contribution_rate)
+        base = np.maximum(earnings, 0) * (1 - rules.contribution_rate)
         base -= np.minimum(rules.expense_rate * base, rules.expense_cap)
         if rules.tax_other_income:
             base += other_income / len(earnings)
@@ -43,6 +44,13 @@ class TaxCode:
         income_tax = self.schedule.tax(self.taxable(earnings, other_income))
         rest = np.where(earnings > 0, self.rules.contribution_rate * earnings, -self.rules.benefit)
         return np.asarray(income_tax.sum(axis=0) + rest.sum(axis=0))
+
+    def net_tax_of(self, households: Households) -> Floats:
+        """The same for each household of a table."""
+        tax = np.empty(len(households))
+        for rows, earnings in households.earnings_by_size():
+            tax[rows] = self.net_tax(earnings, households.other_income[rows])
+        return tax
 
     def disposable(self, earnings: Floats, other_income: Floats | float = 0.0) -> Floats:
         """A household's income after tax and benefits."""
@@ -73,7 +81,7 @@ def code_for(
     """The code with the schedule `spec` put into the households' currency, and the scale used."""
     schedule = find_schedule(spec)
     mean = _mean_taxable(TaxCode(schedule, config.rules), households)
-    if schedule.source.get("currency") == config.currency:
+    if currency_code(schedule.source.get("currency", "?")) == currency_code(config.currency):
         scale = 1.0
     elif config.scale is not None:
         scale = config.scale

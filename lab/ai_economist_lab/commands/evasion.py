@@ -1,14 +1,14 @@
 """`ai-economist evasion`: what evasion does to the income distribution under a schedule."""
 
-import warnings
 from typing import Annotated, Any
 
 import typer
 
 from ai_economist_env.errors import InputError, SolverError
-from ai_economist_lab.console import ForceOption, JsonOption, SetOption, err, print_json
+from ai_economist_lab.console import ForceOption, JsonOption, SetOption, err, print_json, print_note
 from ai_economist_lab.folders import check_folder, new_folder
 from ai_economist_lab.solving.options import ConfigOption, PlotOption, check_outputs
+from ai_economist_lab.stress.notes import collected_notes
 from ai_economist_lab.stress.options import ReportOption, ScheduleOption
 
 
@@ -40,7 +40,6 @@ def evasion(
 ) -> None:
     """Solve the kinetic model of tax evasion, under the paper's rates or any schedule."""
     from ai_economist_baselines.evasion import EvasionConfig, build_society, compare_evasion
-    from ai_economist_env.conversion import ClippedRateWarning
     from ai_economist_env.settings import load_settings, merge, parse_overrides
     from ai_economist_lab.solving.output import save_plot
     from ai_economist_lab.stress import evasion_report as report
@@ -57,18 +56,17 @@ def evasion(
     settings = load_settings(
         EvasionConfig, "evasion", config, merge(parse_overrides(overrides), given)
     )
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ClippedRateWarning)
+    with collected_notes() as warned:
         society = build_society(settings, schedule)
-    notes = [str(warning.message) for warning in caught]
     results = compare_evasion(society)
     if not results.converged:
         raise SolverError(
             "the steady state did not converge; move the mean income away from the end classes"
         )
 
+    notes = [*warned, *report.fitted_mean(results, given=settings.mean_income is not None)]
     for note in notes:
-        err.print(f"note: {note}")
+        print_note(note)
     page = report.page(results, schedule, notes).save(out or new_folder("evasion"))
     err.print(f"Wrote {page}, with its tables as CSV beside it.")
     if plot:

@@ -1,12 +1,14 @@
 """An estimate of the labour-supply model, as JSON and in the terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ai_economist_baselines.reform import Elasticity, LabourSupply
+from ai_economist_baselines.reform import Elasticity, HoursFit, LabourSupply
 from ai_economist_lab.console import out
 from ai_economist_lab.report.page import Estimate, Table
+from ai_economist_lab.stress.fit_table import describe_fit, show_fit
 from ai_economist_lab.stress.tables import print_table
+from ai_economist_lab.stress.understood import Understood
 
 _SURVEY = "Bargain and Peichl (2016), IZA Journal of Labor Economics 5:10, table 3"
 _PUBLISHED = (
@@ -18,12 +20,21 @@ _PUBLISHED = (
 
 
 def describe(
-    model: LabourSupply, groups: Mapping[str, Elasticity], synthetic: bool, *, mroz: bool
+    model: LabourSupply,
+    groups: Mapping[str, Elasticity],
+    fit: HoursFit | None,
+    understood: Understood,
+    notes: Sequence[str],
+    *,
+    mroz: bool,
 ) -> dict[str, Any]:
     """The document of `--json`."""
     report = {
         **(model.fit.model_dump() if model.fit else {}),
-        "synthetic": synthetic,
+        "synthetic": understood.households.synthetic,
+        "understood": understood.describe(),
+        "notes": notes,
+        "hours_fit": describe_fit(fit),
         "parameters": model.parameters,
         "elasticities": {role: each._asdict() for role, each in groups.items()},
     }
@@ -34,12 +45,13 @@ def describe(
     return report
 
 
-def show(report: Mapping[str, Any]) -> None:
+def show(report: Mapping[str, Any], fit: HoursFit | None) -> None:
     errors = report["standard_errors"]
     columns = {"Parameter": "", "Estimate": ".4f", "Standard error": ".4f"}
     rows = [(name, value, errors.get(name)) for name, value in report["parameters"].items()]
     print_table(Table("", "", columns, rows))
-    if report["converged"]:
+    if fit:
+        show_fit(fit)
         _show_groups(report["elasticities"])
     if report["converged"] and "published" in report:
         columns = {"Published, of hours": "", "Study": "", "From": ".2f", "To": ".2f"}
@@ -47,25 +59,13 @@ def show(report: Mapping[str, Any]) -> None:
         out.print(f"The published ranges are from {_SURVEY}.")
     out.print(
         f"{'Converged' if report['converged'] else 'NOT CONVERGED'} after {report['iterations']} "
-        f"iterations on {report['households']:,} {'synthetic ' * report['synthetic']}households. "
+        f"iterations on {report['households']:,} {'synthetic ' * report['synthetic']}rows. "
         f"Log-likelihood: {report['log_likelihood']:,.2f}."
     )
 
 
 def _show_groups(groups: Mapping[str, Mapping[str, float]]) -> None:
     measures = ("hours", "participation")
-    levels = [
-        [role, *(each[f"{kind}_{name}"] for name in measures for kind in ("observed", "predicted"))]
-        for role, each in groups.items()
-    ]
-    columns = {
-        "Group": "",
-        "Hours": ".1f",
-        "predicted": ".1f",
-        "Working": ".1%",
-        "predicted ": ".1%",
-    }
-    print_table(Table("", "", columns, levels))
     elasticities = [
         [role, *(Estimate(each[name], 1.96 * each[f"{name}_se"]) for name in measures)]
         for role, each in groups.items()

@@ -1,5 +1,6 @@
 """The results of the kinetic model: as JSON, in the terminal, as a page and as a figure."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -50,6 +51,20 @@ def describe(results: Comparisons) -> dict[str, Any]:
     }
 
 
+def fitted_mean(results: Comparisons, *, given: bool) -> list[str]:
+    """The note that the match with the paper has a free constant, wherever that is in play."""
+    mean, paper = results.given.society.mean_income, build_society().mean_income
+    note = (
+        f"The paper states no mean income. {paper:.4g} was fitted to its table 1, so a match with "
+        "that table has one free constant and is no independent check."
+    )
+    if math.isclose(mean, paper):
+        return [note]
+    if not given:
+        return [f"{note} The mean here, {mean:.4g}, lies as far between the end classes."]
+    return [f"{note} This run has a mean of {mean:.4g}."] if _paper_gaps(results) else []
+
+
 def show(results: Comparisons) -> None:
     for table in (_sectors(results.given), _patterns(results), _levels(results)):
         print_table(table)
@@ -62,7 +77,7 @@ def page(results: Comparisons, schedule: str | None, notes: Sequence[str]) -> Pa
         f"Tax evasion under {schedule}" if schedule else "Tax evasion", _headline(results)
     )
     for note in notes:
-        report.note(f"For the model, {note}.")
+        report.note(f"{note[0].upper()}{note[1:].removesuffix('.')}.")
     panels = [panel.chart() for panel in _panels(results)]
     report.section(
         "With and without evasion",
@@ -173,7 +188,10 @@ def _levels(results: Comparisons) -> Table:
     if paper := _paper_gaps(results):
         columns["In the paper"] = ".1%"
         rows = [[*row, gap] for row, gap in zip(rows, paper, strict=True)]
-    return Table("levels", "By the level of evasion", columns, rows)
+    caption = "By the level of evasion"
+    if paper:
+        caption += "; the default mean income was fitted to the paper's column"
+    return Table("levels", caption, columns, rows)
 
 
 def _panels(results: Comparisons) -> list[_Panel]:

@@ -19,9 +19,38 @@ ScaleOption = Annotated[
 TaxConfigOption = Annotated[
     str | None, typer.Option(help="A reform config, for the tax under which jobs are chosen.")
 ]
+CurrencyOption = Annotated[
+    str | None, typer.Option(help="The households' currency. [default: EUR]")
+]
+ColumnOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="NAME=HEADING",
+        help="Where a column is in your table: earnings=e00200, 'earnings=weekly*52', "
+        "'female=sex==2' or weight=1. Repeat it for more.",
+    ),
+]
+DropOption = Annotated[
+    bool,
+    typer.Option("--drop-unmatched", help="Leave out rows with hours but no pay, or the reverse."),
+]
+TABLE_FORMATS = "CSV (also compressed), Parquet, .xlsx or Stata"
 ReportOption = Annotated[
     Path | None, typer.Option(help="A folder for report.html and its CSVs. [default: in reports/]")
 ]
+
+
+def column_names(pairs: Sequence[str] | None) -> dict[str, str]:
+    """The values of --column, by our names."""
+    names: dict[str, str] = {}
+    for pair in pairs or ():
+        name, equals, heading = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f"--column {pair:.80}: write NAME=HEADING, as in earnings=e00200")
+        if names.setdefault(name, heading) != heading:
+            raise InputError(f"--column: {name:.80} is given twice; keep one")
+    return names
 
 
 def check_file(out: Path | None, suffixes: Sequence[str], force: bool) -> None:

@@ -5,15 +5,25 @@ from collections.abc import Callable
 import numpy as np
 
 from ai_economist_baselines.reform import Assessment, Effects
-from ai_economist_baselines.reform.assessment import DECILES
-from ai_economist_baselines.reform.distribution import PERCENTILES, ratio
+from ai_economist_baselines.reform.distribution import DECILES, PERCENTILES, ratio
 from ai_economist_env.schedule import Floats
 from ai_economist_lab.report.charts import Chart, Series, bar_chart, line_chart
 from ai_economist_lab.report.page import Page
+from ai_economist_lab.stress.fit_table import fit_table
 from ai_economist_lab.stress.reform_report import Run
 from ai_economist_lab.stress.tables import fields
 
-_TABLES = ("revenue", "welfare", "deciles", "baseline", "curves", "schedules")
+_TABLES = (
+    "understood",
+    "reforms",
+    "revenue",
+    "welfare",
+    "fit",
+    "deciles",
+    "baseline",
+    "curves",
+    "schedules",
+)
 FILES = ("report.html", *(f"{name}.csv" for name in _TABLES))
 _DECILES = np.arange(1, DECILES + 1)
 
@@ -22,7 +32,19 @@ def page(run: Run) -> Page:
     report = Page(f"Reforms of {run.result.config.schedule}", run.headline())
     for note in run.notes():
         report.note(note)
+    report.section("What was understood")
+    report.table(*fields(run.understood.table()))
+    columns = {"Reform": "", "What it changes": ""}
+    report.table("reforms", "The reforms", columns, run.changes().items())
     _add_summary(report, run)
+    if run.result.fit:
+        report.section(
+            "Fit of the model",
+            "The table's own hours and earnings, beside those that the labour-supply model "
+            "predicts for the same households under the baseline. Responses are the model's, so "
+            "they describe the table only as far as these agree.",
+        )
+        report.table(*fields(fit_table(run.result.fit)))
     _add_deciles(report, run)
     _add_curves(report, run.result)
     _add_method(report, run)
@@ -36,6 +58,9 @@ def _add_summary(report: Page, run: Run) -> None:
         "A mechanical change arises if everyone keeps their job, and a behavioural one from those "
         "who do not. Welfare is mean disposable income × (1 − Gini). A reform goes in an optimal "
         "direction if welfare rises, and neither revenue nor hours fall.",
+        "Intervals take the labour-supply model as true. Its own error is usually far larger."
+        if run.model
+        else "",
     )
     revenue, welfare = run.summaries()
     report.table(*fields(revenue))
@@ -83,9 +108,10 @@ def _add_deciles(report: Page, run: Run) -> None:
         }
     report.section(
         "By decile",
-        "Changes for each tenth of the adults, ranked by disposable income before the reform. "
-        "Those who take up work start low in that ranking, and those who give it up start higher, "
-        "so a cut and a rise are not mirror images.",
+        "Changes for each tenth of the adults, ranked by disposable income before the reform: "
+        "the table's for mechanical changes, and the model's for behavioural ones. Those who "
+        "take up work start low, and those who give it up start higher, so by decile "
+        "a cut and a rise are not mirror images.",
     )
     charts = [
         line_chart(
@@ -150,18 +176,15 @@ def _add_curves(report: Page, result: Assessment) -> None:
 
 
 def _add_method(report: Page, run: Run) -> None:
-    result, rules = run.result, run.result.code.rules
+    result = run.result
     report.section(
         "Method",
         f"The households come from {run.households.origin}. Amounts are yearly, in "
-        f"{result.config.currency}. Contributions take {rules.contribution_rate:.2%} of earnings; "
-        f"{rules.expense_rate:.0%} of the rest, up to {rules.expense_cap:,.0f}, is deducted; and "
-        f"the schedule applies to each {rules.unit}. An adult without earnings receives "
-        f"{rules.benefit:,.0f}. Revenue is the income tax and contributions, less benefits.",
-        f"Responses follow the RURO model '{run.model_name}' (Green and Sonnewald 2024), given "
-        f"each household's observed jobs, with {result.config.draws} offers a household that "
-        f"are the same for all reforms (seed {run.seed}). Intervals are 95%, over the households "
-        "and the draws; they leave out the uncertainty of the model's parameters."
+        f"{result.config.currency}. Revenue is the income tax and contributions, less benefits.",
+        f"Responses follow the RURO model '{run.model_name}' (Green and Sonnewald 2024): the "
+        f"change in each household's chances of choosing a job, over {result.config.draws} "
+        f"offers that are the same for all reforms (seed {run.seed}). Intervals are 95%, over the "
+        "households and the draws; they leave out the uncertainty of the model's parameters."
         if run.model
         else "",
     )

@@ -1,18 +1,23 @@
 """The effects of reforms as JSON, and the summary that the terminal and the page share."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ai_economist_baselines.reform import Assessment, Effects, Households, LabourSupply, TaxCode
-from ai_economist_baselines.reform.blocks import wages_over_offers
+from ai_economist_baselines.reform.caveats import model_notes, revenue_parts
 from ai_economist_baselines.reform.distribution import PERCENTILES
 from ai_economist_lab.console import out, printable
+from ai_economist_lab.estimates import format_number
 from ai_economist_lab.report.page import Estimate, Table
 from ai_economist_lab.solving.output import print_rows
+from ai_economist_lab.stress.fit_table import describe_fit, show_fit
+from ai_economist_lab.stress.reform_words import changes
+from ai_economist_lab.stress.understood import Understood, counted
 
 VERSION = 1
-_WAGE_MISFIT = 2.0  # a factor between observed and offered wages that suggests other units
+_REFORMS_NAMED = 8  # in the headline
 _REFORMS_ACROSS = 4  # that fit a terminal side by side
 
 Measures = dict[str, tuple[str, Callable[[Effects], Any]]]  # by label: a format, and the figure
@@ -27,6 +32,12 @@ class Run:
     model: LabourSupply | None
     model_name: str
     seed: int
+    warned: Sequence[str] = ()  # while the files were read
+
+    @property
+    def understood(self) -> Understood:
+        config = self.result.config
+        return Understood(self.households, self.result.code, str(config.schedule), config.currency)
 
     def notes(self) -> list[str]:
         """What a reader must know before trusting the figures."""
@@ -35,34 +46,19 @@ class Run:
             notes.append("The households are synthetic, and describe no real population.")
         if self.model is None:
             notes.append("Only mechanical effects are shown: nobody changes jobs.")
-        elif self.model.fit is None:
-            notes.append(
-                f"The labour-supply model '{self.model_name}' has assumed parameters. "
-                "'ai-economist estimate' fits them to a table."
-            )
-        elif not self.model.fit.converged:
-            notes.append(
-                f"The estimate in {self.model_name} did not converge ({self.model.fit.message}). "
-                "Do not rely on the behavioural effects."
-            )
-        misfit = wages_over_offers(self.model, self.households) if self.model else 1.0
-        if not 1 / _WAGE_MISFIT < misfit < _WAGE_MISFIT:
-            notes.append(
-                f"The table's wages are {misfit:.3g} times those that the model offers. Check that "
-                "they are hourly and in the model's currency, or estimate a model on this table."
-            )
-        return notes + [
-            f"One unit of {name} is taken as {scale:,.6g} {self.result.config.currency}; "
-            "--scale sets another worth."
-            for name, scale in self.result.scales.items()
-            if scale != 1
-        ]
+        notes += [*self.warned, *self.result.notes, *model_notes(self.model)]
+        return list(dict.fromkeys(notes))
+
+    def changes(self) -> dict[str, str]:
+        """What each reform does."""
+        return {name: changes(reform) for name, reform in self.result.config.reforms.items()}
 
     def describe(self) -> dict[str, Any]:
         """The document of `--json`."""
         result = self.result
         return {
             "version": VERSION,
+            "understood": self.understood.describe(),
             "households": len(self.households),
             "synthetic": self.households.synthetic,
             "model": self.model_name if self.model else None,
@@ -70,28 +66,58 @@ class Run:
             "currency": result.config.currency,
             "scales": result.scales,
             "notes": self.notes(),
+            "hours_fit": describe_fit(result.fit),
             "percentiles": PERCENTILES,
             "baseline": {
                 **result.baseline._asdict(),
+                "revenue_parts": revenue_parts(result.code, self.households)._asdict(),
                 "by_decile": result.by_decile._asdict(),
                 "tax_code": _code(result.code),
             },
-            "reforms": {name: _effects(each) for name, each in result.reforms.items()},
+            "reforms": {
+                name: {"changes": text, **_effects(result.reforms[name])}
+                for name, text in self.changes().items()
+            },
         }
 
     def headline(self) -> str:
-        base, currency = self.result.baseline, self.result.config.currency
+        doubts = " Read the notes on the table first." * bool(self.households.notes)
+        return f"{self._baseline()} {self._reforms()} {self._verdict()}{doubts}"
+
+    def _baseline(self) -> str:
+        base, config, table = self.result.baseline, self.result.config, self.households
+        parts = revenue_parts(self.result.code, table)
+        opening = (
+            f"Over {counted(len(table), 'row')}, weighted to stand for "
+            f"{counted(table.weight.sum(), 'synthetic ' * table.synthetic + 'household')}, "
+            f"{config.schedule} raises {format_number(parts.income_tax, ',.0f')} {config.currency}"
+        )
+        if parts.contributions or parts.benefits:
+            opening += (
+                f" in income tax. With contributions of {parts.contributions:,.0f} and benefits of "
+                f"{parts.benefits:,.0f}, net revenue is {format_number(base.revenue, ',.0f')}"
+            )
+        gini = "no Gini" if math.isnan(base.gini) else f"a Gini of {base.gini:.4f}"
+        return f"{opening}. That leaves {base.mean_income:,.0f} an adult, with {gini}."
+
+    def _reforms(self) -> str:
+        phrases = [f"“{name}” {text}" for name, text in self.changes().items()]
+        if len(phrases) > _REFORMS_NAMED:
+            phrases[_REFORMS_NAMED:] = [f"{len(phrases) - _REFORMS_NAMED} more are in the report"]
+        return f"{'The reform' if len(phrases) == 1 else 'Of the reforms,'} {'; '.join(phrases)}."
+
+    def _verdict(self) -> str:
+        if not self.result.baseline.gini <= 1:
+            return "Incomes are negative or nil, so the Gini and welfare allow no verdict."
         optimal = [name for name, each in self.result.reforms.items() if each.optimal_direction]
         verdict = (
             f"In an optimal direction: {', '.join(optimal)}."
             if optimal
             else "No reform raises welfare without lowering revenue or hours."
         )
-        return (
-            f"Over {len(self.households):,} {'synthetic ' * self.households.synthetic}households, "
-            f"{self.result.config.schedule} raises {base.revenue:,.0f} {currency} net, and leaves "
-            f"{base.mean_income:,.0f} an adult with a Gini of {base.gini:.4f}. {verdict}"
-        )
+        if self.result.fit and not self.result.fit.fits:
+            verdict += " The labour-supply model does not fit this table: distrust the responses."
+        return verdict
 
     def summaries(self) -> tuple[Table, Table]:
         """The changes from the baseline: in revenue and work, and in incomes."""
@@ -134,6 +160,8 @@ class Run:
 
     def show(self) -> None:
         """The summaries on their side, and without intervals, so that they fit."""
+        if self.result.fit:
+            show_fit(self.result.fit)
         rows = [
             [label, *(cell.partition(" ± ")[0] for cell in cells)]
             for table in self.summaries()
@@ -143,7 +171,7 @@ class Run:
         for first in range(0, len(names), _REFORMS_ACROSS):
             part = slice(first, first + _REFORMS_ACROSS)
             print_rows(["", *names[part]], ([label, *cells[part]] for label, *cells in rows))
-        out.print(printable(self.headline()))
+        out.print(printable(self.headline()), soft_wrap=not out.is_terminal)
 
     def _table(self, name: str, caption: str, measures: Measures) -> Table:
         columns = {"Reform": ""} | {label: spec for label, (spec, _) in measures.items()}
