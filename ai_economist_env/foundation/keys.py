@@ -1,6 +1,7 @@
 """A foreign config that is taken apart key by key, so that what is left over can be listed."""
 
 import math
+import re
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -39,6 +40,8 @@ class Keys:
 
     def number(self, key: str, default: float, least: float = 0) -> Any:
         value = self.take(key, default)
+        if isinstance(value, str) and re.fullmatch(r"[0-9]+(\.[0-9]+)?", value):
+            value = float(value) if "." in value else int(value[:30])
         if (
             type(value) is bool
             or not isinstance(value, int | float)
@@ -80,5 +83,7 @@ class Keys:
         if self.differences:
             parts.append(f"What differs: {'; '.join(self.differences)}")
         if left := self.left_out():
-            parts.append(f"Left out, with no counterpart in {read_as}: {', '.join(left)}")
+            parts.append(f"Keys left out for having no counterpart in {read_as}: {', '.join(left)}")
+        else:
+            parts.append("Keys left out for having no counterpart: none")
         warnings.warn(". ".join(parts), ValidityWarning, stacklevel=4)

@@ -10,7 +10,7 @@ from ai_economist_env.errors import InputError, ValidityWarning
 from ai_economist_env.reading import read_text
 
 _LETTER_OF_WORDS = re.compile(r"[^\W\d_wsa]", re.IGNORECASE)
-_EMPTY_ROW = re.compile(r'(?:(?:"")?[,;\t])+(?:"")?')
+_EMPTY_ROW = re.compile(r'(?:(?:"")?(?:[,\t] ?|;))+(?:"")?|(?:; )+')
 
 
 def read_map(path: str | PathLike[str]) -> list[str]:
@@ -20,6 +20,8 @@ def read_map(path: str | PathLike[str]) -> list[str]:
     lines = [line for line in all_lines[start:] if line and not _is_comment(line)]
     for delimiter in ",\t;":
         if rows := _spreadsheet_rows(lines, delimiter):
+            if not any("." in line for line in lines):
+                _doubt_margin(rows, path)
             return rows
     if any(";" in line for line in lines):
         return [row for line in lines for row in _foundation_rows(line)]
@@ -76,9 +78,20 @@ def _spreadsheet_rows(lines: list[str], delimiter: str) -> list[str] | None:
         return None
     if any(len(cell) > 1 for row in table for cell in row) or max(map(len, table)) < 2:
         return None
-    if any("." in row for row in table):
-        table = [row for row in table if any(row)]
+    dotted = any("." in row for row in table)
+    table = [row for row in table if any(row) or (len(row) > 1 and not dotted)]
     return ["".join(cell or "." for cell in row) for row in table]
+
+
+def _doubt_margin(rows: list[str], path: str | PathLike[str]) -> None:
+    """Spreadsheets also save cells that were only formatted, and those read as land."""
+    if not rows[-1].strip(".") or all(row.endswith(".") for row in rows):
+        warnings.warn(
+            f"{path}: the empty cells at the bottom or the right were read as land, in a map of "
+            f"{len(rows)} × {len(rows[0])}; write . for land to be sure",
+            ValidityWarning,
+            stacklevel=3,
+        )
 
 
 def _foundation_rows(line: str) -> list[str]:

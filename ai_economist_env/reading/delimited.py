@@ -60,7 +60,7 @@ def _find_header(lines: list[str], origin: str, wanted: Wanted) -> _Header:
     def heads(upper: _Header, lower: _Header) -> bool:
         """Whether `lower` is a record under `upper`, even if its words are names of columns."""
         filled = [sum(map(bool, header.headings)) for header in (upper, lower)]
-        return complete(upper) and (filled[0] >= filled[1] or not complete(lower))
+        return complete(upper) and (filled[0] >= min(filled[1], 3) or not complete(lower))
 
     candidates: list[_Header] = []
     for row, line in enumerate(lines, start=1):

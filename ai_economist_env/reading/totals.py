@@ -87,7 +87,9 @@ def _layouts(records: NDArray[np.intp], count: int) -> list[list[tuple[int, NDAr
 def _worded(grid: Grid) -> Iterator[Any]:
     for position in grid.textual if grid.typed else range(len(grid.headings)):
         column = grid.column(position).cast("string")
-        if (pc.max(column).as_py() or "") >= "A":  # quick: letters sort after digits
+        texts = [chunk.buffers()[2] or b"" for chunk in getattr(column, "chunks", [column])]
+        # Quick, since letters come after digits and their marks.
+        if any(np.frombuffer(text, np.uint8).max(initial=0) >= ord("A") for text in texts):
             yield column
 
 

@@ -91,6 +91,8 @@ def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = floa
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         problem = ", ".join(filter(None, (error.context, error.problem)))
+        if {"\t", " "} <= set("".join(_INDENT.findall(text))) and "block" in problem:
+            problem += "; some lines are indented with tabs, so use spaces throughout"
         raise InputError(f"{origin}: {line}{problem}") from None
     except RecursionError:
         raise InputError(f"{origin}: nested too deeply") from None

@@ -10,7 +10,7 @@ from ai_economist_env.tax_files.fields import Reading
 from ai_economist_env.tax_files.frames import Frame
 
 _STEP = 1 + 1e-9  # by which tables start a bracket above the end of the last
-_ENDLESS = 1e8
+ENDLESS = 1e8
 
 
 def place_bare(
@@ -122,4 +122,4 @@ def _out_of_order(frame: Frame, record: int, limit: float, before: float) -> Exc
 
 def _is_endless(limit: float) -> bool:
     """Whether it is one of the numbers that stand for infinity."""
-    return bool(limit >= _ENDLESS or re.fullmatch("9{6,}", str(int(limit))))
+    return bool(limit >= ENDLESS or re.fullmatch("9{6,}", str(int(limit))))

@@ -1,5 +1,6 @@
 """Picks the columns of limits and of rates, among all that a table has."""
 
+import re
 from typing import NamedTuple
 
 from ai_economist_env.errors import InputError
@@ -42,11 +43,10 @@ def pick_columns(frame: Frame, reading: Reading) -> Columns:
         raise missing(frame.headings, frame.origin, "rate")
     roles = {i: role for i in free if i not in rates and (role := _limit_role(frame, i))}
     if cutoff is not None:
-        uppers = [i for i, role in roles.items() if role == "upper"]
-        if own and len(uppers) != 1:
-            uppers = []
-        lowers = [] if own else [i for i, role in roles.items() if role == "lower"]
-        roles = {cutoff: "limit", **{i: roles[i] for i in (*uppers, *lowers)}}
+        # Our own tables go by their cutoffs, whatever else they hold.
+        whole = own and any(re.fullmatch(r"\D*0[0.,]*\D*", x) for x in frame.columns[cutoff])
+        sided = {i: role for i, role in roles.items() if role != "limit" and not whole}
+        roles = {cutoff: "limit", **sided}
     limits = _one_set(frame, roles, reading)
     label = understand(frame.headings[next(iter(limits.values()))]).label
     alike = [i for i in rates if label and understand(frame.headings[i]).label == label]

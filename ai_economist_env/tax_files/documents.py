@@ -7,6 +7,7 @@ from typing import Any
 from ai_economist_env.reading import read_yaml
 from ai_economist_env.reading.spelling import as_cell
 from ai_economist_env.tax_files import dated
+from ai_economist_env.tax_files.brackets import ENDLESS
 from ai_economist_env.tax_files.fields import Percent, Reading, unquoted
 from ai_economist_env.tax_files.frames import Frame, require_small
 from ai_economist_env.tax_files.headings import understand, words_of
@@ -123,7 +124,8 @@ def _from_lists(node: Mapping[Any, Any]) -> Records | None:
         if len(values) == count - 1 and key not in rates:  # the boundaries between the brackets
             lists[key] = [*values, None] if understand(key).role == "upper" else [0, *values]
         elif len(values) == count + 1 and key not in rates and values[0] == 0:  # with both ends
-            lists[key] = values[:-1]
+            ends = _is_figure(values[-1]) and unquoted(values[-1]) < ENDLESS
+            lists[key] = values if ends else values[:-1]
     count = max(map(len, lists.values()))
     return [{key: x[i] for key, x in lists.items() if i < len(x)} for i in range(count)]
 
@@ -148,10 +150,12 @@ def _gather(node: Mapping[Any, Any], inherited: dict[str, Any], unread: list[str
         if (name := _INHERITED.get("".join(words))) and not _is_nested(value):
             inherited[name] = value
         elif _has_figure(value) and not _NO_FIGURE & set(words) and not _holds_schedule(value):
-            unread += [] if key == "metadata" else [str(key)]
+            unread += [] if key in ("metadata", "brackets") else [str(key)]
 
 
 def _has_figure(value: Any) -> bool:
+    if isinstance(value, list):
+        return any(isinstance(each, Mapping) and _has_figure(each) for each in value)
     values = value.values() if isinstance(value, Mapping) else [value]
     return any(_is_figure(each) and each for each in values)
 

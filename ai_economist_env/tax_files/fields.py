@@ -45,7 +45,9 @@ class Reading:
             return
         listed = ", ".join(f"{name!r:.40}" for name in names[:12])
         note = f"the {kind}s {listed} were" if len(names) > 1 else f"the {kind} {listed} was"
-        means = [name for name in names if re.search(r"mean|av(era)?g|income$", name.lower())]
+        means = [
+            name for name in names if re.search(r"^(?!.*rate).*(mean|av(era)?g)", name.lower())
+        ]
         hint = f"; if {means[0]!r:.40} is the mean income, call it mean_income" if means else ""
         self.notes.append(f"{note} not read{hint}")
 

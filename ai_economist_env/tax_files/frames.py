@@ -1,10 +1,12 @@
 """A small table of text, and the choice of one schedule among those that it holds."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from itertools import groupby
 
 from ai_economist_env.errors import InputError
@@ -42,7 +44,8 @@ def without_remarks(frame: Frame, reading: Reading) -> Frame:
     kept, titles, title, remarks = [], [], "first", []
     for record, cells in enumerate(zip(*frame.columns, strict=True)):
         filled = [cell for cell in cells if cell]
-        if filled == [heading for heading in frame.headings if heading]:
+        ruled = all(re.fullmatch(r":?-{3,}:?|```\w*", cell) for cell in filled)  # Markdown
+        if ruled or filled == [heading for heading in frame.headings if heading]:
             continue
         alone = len(filled) == 1 and re.search(r"[^\W\d_]{3}", filled[0])
         if alone and limits_in(filled[0]) is None and not re.match(r"\W*\d+ ?%", filled[0]):
@@ -69,7 +72,7 @@ def one_schedule(
 ) -> tuple[Frame, set[int]]:
     """The records of the chosen schedule, and those of `others` that told the schedules apart."""
     keys: set[int] = set()
-    labels = {i: _filled_down(frame.columns[i]) for i in others}
+    labels = {i: _labels(frame.columns[i]) for i in others}
     records = list(range(len(frame.rows)))
     while True:
         values = {i: [labels[i][r] for r in records] for i in others if i not in keys}
@@ -85,15 +88,30 @@ def one_schedule(
             by = f", by {frame.headings[position]!r:.40}" if frame.headings[position] else ""
             chosen = reading.choices.one_of([*dict.fromkeys(values[position])], f"schedules{by}")
         keys.add(position)
+        _doubt_strays(frame, dict(zip(records, values[position], strict=True)), chosen, reading)
         records = [record for record in records if labels[position][record] == chosen]
 
 
-def _filled_down(column: list[str]) -> list[str]:
-    """A spreadsheet's merged cell is saved in its first row alone."""
-    filled = column[:1]
-    for cell in column[1:]:
-        filled.append(cell or filled[-1])
-    return filled
+def _labels(column: list[str]) -> list[str]:
+    """Each label in its first spelling. A merged cell is saved in its first row alone."""
+    spellings: dict[str, str] = {}
+    labels = [""]
+    for cell in column:
+        plain = unicodedata.normalize("NFKC", cell).casefold().rstrip(".")
+        labels.append(spellings.setdefault(plain, cell) if cell else labels[-1])
+    return labels[1:]
+
+
+def _doubt_strays(frame: Frame, labels: dict[int, str], chosen: str, reading: Reading) -> None:
+    """A bracket that is alone under a label much like the chosen one may be the chosen one's."""
+    counts = Counter(labels.values())
+    for record, label in labels.items():
+        alone = label != chosen and counts[label] == 1
+        if alone and not label.isdecimal() and get_close_matches(label, [chosen], cutoff=0.75):
+            reading.notes.append(
+                f"{frame.record} {frame.rows[record]} is labelled {label!r:.40}, and was not read "
+                f"as part of {chosen!r:.40}"
+            )
 
 
 def _splitting(limits: list[str], values: dict[int, list[str]]) -> list[int]:

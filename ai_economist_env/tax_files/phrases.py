@@ -22,16 +22,17 @@ _OPEN = re.compile(
 _UP_TO = re.compile(
     r"(but )?(not|no) (over|above|exceeding|more than|greater than)|up ?to( and including)?|under"
     r"|below|less( than)?|first|\bto\b|through|bis( zu)?|jusqu a|\ba\b|tot( en met)?|hasta|fino a"
+    r"|(dar)?unter|weniger( als)?"
 )
 _FROM = re.compile(
     r"over|above|(more|greater|higher)( than)?|exceed(s|ing)|in excess of|from|at least|\bup\b"
-    r"|upwards?|onwards?|between|\bab\b|von|uber|mehr( als)?|plus( de)?|a partir de|au dela de"
-    r"|superieur a|\bde\b|vanaf|desde|oltre"
+    r"|upwards?|onwards?|between|\bab\b|von|(dar)?uber|mehr( als)?|plus( de)?|a partir de"
+    r"|au dela de|superieur a|\bde\b|vanaf|desde|oltre"
 )
 _FILLER = re.compile(r"\b(and|or|but|the|on|of|taxable|income|portion|und|et|x|y)\b")
 _NO_TAX = re.compile(r"nil|zero|exempt|no tax|tax free|steuerfrei")
 _RATE_IN_WORDS = re.compile(
-    r"(?:[^%]*?(?:plus|\+) *)?(\d+(?:[.,]\d+)?) ?(?:%|c|cents|per ?cent)"
+    r"(?:[^%]*?(?:plus|\+) *)?(\d+(?:[.,]\d+)?) ?(?:%|c|cents|per ?cent|prozent|pour cent)"
     r"(?: (?:of|on|for|in|above|over) [^%]*)?",
     re.IGNORECASE,
 )
@@ -74,6 +75,8 @@ def limits_in(cell: str, thousands: bool = False) -> Limits | None:
         joined = ups or froms or re.search(r"[-–—−<≤~]|\.\.", rest)
         return Limits(*figures) if joined else None
     before, _, after = (part.strip() for part in _NUMBER.sub("\0", text).partition("\0"))
+    if froms and ups and _UP_TO.search(" ".join(words_of(before))):
+        return None
     if froms or re.search("[>≥]", before) or re.match(r"[-+–—<≤]|to\b", after):
         return Limits(lower=figures[0])
     if ups or re.search("[<≤]", before):

@@ -3,9 +3,6 @@
 import re
 from typing import Any
 
-import numpy as np
-
-from ai_economist_env.errors import InputError
 from ai_economist_env.reading.grids import FIGURE
 from ai_economist_env.reading.spelling import as_cell
 from ai_economist_env.reading.tables import open_grid
@@ -49,23 +46,15 @@ def read_frame(frame: Frame, reading: Reading) -> dict[str, Any]:
 
     figures = read_figures(frame, columns, reading)
     if period is None:
-        fields = _schedule(frame, figures, columns, reading)
+        fields = _schedule(frame, figures, reading)
     else:
-        fields = _timetable(frame, frame.columns[period], figures, columns, reading)
+        fields = _timetable(frame, frame.columns[period], figures, reading)
     _note_the_rest(frame, columns, [i for i in others if i not in keys], reading)
     return fields | figures.scalars
 
 
-def _schedule(frame: Frame, figures: Figures, columns: Columns, reading: Reading) -> dict[str, Any]:
-    lower, upper = figures.lower, figures.upper
-    if columns.own and len(columns.limits) > 1 and not np.isnan(lower).any():
-        try:  # our own tables go by their cutoffs, whatever else they hold
-            to_cutoffs(frame, lower, upper, reading)
-        except InputError as conflict:
-            problem = str(conflict).removeprefix(f"{frame.origin}: ").partition(";")[0]
-            reading.notes.append(f"{problem}; the upper limits were not read")
-        upper = np.full_like(upper, np.nan)
-    cutoffs, records = to_cutoffs(frame, lower, upper, reading)
+def _schedule(frame: Frame, figures: Figures, reading: Reading) -> dict[str, Any]:
+    cutoffs, records = to_cutoffs(frame, figures.lower, figures.upper, reading)
     return {"cutoffs": cutoffs, "rates": [0.0 if i is None else figures.rates[i] for i in records]}
 
 
@@ -76,7 +65,7 @@ def _counts_periods(frame: Frame, period: int, limit: int) -> bool:
 
 
 def _timetable(
-    frame: Frame, periods: list[str], figures: Figures, columns: Columns, reading: Reading
+    frame: Frame, periods: list[str], figures: Figures, reading: Reading
 ) -> dict[str, Any]:
     groups: dict[int, list[int]] = {}
     for record, period in enumerate(periods):
@@ -85,7 +74,7 @@ def _timetable(
     for _, records in sorted(groups.items()):
         rates = [figures.rates[i] for i in records]
         part = Figures(figures.lower[records], figures.upper[records], rates, {})
-        rows.append(_schedule(frame.only(records), part, columns, reading))
+        rows.append(_schedule(frame.only(records), part, reading))
         if rows[-1]["cutoffs"] != rows[0]["cutoffs"]:
             raise frame.complaint(
                 records[0], "every period needs a row for each of the same cutoffs"

@@ -47,11 +47,11 @@ def test_foundations_form_of_the_papers_economy_is_the_default_one(tmp_path):
     config, notes = said(load_config, tmp_path / "config.yaml")
     assert config == load_config()
     assert "stands in for quadrant_25x25" in notes
-    assert re.search("Left out.*tax_annealing_schedule, general, agent_policy", notes)
+    assert re.search("left out.*tax_annealing_schedule, general, agent_policy", notes)
 
 
 def test_absent_keys_have_foundations_defaults():
-    env = {"n_agents": 6, "episode_length": 500, "components": [("Build", {"payment": 12})]}
+    env = {"n_agents": 6, "episode_length": "500", "components": [("Build", {"payment": 12})]}
     for given in (env, {"env": env}):
         config, notes = said(load_config, given)
         assert (config.workers.count, config.episode_length) == (6, 500)
@@ -209,3 +209,11 @@ def test_empty_rows_go_with_a_maps_title(tmp_path, above, delimiter):
     assert said(load_layout, tmp_path / "m.csv")[0] == ("W...S", ".....", "S.@.W")
     (tmp_path / "m.csv").write_text(f",,,,\n{rows}".replace(",", delimiter))
     assert len(load_layout(tmp_path / "m.csv")) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "size"), [("W,,S\n,@,\n,,\n", "3 × 3"), ("W,S,\n \n@,,\n", "2 × 3")]
+)
+def test_an_empty_margin_of_a_map_is_doubted(tmp_path, text, size):
+    (tmp_path / "m.csv").write_text(text)
+    assert f"as land, in a map of {size}" in said(load_layout, tmp_path / "m.csv")[1]

@@ -107,6 +107,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for 
         ("a: [0,1; 0,2]", "one number or two"),
         ("a: {b: 0,21}", "one number or two"),
         ("a: [1, 2", "line 1"),
+        ("a:\n\tb: 1\n  c: 2", "line 3.*use spaces throughout"),
         ("a: !!python/name:os.getcwd", "constructor"),
         ("a: !!int one", "not valid YAML"),
         ("a: \x07", "not valid YAML"),

@@ -58,8 +58,10 @@ def load(tmp_path):
         "Over $10,000 but not over $40,000;$1,000 plus 20% of the excess over $10,000 / "
         "Over $40,000;$7,000 plus 30c for each $1 over $40,000",
         "Rate,Residents / 10%,<= 10000 / 20%,10000 - 40000 / 30%,> 40000",
+        "|From|Rate| / |---|---| / |0|10 percent| / |10000|20 percent| / |40000|30 percent|",
         "from to rate / 0 10000 10% / 10000 40000 20% / 40000 inf 30%",
         "band,cutoff,rate,year / low,0,.1,2031 / mid,10000,.2,2031 / top,40000,.3,2031",
+        ",band,cutoff,rate,note / 0,low,0,.1,Basic rate / 1,low,10000,.2, / 2,top,40000,.3,",
         "period,cutoff,rate / 1,0,.1 / 2,10000,.2 / 3,40000,.3",
     ],
 )
@@ -84,7 +86,7 @@ def test_tables_that_are_clear(load, text):
         ),
         ("from,rate / 0,.1 / 10000,.2 / 40000,.3 / Source: the law,", THREE, "row 5 on ('Source"),
         ("from (thousands),rate / 0,.1 / 10000,.2 / 40000,.3", THREE, "not multiplied"),
-        ("cutoff,to,rate / 0,5,.1 / 10000,6,.2 / 40000,7,.3", THREE, "upper limits were not read"),
+        ("cutoff,to,rate / 0,5,.1 / 10000,6,.2 / 40000,7,.3", THREE, "'to' was not read"),
         (
             "cutoff,rate (%) / 0,0.1 / 40,0.25",
             TaxSchedule([0, 40], [0.001, 0.0025]),
@@ -118,6 +120,7 @@ def test_what_was_assumed_is_said(load, text, expected, said):
         ("from,rate / 0,0 / over 50,", "row 3: rate: the value is missing"),
         ("from,rate / 0,0 / 10k,.2 / 40000,.3", "row 3: from: '10k' is not a number"),
         ("income,rate / First 100,.1 / Next 200,.2 / over 300,.3", "row 3: .*'Next 200'"),
+        ("income,rate / up to 9 or more,.1 / over 9,.2", "row 2: income: 'up to 9 or more'"),
         ("income,tax / 0,0 / 100,10", "no column 'rate'"),
         ("from,average rate / 0,0% / 100,10%", "no column 'rate'"),
         ("size,rate / 0,0 / 100,.1", "no column 'cutoff'"),
@@ -206,6 +209,13 @@ def test_a_refusal_names_the_choice_that_settles_it(load, name, text, choices):
         load(text, f"{name}#{choice},nobody")
 
 
+def test_a_slip_in_a_label_loses_no_bracket_in_silence(load):
+    text = f"status,cutoff,rate / {LONG}"
+    assert load(text.replace("single,40000", "Single.,40000"), "s.csv#single") == (THREE, "")
+    notes = load(text.replace("single,40000", "singel,40000"), "s.csv#single")[1]
+    assert "row 4 is labelled 'singel'" in notes
+
+
 def test_a_choice_is_made_wherever_a_schedule_is_named(tmp_path):
     path = tmp_path / "a#b.csv"
     path.write_text(f"status,cutoff,rate / {LONG}".replace(" / ", "\n"))
@@ -235,9 +245,16 @@ def test_lists_of_brackets(load, document):
 
 def test_the_keys_beside_a_list_of_brackets(load):
     brackets = [{"min": 0, "max": 20_000, "rate": 0.1}, {"min": 20_000, "max": None, "rate": 0.25}]
-    document = {"currency": "EUR", "meanIncome": 30_000, "allowance": 900, "brackets": brackets}
+    document = {
+        "currency": "EUR",
+        "meanIncome": 30_000,
+        "allowance": [{"n": 900}],
+        "brackets": brackets,
+    }
     schedule, notes = load(json.dumps(document), "s.json")
     assert schedule == TaxSchedule(JOINT.cutoffs, JOINT.rates, mean_income=30_000)
+    with pytest.raises(InputError, match="bracket 3: rate: the value is missing"):
+        load('{"thresholds": [0, 5, 9], "rates": [0, 0.5]}', "s.json")
     assert schedule.source == {"currency": "EUR"} and "'allowance' was not read" in notes
 
 
