@@ -7,7 +7,8 @@ from ai_economist_env.protocols import Planner
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_training.config import load_training_config
 from ai_economist_training.job import WORKERS, make_job
-from ai_economist_training.policies import TrainedWorkers, set_weights
+from ai_economist_training.networks import set_weights
+from ai_economist_training.policies import TrainedWorkers
 from ai_economist_training.ray_start import ray_session
 
 __all__ = ["adapt"]
@@ -45,6 +46,6 @@ def adapt(
         trained = algorithm.export()
     network = job.networks[WORKERS]
     set_weights(network, trained.weights[WORKERS])
-    network.in_bfloat16 = False  # scores do not depend on the CPU
+    network.fast = False  # scores do not depend on the CPU
     info = {**workers.info, "total_steps": job.earlier_steps + trained.steps}
     return TrainedWorkers(network, info, workers.planner_state)

@@ -48,6 +48,8 @@ class NetworkConfig(Section):
     """The heads read the last dense layer as well as the LSTM."""
     shared_value: bool = True
     """Policy and value share one trunk."""
+    trade_logit: float = Field(default=-2.4, ge=-20, le=20)
+    """A worker's first logit of each trade. They are 44 of 50 actions, so at 0 it seldom moves."""
     keep_bias: float = Field(default=0, ge=0, le=20)
     """Added to a planner's logit of keeping a rate, after an episode's first period."""
     rate_spread: Spread | None = None
@@ -115,15 +117,19 @@ class PlannerPolicyConfig(PolicyConfig):
     """As for workers."""
     batch: int = Field(default=600, ge=1, le=1_000_000)
     """Decisions to collect before an update."""
+    subtract_luck: bool = True
+    """Take the effect of the workers' random gather bonuses out of the advantages."""
 
 
 class SamplingConfig(Section):
     """How experience is collected."""
 
     worlds: int = Field(default=200, ge=1)
-    """Worlds in all, shared out among the runners."""
+    """Worlds in all, shared out among the threads."""
     rollout: int = Field(default=40, ge=1, le=10_000)
     """Steps of each world between updates."""
+    stagger: bool = True
+    """Start the worlds' clocks apart, so that every batch holds every part of an episode."""
     accrue_tax: bool = True
     """Reward workers as if tax and transfer were settled on every step. The terms cancel over a
     period, so it brings the consequence of earning forward without changing an episode's return."""
@@ -133,15 +139,16 @@ class ResourcesConfig(Section):
     """Where the work is done."""
 
     runners: int = Field(default=0, ge=0, le=4096)
-    """Remote runners; with 0 the driver samples."""
+    """Remote runners, which send their samples on; with 0 each learner samples its own worlds."""
     learners: int = Field(default=0, ge=0, le=256)
     """Remote learners; with 0 the driver learns."""
     gpus_per_learner: float = Field(default=0, ge=0, le=1)
     """GPUs of each learner."""
-    threads: int = Field(default=1, ge=1, le=256)
-    """Torch threads in each process."""
+    threads: Annotated[int, Field(ge=1, le=256)] | Literal["auto"] = "auto"
+    """Cores of each process. `auto` takes all that it may use, adding learners from 8 cores on;
+    beside any of the three keys above it is 1."""
     precision: Literal["auto", "fp32"] = "auto"
-    """`auto` uses bfloat16 on a CPU that has instructions for it."""
+    """`auto` uses bfloat16 outside the fused code, on a CPU that has instructions for it."""
 
 
 class PhaseOneConfig(Section):
@@ -207,8 +214,8 @@ class TrainingConfig(Section):
             raise ValueError("phase_one.steps and phase_two.steps are both 0: nothing to train")
         if self.sampling.rollout % self.workers_policy.sequence:
             raise ValueError("sampling.rollout must be a multiple of workers_policy.sequence")
-        if self.resources.runners > self.sampling.worlds:
-            raise ValueError("resources.runners must not exceed sampling.worlds")
+        if (self.resources.runners or self.resources.learners) > self.sampling.worlds:
+            raise ValueError("resources.runners and .learners must not exceed sampling.worlds")
         return self
 
     @property

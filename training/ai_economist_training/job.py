@@ -12,8 +12,10 @@ from ai_economist_env.protocols import Planner
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.workers import resolve_workers
 from ai_economist_training.config import LEARNED, PolicyConfig, TrainingConfig
-from ai_economist_training.networks import Interface, Network
-from ai_economist_training.policies import TrainedWorkers, require_fit, set_weights, weights_of
+from ai_economist_training.networks import Interface, Network, set_weights, weights_of
+from ai_economist_training.policies import TrainedWorkers, require_fit
+from ai_economist_training.resources import with_cores
+from ai_economist_training.seats import Alone
 
 WORKERS, PLANNER = "workers", "planner"
 MAX_BATCH_BYTES = 4 * 2**30
@@ -28,6 +30,11 @@ class Job:
     planner: Planner | TaxSchedule | None  # the fixed one
     planner_learns: bool = True  # false keeps a `LearningPlanner` as it is
     earlier_steps: int = 0  # that the workers were trained for before this run
+    alone: Alone | None = None  # without it, all workers learn
+
+    def __deepcopy__(self, memo: object) -> "Job":
+        """RLlib copies its config, and so the job, twice in every iteration."""
+        return self
 
     @property
     def policies(self) -> dict[str, PolicyConfig]:
@@ -41,6 +48,7 @@ def make_job(
     planner: Planner | TaxSchedule | None = None,
 ) -> Job:
     """Check all that can be checked before Ray starts. Objects replace the config's names."""
+    config = with_cores(config)
     probe = BatchedEnv(config.economy, 1)
     probe.reset(0)
     # Runners elsewhere get the rows themselves, since they may not have the map's file.

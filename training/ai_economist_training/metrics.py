@@ -6,6 +6,7 @@ from ai_economist_env.welfare import equality, productivity
 from ai_economist_training.config import TrainingConfig
 from ai_economist_training.curriculum import Stage, stage_at
 from ai_economist_training.experience import Experience
+from ai_economist_training.updates import LEARNER_METRICS
 
 Metrics = dict[str, float]
 
@@ -21,11 +22,7 @@ OUTCOMES = (
 
 def metric_names(config: TrainingConfig) -> list[str]:
     """Every metric that a run can report; a rollout lacks those that it has no data for."""
-    learned = [
-        f"{module}_{name}"
-        for module in ("workers", "planner")
-        for name in ("entropy", "vf_loss", "vf_explained_var")
-    ]
+    learned = [f"{module}_{name}" for module in ("workers", "planner") for name in LEARNER_METRICS]
     rates = [f"rate_{bracket}" for bracket in range(len(config.economy.tax.cutoffs))]
     counts = ["env_steps", "seconds", "runners", "nodes", "illegal_actions", "episodes"]
     return [*counts, *OUTCOMES, *rates, *Stage._fields, *learned]
@@ -34,9 +31,9 @@ def metric_names(config: TrainingConfig) -> list[str]:
 def summarise(samples: list[Experience], config: TrainingConfig, step: int) -> Metrics:
     """The curriculum, the mean rates, and the mean outcome of the episodes that ended."""
     finished = np.concatenate([sample.finished for sample in samples])
-    rates = np.mean([sample.mean_rates for sample in samples], axis=0)
+    rates = np.concatenate([sample.rates for sample in samples]).mean(axis=0)
     metrics: Metrics = {
-        "runners": len(samples),
+        "runners": len({sample.process for sample in samples}),
         "nodes": len({sample.node for sample in samples}),
         "illegal_actions": sum(sample.illegal_actions for sample in samples),
         "episodes": len(finished),

@@ -22,9 +22,8 @@ from ai_economist_training.routes import ROUTE_SHAPE, ROUTE_UNIT
 from ai_economist_training.sparse import sparse_linear
 
 MASKED_LOGIT = -1e9
-_TRADE_LOGIT = -2.4  # 44 of the 50 actions are trades; starting them low makes early play move
 _KEEP_LOGIT = -4.0
-_STEERING_SCALE = 2.0
+STEERING_SCALE = 2.0
 _FIRST_RATE = 0.2  # from 50%, trade would die before the planner had learned anything
 _CENTRE_SCALE, _SPREAD_SCALE = 1.2, 0.6  # how fast a bell moves and widens as the network learns
 
@@ -132,7 +131,7 @@ class Network(nn.Module):
     def __init__(self, interface: Interface, config: NetworkConfig, fast: bool = False) -> None:
         super().__init__()
         self.interface, self.config = interface, config
-        self.in_bfloat16 = fast and has_fast_bfloat16()
+        self.fast = fast  # a wish for bfloat16, which each machine grants or not
         self.patches = Patches(interface.height, interface.width, config)
         self.trunks = nn.ModuleList(
             Trunk(interface.features + self.patches.route_size, self.patches, config)
@@ -157,14 +156,14 @@ class Network(nn.Module):
     def discourage(self, actions: slice) -> None:
         """Start these actions out rare."""
         with torch.no_grad():
-            self.policy.bias[actions] = _TRADE_LOGIT
+            self.policy.bias[actions] = self.config.trade_logit
 
     def forward(
         self, observation: dict[str, Tensor], starts: Tensor, memory: Tensor
     ) -> tuple[Tensor, Tensor, Tensor]:
         """Logits, values and the next memory. The map comes from `patches`."""
         features, cells = (observation[key].flatten(0, 1) for key in ("observation", "map"))
-        fast = self.in_bfloat16 and features.is_cpu
+        fast = self.fast and features.is_cpu and has_fast_bfloat16()
         kind = torch.bfloat16 if fast else torch.float32
         _, patches, routes = cells.tensor_split([self.patches.near_size, self.patches.routes_at], 1)
         if self.config.routes:
@@ -181,7 +180,7 @@ class Network(nn.Module):
         embeddings = [embedding.float() for embedding, _ in outputs]
         logits = self.policy(embeddings[0]).unflatten(-1, self.outputs)
         if self.config.routes:  # one set of weights for all four moves
-            wishes = _STEERING_SCALE * self.steering(embeddings[0])[..., None, :]
+            wishes = STEERING_SCALE * self.steering(embeddings[0])[..., None, :]
             appeal = (wishes * routes.view(*starts.shape, *ROUTE_SHAPE)).sum(-1)
             logits = logits + appeal @ self.get_buffer("moves")
         if self.interface.brackets is not None:
@@ -211,6 +210,16 @@ class Network(nn.Module):
 
     def blank_memory(self, agents: int) -> Tensor:
         return torch.zeros(agents, self.memory_size)
+
+
+def weights_of(network: Network) -> dict[str, Array]:
+    return {
+        name: value.detach().cpu().numpy().copy() for name, value in network.state_dict().items()
+    }
+
+
+def set_weights(network: Network, weights: dict[str, Array]) -> None:
+    network.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
 
 
 def _quiet_head(inputs: int, outputs: int) -> nn.Linear:

@@ -3,30 +3,34 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
-import numpy as np
 import torch
-from pytorch_optimizer import SOAP
 from torch import Tensor, nn
 from torch.optim import Optimizer
 
+from ai_economist_training.crew import Crew
+from ai_economist_training.soap import SharedSoap, along_axes, along_directions
 from ai_economist_training.tensor_files import Arrays
 
 _STEP = "step"
 
 
-def make_optimizer(name: Literal["adam", "soap"], parameters: Iterable[nn.Parameter]) -> Optimizer:
+def make_optimizer(
+    name: Literal["adam", "soap"], parameters: Iterable[nn.Parameter], crew: Crew
+) -> Optimizer:
     """The curriculum sets its learning rate."""
     if name == "adam":
         return torch.optim.Adam(parameters, eps=1e-5, fused=True)
-    return SOAP(parameters, betas=(0.9, 0.99), weight_decay=0, precondition_frequency=40, eps=1e-6)
+    return SharedSoap(parameters, crew)
 
 
 def moments_of(optimizer: Optimizer) -> Arrays:
     """Named `<parameter's index>.<name>`, and `.<axis>` too where there is one for each axis."""
-    moments = {name: tensor.cpu().numpy().copy() for name, tensor in _tensors(optimizer)}
-    if moments and isinstance(optimizer, SOAP):
-        moments[_STEP] = np.array(optimizer.param_groups[0][_STEP])
-    return moments
+    moments = dict(_tensors(optimizer))
+    if moments and isinstance(optimizer, SharedSoap):
+        moments[_STEP] = torch.tensor(optimizer.param_groups[0][_STEP])
+        for index, state in optimizer.state_dict()["state"].items():
+            moments[f"{index}.exp_avg"] = along_axes(state["exp_avg"], state)
+    return {name: tensor.cpu().numpy().copy() for name, tensor in moments.items()}
 
 
 def set_moments(optimizer: Optimizer, moments: Arrays) -> None:
@@ -46,6 +50,8 @@ def set_moments(optimizer: Optimizer, moments: Arrays) -> None:
         tensor.copy_(torch.tensor(moments[name]).reshape(tensor.shape))
     if _STEP in moments:
         group[_STEP] = moments[_STEP].item()
+        for state in optimizer.state.values():
+            state["exp_avg"] = along_directions(state["exp_avg"], state)
 
 
 def _tensors(optimizer: Optimizer) -> Iterator[tuple[str, Tensor]]:

@@ -13,6 +13,7 @@ from ai_economist_env.jit import jit
 from ai_economist_env.kernel.state import Array
 from ai_economist_training.config import NetworkConfig
 from ai_economist_training.routes import ROUTE_SHAPE, find_routes
+from ai_economist_training.small_routes import WIDEST_VIEW, find_small_routes
 
 CHANNELS = 8
 KERNEL, STRIDE = 3, 2
@@ -57,7 +58,8 @@ class Patches:
         _sum_words(words, self._cells, self._ends, out)
         cells = out.view(np.uint8)
         if self.route_size:
-            find_routes(words, self.side, cells[:, self.routes_at :])
+            search = find_small_routes if 3 <= self.side <= WIDEST_VIEW else find_routes
+            search(words, self.side, cells[:, self.routes_at :])
         return cells
 
 

@@ -18,10 +18,11 @@ from ai_economist_env.plugins import registered
 from ai_economist_env.protocols import LearningPlanner, Observation, Planner, PlannerView
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import validate
+from ai_economist_training.actors import Actor
 from ai_economist_training.config import UNSTORED_NETWORK, NetworkConfig
-from ai_economist_training.experience import rates_of
-from ai_economist_training.networks import Interface, Network
-from ai_economist_training.process import one_torch_thread
+from ai_economist_training.networks import Interface, Network, set_weights, weights_of
+from ai_economist_training.planner_actor import rates_of
+from ai_economist_training.process import one_thread_each
 from ai_economist_training.tensor_files import Arrays, read_tensors, write_tensors
 
 __all__ = ["TrainedPlanner", "TrainedWorkers", "load_planner", "load_workers"]
@@ -44,13 +45,13 @@ class TrainedWorkers:
 
     def reset(self, worlds: BatchedEnv, seed: int) -> None:
         require_fit(self.network.interface, Interface.of_workers(worlds), "workers")
-        self._worlds = worlds
+        self._worlds, self._actor = worlds, Actor(self.network)
         self._memory = self.network.blank_memory(worlds.num_worlds * worlds.num_workers)
         # A stream per world, so that an episode does not depend on the batch that it is played in.
         self._rngs = [np.random.default_rng([seed, key]) for key in worlds.state.clock["stream"]]
         self._draws: list[Array] = []
 
-    @one_torch_thread()
+    @one_thread_each()
     def act(self, observation: Observation) -> Array:
         if self._worlds is None:
             raise InputError("call reset(worlds, seed) on trained workers before act()")
@@ -60,7 +61,7 @@ class TrainedWorkers:
             self._draws = list(np.concatenate(blocks, axis=1))
         flat = {key: value.reshape(-1, *value.shape[2:]) for key, value in observation.items()}
         starts = np.repeat(self._worlds.state.clock["step"] == 0, shape[1])
-        made = self.network.decide(
+        made = self._actor.decide(
             self.network.prepare(flat), starts, self._memory, self._draws.pop()
         )
         self._memory = made.memory
@@ -85,7 +86,7 @@ class TrainedPlanner:
         self.network, self.info = network, dict(info)
         self._memory = network.blank_memory(0)
 
-    @one_torch_thread()
+    @one_thread_each()
     def set_rates(self, view: PlannerView) -> ArrayLike:
         require_fit(self.network.interface, Interface.of_planner(view.observation), "planner")
         unseen = int(view.worlds.max()) + 1 - len(self._memory)
@@ -136,16 +137,6 @@ def require_fit(trained: Interface, needed: Interface, role: str) -> None:
             f"the {role} policy was trained in an economy of another shape ({differences} here); "
             "use the config that it was trained with, or train anew"
         )
-
-
-def weights_of(network: Network) -> Arrays:
-    return {
-        name: value.detach().cpu().numpy().copy() for name, value in network.state_dict().items()
-    }
-
-
-def set_weights(network: Network, weights: Arrays) -> None:
-    network.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
 
 
 def _save(

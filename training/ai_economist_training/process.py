@@ -4,18 +4,22 @@ import ctypes
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
+import scipy.linalg.cython_blas  # noqa: F401 (numba's BLAS must be loaded to be found)
 import torch
+from threadpoolctl import ThreadpoolController
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
-def tune_process(threads: int) -> None:
-    """Set torch's threads, and have glibc keep freed memory.
+def tune_process() -> None:
+    """Leave the cores to the run's own threads, and have glibc keep freed memory.
 
-    Otherwise each minibatch's tensors are mapped, faulted in and unmapped anew.
+    Otherwise each minibatch's arrays are mapped, faulted in and unmapped anew.
     """
-    torch.set_num_threads(threads)
+    torch.set_num_threads(1)
+    _blas().limit(limits=1)
     if platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_TRIM_THRESHOLD, 512 * 2**20)
@@ -23,11 +27,22 @@ def tune_process(threads: int) -> None:
 
 
 @contextmanager
-def one_torch_thread() -> Iterator[None]:
-    """On a busy machine, threads that share a small network's step mostly wait for each other."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
+def torch_threads(count: int) -> Iterator[None]:
+    before = torch.get_num_threads()
+    torch.set_num_threads(count)
     try:
         yield
     finally:
-        torch.set_num_threads(threads)
+        torch.set_num_threads(before)
+
+
+@contextmanager
+def one_thread_each() -> Iterator[None]:
+    """For torch and BLAS: threads that share a small network's step mostly wait for each other."""
+    with torch_threads(1), _blas().limit(limits=1):
+        yield
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")

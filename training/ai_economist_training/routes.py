@@ -23,8 +23,8 @@ ROUTE_FEATURES = (
 )
 ROUTE_SHAPE = (len(ROW_STEP), len(ROUTE_FEATURES))
 ROUTE_UNIT = 64  # the byte that stands for 1
-_FADE = 0.75
-_SITE_SHARE = 0.2  # most cells are building sites
+FADE = 0.75
+SITE_SHARE = 0.2  # most cells are building sites
 
 
 def _bytes_of(*channels: str) -> np.uint64:
@@ -50,7 +50,7 @@ def find_routes(words: Array, side: int, out: Array) -> None:
     offsets = np.array([ROW_STEP[move] * wide + COLUMN_STEP[move] for move in range(4)])
     distance, moves = unvisited.copy(), np.zeros(wide * wide, np.uint8)
     queue = np.empty(wide * wide + 1, np.uint32)
-    weights = (_FADE ** (np.arange(side * side + 1) - 1.0)).astype(np.float32)
+    weights = (FADE ** (np.arange(side * side + 1) - 1.0)).astype(np.float32)
     by_moves = np.empty((16, ROUTE_SHAPE[1]), np.float32)  # by the set of moves that lead there
     for row in range(len(words)):
         view = words[row]
@@ -81,7 +81,7 @@ def find_routes(words: Array, side: int, out: Array) -> None:
 def _count(cell: np.uint64, weight: float, by_moves: Array, leading: int) -> None:
     if cell == 0:
         by_moves[leading, 6] = max(by_moves[leading, 6], weight)
-        by_moves[leading, 7] += weight * np.float32(_SITE_SHARE)
+        by_moves[leading, 7] += weight * np.float32(SITE_SHARE)
     elif cell & (_STONE_SOURCE | _WOOD_SOURCE):
         wood = int(cell & _WOOD_SOURCE != 0)
         by_moves[leading, 4 + wood] += weight

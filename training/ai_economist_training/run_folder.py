@@ -19,13 +19,13 @@ from ai_economist_training.checkpoints import Checkpoint
 from ai_economist_training.config import TrainingConfig
 from ai_economist_training.job import PLANNER, WORKERS, Job
 from ai_economist_training.metrics import Metrics
+from ai_economist_training.networks import set_weights
 from ai_economist_training.policies import (
     PLANNER_FILE,
     SCHEDULE_FILE,
     WORKERS_FILE,
     TrainedPlanner,
     TrainedWorkers,
-    set_weights,
 )
 from ai_economist_training.progress import learning_curve
 
@@ -90,7 +90,7 @@ class RunFolder:
             "earlier_steps": job.earlier_steps,
             "requested": requested.model_dump(mode="json"),
             "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
-            "bfloat16": job.networks[WORKERS].in_bfloat16,
+            "bfloat16": job.networks[WORKERS].fast,
         }
         write_atomic(self.about, json.dumps(about, indent=2))
 

@@ -4,33 +4,37 @@ import copy
 import logging
 import math
 import tempfile
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 import ray
 from ray.rllib.algorithms.ppo import PPO, PPOConfig
-from ray.rllib.core.columns import Columns as Key
 from ray.rllib.core.rl_module.multi_rl_module import MultiRLModuleSpec
-from ray.rllib.policy.sample_batch import MultiAgentBatch, SampleBatch
 from ray.rllib.utils.metrics import ENV_RUNNER_RESULTS, NUM_ENV_STEPS_SAMPLED_LIFETIME
 
-from ai_economist_env.errors import InputError, SolverError
+from ai_economist_env.errors import SolverError
 from ai_economist_env.protocols import LearningPlanner
 from ai_economist_training.checkpoints import Checkpoint
-from ai_economist_training.config import PolicyConfig
-from ai_economist_training.experience import OBSERVED, Columns, Experience
+from ai_economist_training.experience import Experience
 from ai_economist_training.job import PLANNER, WORKERS, Job
 from ai_economist_training.luck import without_luck
 from ai_economist_training.metrics import Metrics, summarise
-from ai_economist_training.policies import weights_of
+from ai_economist_training.networks import weights_of
+from ai_economist_training.process import one_thread_each
+from ai_economist_training.resources import threads_of
+from ai_economist_training.rllib.failures import raising_errors, returning_errors
 from ai_economist_training.rllib.learner import CurriculumLearner
 from ai_economist_training.rllib.modules import BatchedPolicy, module_specs
-from ai_economist_training.rllib.runner import BatchedRunner, Request
+from ai_economist_training.rllib.process_group import learners_on_loopback
+from ai_economist_training.rllib.runner import BatchedRunner
+from ai_economist_training.sampling import Request
+from ai_economist_training.tapes import Columns
+from ai_economist_training.updates import joined
 
-_LEARNER_METRICS = ("entropy", "vf_loss", "vf_explained_var")
+_SECONDS_WITHOUT_RUNNERS = 300
 
 
 class EconomistPPO(PPO):  # type: ignore[misc]
@@ -43,6 +47,7 @@ class EconomistPPO(PPO):  # type: ignore[misc]
         self.steps = 0
         self._planner_rows: list[Columns] = []
         self._latest: Metrics = {}
+        self._heard = time.monotonic()
         weights = {name: weights_of(network) for name, network in self.job.networks.items()}
         self._on_learners(lambda learner: learner.load_arrays(weights, {}))
 
@@ -57,14 +62,14 @@ class EconomistPPO(PPO):  # type: ignore[misc]
     def training_step(self) -> None:
         samples = self._sample()
         if not samples:  # every runner is lost; RLlib restarts them before the next call
+            if time.monotonic() - self._heard > _SECONDS_WITHOUT_RUNNERS:
+                raise SolverError(f"no runner has answered for {_SECONDS_WITHOUT_RUNNERS} seconds")
+            time.sleep(1)
             return
-        settings = self.job.config
-        metrics = summarise(samples, settings, self.steps)
-        metrics |= self._learn(WORKERS, [s.workers for s in samples], settings.workers_policy)
-        self._planner_rows += [rows for sample in samples for rows in sample.planner]
-        if sum(rows["starts"].size for rows in self._planner_rows) >= settings.planner_policy.batch:
-            metrics |= self._learn(PLANNER, self._planner_rows, settings.planner_policy)
-            self._planner_rows = []
+        self._heard = time.monotonic()
+        metrics = summarise(samples, self.job.config, self.steps)
+        metrics |= self._learn(WORKERS, [s.workers for s in samples if s.workers] or None)
+        metrics |= self._teach_planner([rows for sample in samples for rows in sample.planner])
         if isinstance(self.planner, LearningPlanner) and self.job.planner_learns:
             for sample in samples:
                 for incomes, marginal_rates in sample.taxed:
@@ -81,7 +86,8 @@ class EconomistPPO(PPO):  # type: ignore[misc]
 
     def export(self) -> Checkpoint:
         """Everything that a run goes on from."""
-        weights, moments = self._on_learners(lambda it: (it.export_weights(), it.export_moments()))
+        answers = self._on_learners(lambda it: (it.export_weights(), it.export_moments()))
+        weights, moments = answers[0]
         return Checkpoint(self.steps, weights, moments, self._planner_state() or {})
 
     def resume(self, checkpoint: Checkpoint) -> None:
@@ -101,64 +107,45 @@ class EconomistPPO(PPO):  # type: ignore[misc]
     def _planner_state(self) -> dict[str, Any] | None:
         return self.planner.get_state() if isinstance(self.planner, LearningPlanner) else None
 
-    def _on_learners(self, call: Callable[[CurriculumLearner], Any]) -> Any:
-        """Call every learner and return the first one's answer."""
-        results = self.learner_group.foreach_learner(call)
-        for result in results:
-            if not result.ok:
-                raise result.get()
-        return next(iter(results)).get()
+    def _on_learners(self, call: Callable[[CurriculumLearner], Any]) -> list[Any]:
+        """Every learner's answer."""
+        group = self.learner_group
+        results = list(group.foreach_learner(call if group.is_local else returning_errors(call)))
+        if len(results) < max(len(group), 1) or not all(result.ok for result in results):
+            raise SolverError(f"a learner's process was lost at step {self.steps:,}")
+        return raising_errors(result.get() for result in results)
 
     def _sample(self) -> list[Experience]:
-        weights = self._on_learners(lambda learner: learner.export_weights())
+        resources = self.job.config.resources
+        weights = self._on_learners(lambda learner: learner.export_weights())[0]
         request = Request(self.steps, weights, self._planner_state())
-        if self.job.config.resources.runners == 0:
-            return [self.env_runner.sample(request=request)]
-        shared = ray.put(request)
+        if resources.learners > 1:  # unlike CPUs round differently, and would drift apart
+            self._on_learners(lambda learner: learner.load_arrays(weights, {}))
+        if resources.runners:
+            shared = ray.put(request)
+            sample = returning_errors(lambda runner: runner.sample(request=ray.get(shared)))
+            answers = self.env_runner_group.foreach_env_runner(sample, local_env_runner=False)
+            shares = raising_errors(answers)
+        elif resources.learners:
+            shares = self._on_learners(lambda learner: learner.sample(request))
+        else:
+            shares = [self.env_runner.sample(request=request)]
+        return [sample for share in shares for sample in share]
 
-        def sample(runner: BatchedRunner) -> Experience | InputError:
-            try:
-                return runner.sample(request=ray.get(shared))
-            except InputError as error:  # RLlib would restart the runner, to fail again
-                return error
+    def _teach_planner(self, fresh: list[Columns]) -> Metrics:
+        settings = self.job.config.planner_policy
+        self._planner_rows += fresh
+        if sum(rows["starts"].size for rows in self._planner_rows) < settings.batch:
+            return {}
+        columns, self._planner_rows = dict(joined(self._planner_rows)), []
+        if settings.subtract_luck:
+            columns["advantages"] = without_luck(columns["advantages"], columns["luck"])
+        return self._learn(PLANNER, [columns])
 
-        answers = self.env_runner_group.foreach_env_runner(sample, local_env_runner=False)
-        for answer in answers:
-            if isinstance(answer, InputError):
-                raise answer
-        return list(answers)
-
-    def _learn(self, name: str, parts: list[Columns], settings: PolicyConfig) -> Metrics:
-        """One module at a time: together, RLlib would cycle the planner's small batch."""
-        columns = parts[0]
-        if len(parts) > 1:
-            columns = {key: np.concatenate([part[key] for part in parts]) for key in columns}
-        rows, advantages = len(columns["starts"]), columns["advantages"]
-        if not np.isfinite(advantages).all():
-            raise SolverError(f"training diverged at step {self.steps}: lower the learning rate")
-        if name == PLANNER:
-            advantages = without_luck(advantages, columns["luck"])
-        batch = SampleBatch(
-            {
-                Key.OBS: {key: columns[key] for key in OBSERVED},
-                Key.ACTIONS: columns["actions"],
-                Key.ACTION_LOGP: columns["log_probability"],
-                Key.ACTION_DIST_INPUTS: np.zeros((rows, 1), np.float32),  # only for a KL loss
-                Key.ADVANTAGES: (advantages - advantages.mean()) / (advantages.std() + 1e-8),
-                Key.VALUE_TARGETS: columns["value_targets"],
-                "starts": columns["starts"],
-                "memory": columns["memory"],
-            }
-        )
-        learners = max(self.job.config.resources.learners, 1)
-        results = self.learner_group.update(
-            batch=MultiAgentBatch({name: batch}, rows),
-            timesteps={NUM_ENV_STEPS_SAMPLED_LIFETIME: self.steps},
-            num_epochs=settings.epochs,
-            minibatch_size=math.ceil(rows / settings.minibatches / learners),
-            shuffle_batch_per_epoch=False,
-        )
-        return {f"{name}_{key}": float(results[0][name][key].peek()) for key in _LEARNER_METRICS}
+    def _learn(self, name: str, parts: list[Columns] | None) -> Metrics:
+        step = self.steps
+        metrics = self._on_learners(lambda learner: learner.learn(name, parts, step))[0]
+        return {f"{name}_{key}": value for key, value in metrics.items()}
 
 
 def algorithm_config(job: Job) -> PPOConfig:
@@ -169,16 +156,20 @@ def algorithm_config(job: Job) -> PPOConfig:
         name: PPOConfig.overrides(
             clip_param=job.policies[name].clip,
             vf_loss_coeff=job.policies[name].value_weight,
-            grad_clip=job.policies[name].gradient_clip,
         )
         for name in job.networks
     }
     config = PPOConfig(algo_class=EconomistPPO)
     config.environment(env_config={"job": job})
-    config.env_runners(env_runner_cls=BatchedRunner, num_env_runners=resources.runners)
+    config.env_runners(
+        env_runner_cls=BatchedRunner,
+        num_env_runners=resources.runners,
+        num_cpus_per_env_runner=threads_of(resources),
+    )
     config.learners(
         learner_class=CurriculumLearner,
         num_learners=resources.learners,
+        num_cpus_per_learner=threads_of(resources),
         num_gpus_per_learner=resources.gpus_per_learner,
         add_default_connectors_to_learner_pipeline=False,
     )
@@ -200,11 +191,12 @@ def algorithm_config(job: Job) -> PPOConfig:
 @contextmanager
 def running(job: Job) -> Iterator[EconomistPPO]:
     """The job's algorithm, stopped when the block ends. Ray must be running."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # RLlib's, about its own internals
-        logging.getLogger("ray.rllib").setLevel(logging.ERROR)
-        algorithm = algorithm_config(job).build_algo()
-    try:
-        yield algorithm
-    finally:
-        algorithm.stop()
+    with one_thread_each(), learners_on_loopback():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # RLlib's, about its own internals
+            logging.getLogger("ray.rllib").setLevel(logging.ERROR)
+            algorithm = algorithm_config(job).build_algo()
+        try:
+            yield algorithm
+        finally:
+            algorithm.stop()

@@ -1,51 +1,102 @@
 """RLlib's PPO learner, with schedules from the curriculum and its state as plain arrays."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+import torch
 from ray.rllib.algorithms.ppo.torch.ppo_torch_learner import PPOTorchLearner
-from ray.rllib.utils.metrics import NUM_ENV_STEPS_SAMPLED_LIFETIME
+from ray.rllib.core.columns import Columns as Key
 from ray.rllib.utils.schedules.scheduler import Scheduler
 
+from ai_economist_env.kernel.state import Array
+from ai_economist_training.crew import Crew
 from ai_economist_training.curriculum import stage_at
-from ai_economist_training.job import PLANNER, WORKERS
-from ai_economist_training.networks import Network
+from ai_economist_training.experience import Experience
+from ai_economist_training.fused.layers import fits
+from ai_economist_training.job import WORKERS, Job
+from ai_economist_training.networks import Network, set_weights, weights_of
 from ai_economist_training.optimizers import make_optimizer, moments_of, set_moments
-from ai_economist_training.policies import set_weights, weights_of
-from ai_economist_training.process import tune_process
+from ai_economist_training.process import torch_threads, tune_process
+from ai_economist_training.resources import threads_of
+from ai_economist_training.rllib.modules import MaskedChoices
+from ai_economist_training.rllib.runner import located
+from ai_economist_training.sampling import Request, Sampler
+from ai_economist_training.tapes import OBSERVED, Columns
 from ai_economist_training.tensor_files import Arrays
+from ai_economist_training.updates import Gradient, dealt, fused_gradient, joined, update
 
 
 class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
-    """The loss and the update are RLlib's own."""
+    """The loss is RLlib's own, or the fused code's equal of it where that covers the network."""
 
     def build(self) -> None:
+        self.job: Job = self.config.env_config["job"]
+        self.crew = Crew(threads_of(self.job.config.resources))
+        self._sampler: Sampler | None = None
+        self._sampled: list[Columns] = []
+        tune_process()
         super().build()
-        self.settings = self.config.env_config["job"].config
-        tune_process(self.settings.resources.threads)
+
+    def _make_modules_ddp_if_necessary(self) -> None:
+        """`update` pools the gradients itself, since fused ones pass through no hook."""
 
     def configure_optimizers_for_module(self, module_id: str, config: Any = None) -> None:
         parameters = self.get_parameters(self.module[module_id])
-        policy = self.config.env_config["job"].policies[module_id]
-        optimizer = make_optimizer(policy.optimizer, parameters)
+        optimizer = make_optimizer(self.job.policies[module_id].optimizer, parameters, self.crew)
         self.register_optimizer(module_id=module_id, optimizer=optimizer, params=parameters)
 
-    def before_gradient_based_update(self, *, timesteps: dict[str, Any]) -> None:
-        """RLlib moves its schedules after an update, so a resumed run's first would be stale."""
-        super().before_gradient_based_update(timesteps=timesteps)
-        stage = stage_at(self.settings, timesteps[NUM_ENV_STEPS_SAMPLED_LIFETIME])
-        for name, rate, entropy in (
-            (WORKERS, stage.learning_rate, stage.entropy_weight),
-            (PLANNER, stage.planner_learning_rate, stage.planner_entropy_weight),
-        ):
-            if name in self.module:
-                self._set_optimizer_lr(self.get_optimizer(name), lr=rate)
-                self.entropy_coeff_schedulers_per_module[name] = Scheduler(entropy)
+    def sample(self, request: Request) -> list[Experience]:
+        """Play this learner's own worlds. The workers' columns stay here, for `learn`."""
+        if self._sampler is None:
+            self._sampler = Sampler(self.job, self._learner_index, self.config.num_learners)
+        samples = located(self._sampler.sample(request), self._learner_index)
+        self._sampled = [sample.workers for sample in samples]
+        return [replace(sample, workers={}) for sample in samples]
+
+    def learn(self, name: str, parts: list[Columns] | None, step: int) -> dict[str, float]:
+        """Update one module from its share of `parts`, or else from what it sampled itself."""
+        network, optimizer = self._network(name), self.get_optimizer(name)
+        settings, stage = self.job.policies[name], stage_at(self.job.config, step)
+        rate, entropy = stage.planner_learning_rate, stage.planner_entropy_weight
+        if name == WORKERS:
+            rate, entropy = stage.learning_rate, stage.entropy_weight
+        self._set_optimizer_lr(optimizer, lr=rate)
+        self.entropy_coeff_schedulers_per_module[name] = Scheduler(entropy)
+        if parts is None:
+            parts = self._sampled
+        elif self.config.num_learners > 1:
+            parts = [dealt(joined(parts), self.config.num_learners)[self._learner_index]]
+        gradient: Gradient = partial(self.plain_gradient, name)
+        if fits(network):
+            gradient = partial(fused_gradient, network, settings, entropy, self.crew)
+        return update(network, optimizer, settings, parts, gradient)
+
+    def plain_gradient(self, name: str, pieces: list[Columns]) -> Array:
+        """An `updates.Gradient` by RLlib's loss and torch's autograd."""
+        given = {k: torch.tensor(v, device=self._device) for k, v in joined(pieces).items()}
+        batch = {
+            **given,
+            Key.OBS: {key: given[key] for key in OBSERVED},
+            Key.ACTION_LOGP: given["log_probability"],
+            Key.ACTION_DIST_INPUTS: None,  # only for a KL loss
+        }
+        with torch_threads(self.crew.size if name == WORKERS else 1):
+            out = self.module[name].forward_train(batch)
+            config = self.config.get_config_for_module(name)
+            self.compute_loss_for_module(
+                module_id=name, config=config, batch=batch, fwd_out=out
+            ).backward()
+        choices = MaskedChoices(out[Key.ACTION_DIST_INPUTS].detach())
+        outputs = (choices.logp(given["actions"]), choices.entropy(), out[Key.EMBEDDINGS].detach())
+        return np.stack([output.flatten().cpu().numpy() for output in outputs])
 
     def export_weights(self) -> dict[str, Arrays]:
-        return {name: weights_of(self._network(name)) for name in self.module.keys()}  # noqa: SIM118
+        return {name: weights_of(self._network(name)) for name in self.job.networks}
 
     def export_moments(self) -> dict[str, Arrays]:
-        return {name: moments_of(self.get_optimizer(name)) for name in self.module.keys()}  # noqa: SIM118
+        return {name: moments_of(self.get_optimizer(name)) for name in self.job.networks}
 
     def load_arrays(self, weights: dict[str, Arrays], moments: dict[str, Arrays]) -> None:
         for name, arrays in weights.items():
@@ -54,5 +105,5 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
             set_moments(self.get_optimizer(name), arrays)
 
     def _network(self, name: str) -> Network:
-        network: Network = self.module[name].unwrapped().network
+        network: Network = self.module[name].network
         return network

@@ -107,7 +107,7 @@ def module_specs(module_class: type[_Policy], job: Job, **extra: Any) -> dict[st
             model_config={
                 "interface": it.interface,
                 "config": it.config,
-                "fast": it.in_bfloat16,
+                "fast": it.fast,
                 **extra,
             },
         )

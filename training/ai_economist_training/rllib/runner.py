@@ -1,34 +1,23 @@
 """The `EnvRunner` that steps `batched_env`."""
 
-import copy
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import ray
 from ray.rllib.env.env_runner import EnvRunner
 from ray.rllib.utils.checkpoints import Checkpointable
 
 from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.protocols import LearningPlanner
-from ai_economist_training.curriculum import stage_at
-from ai_economist_training.experience import Collector, Experience
+from ai_economist_training.experience import Experience
 from ai_economist_training.job import PLANNER, WORKERS, Job
-from ai_economist_training.policies import set_weights
 from ai_economist_training.process import tune_process
-from ai_economist_training.tensor_files import Arrays
+from ai_economist_training.sampling import Request, Sampler
 
 
-@dataclass
-class Request:
-    """Comes with every call to sample, because RLlib may drop weights that are sent separately.
-
-    A runner therefore holds nothing worth keeping, and a restarted one just joins in.
-    """
-
-    step: int
-    weights: dict[str, Arrays]
-    planner_state: Arrays | None
+def located(samples: list[Experience], process: int) -> list[Experience]:
+    """Mark samples with where they were taken."""
+    for sample in samples:
+        sample.process, sample.node = process, ray.get_runtime_context().get_node_id()
+    return samples
 
 
 class BatchedRunner(EnvRunner, Checkpointable):  # type: ignore[misc]
@@ -36,25 +25,15 @@ class BatchedRunner(EnvRunner, Checkpointable):  # type: ignore[misc]
 
     def __init__(self, *, config: Any, **kwargs: Any) -> None:
         super().__init__(config=config, **kwargs)
-        self.job: Job = copy.deepcopy(config.env_config["job"])
-        self.collector: Collector | None = None
-        tune_process(self.job.config.resources.threads)
+        self.job: Job = config.env_config["job"]
+        self.sampler: Sampler | None = None
+        tune_process()
 
-    def sample(self, *, request: Request, **kwargs: Any) -> Experience:
-        job = self.job
-        for name, weights in request.weights.items():
-            set_weights(job.networks[name], weights)
-        if request.planner_state is not None and isinstance(job.planner, LearningPlanner):
-            job.planner.set_state(request.planner_state)
-        if self.collector is None:
-            runners, index = max(job.config.resources.runners, 1), max(self.worker_index - 1, 0)
-            worlds = len(range(index, job.config.sampling.worlds, runners))
-            seed = np.random.SeedSequence([job.config.seed, index, request.step])
-            planner = job.networks[PLANNER] if job.planner is None else job.planner
-            self.collector = Collector(job.config, job.networks[WORKERS], planner, worlds, seed)
-        experience = self.collector.collect(stage_at(job.config, request.step))
-        experience.node = ray.get_runtime_context().get_node_id()
-        return experience
+    def sample(self, *, request: Request, **kwargs: Any) -> list[Experience]:
+        index = max(self.worker_index - 1, 0)
+        if self.sampler is None:
+            self.sampler = Sampler(self.job, index, max(self.job.config.resources.runners, 1))
+        return located(self.sampler.sample(request), index)
 
     def get_spaces(self) -> dict[str, Any]:
         worlds = BatchedEnv(self.job.config.economy, 1)

@@ -1,0 +1,38 @@
+"""Acts with a network's present weights, in fused code where that covers the network."""
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ai_economist_env.kernel.state import Array
+from ai_economist_env.protocols import Observation
+from ai_economist_training.fused.acting import act
+from ai_economist_training.fused.forward import Seen
+from ai_economist_training.fused.layers import fits, layers_of, shape_of
+from ai_economist_training.networks import Decision, Network
+
+
+class Actor:
+    """Make a new one when the network's weights change. Threads may share one."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self._fused = (layers_of(network), shape_of(network)) if fits(network) else None
+
+    def decide(
+        self, prepared: Observation, starts: Array, memory: Tensor, uniform: Array
+    ) -> Decision:
+        """As `Network.decide`."""
+        if self._fused is None:
+            return self.network.decide(prepared, starts, memory, uniform)
+        after = memory.numpy().copy()
+        made = act(*self._fused, seen_of(prepared, starts), after, np.ascontiguousarray(uniform))
+        return Decision(*made, torch.from_numpy(after))
+
+
+def seen_of(prepared: Observation, starts: Array) -> Seen:
+    """Prepared observations as the fused code takes them, their leading axes made one."""
+    kinds = {"observation": np.float32, "map": np.uint8, "action_mask": np.int8}
+    arrays = (np.require(prepared[key], kind, "CW") for key, kind in kinds.items())
+    features, cells, legal = (array.reshape(starts.size, -1) for array in arrays)
+    return Seen(features, cells, legal, np.require(starts, bool, "CW").ravel())

@@ -1,0 +1,62 @@
+"""Float32 pieces that the compiler can vectorise."""
+
+import numpy as np
+
+from ai_economist_env.jit import jit
+from ai_economist_env.kernel.state import Array
+
+# Sums may be reordered, but NaN stays NaN, so that a run that diverges is noticed.
+vectorised = jit(fastmath={"arcp", "contract", "nsz", "reassoc"})
+
+f32 = np.float32
+ZERO, ONE, TWO = f32(0), f32(1), f32(2)
+# Indices that are sums are unsigned: a signed one is tested for wrapping round on every access.
+at = np.uint64
+
+_LIMIT = f32(30)  # beyond it, products of small numbers would be subnormal, which is slow
+_LOG2_E, _LN_2 = f32(np.log2(np.e)), f32(np.log(2))
+_C2, _C3, _C4, _C5, _C6 = (f32(1 / n) for n in (2, 6, 24, 120, 720))
+
+
+@vectorised
+def exp(x: np.float32) -> np.float32:
+    """e^x for x within ±30, to about six digits."""
+    x = -_LIMIT if x < -_LIMIT else x
+    x = _LIMIT if x > _LIMIT else x
+    power = np.floor(x * _LOG2_E + _C2)
+    rest = x - power * _LN_2
+    series = ONE + rest * (
+        ONE + rest * (_C2 + rest * (_C3 + rest * (_C4 + rest * (_C5 + rest * _C6))))
+    )
+    return f32(series * np.int32((np.int32(power) + 127) << 23).view(np.float32))
+
+
+@vectorised
+def sigmoid(x: np.float32) -> np.float32:
+    return ONE / (ONE + exp(-x))
+
+
+@vectorised
+def tanh(x: np.float32) -> np.float32:
+    return TWO / (ONE + exp(-TWO * x)) - ONE
+
+
+@vectorised
+def relu(x: np.float32) -> np.float32:
+    return ZERO if x < ZERO else x
+
+
+@vectorised
+def add_rows(total: Array, rows: Array) -> None:
+    for row in range(len(rows)):
+        for column in range(len(total)):
+            total[column] += rows[row, column]
+
+
+@vectorised
+def add_product(total: Array, inputs: Array, errors: Array) -> None:
+    """Add a linear layer's gradient, summed over the rows."""
+    product = np.dot(inputs.T, errors)
+    for row in range(len(total)):
+        for column in range(total.shape[1]):
+            total[row, column] += product[row, column]

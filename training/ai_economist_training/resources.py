@@ -1,0 +1,50 @@
+"""How many cores a run takes, and how it lays its work out on them."""
+
+import math
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from ai_economist_training.config import ResourcesConfig, TrainingConfig
+
+_THREADS_PER_PROCESS = 4  # at 8, the GIL costs more than a second process does
+_WORKERS_PER_THREAD = 48  # with fewer, a thread's calls cost more than its arithmetic
+
+
+def usable_cores() -> int:
+    """The cores that a job scheduler, `taskset` or a container's quota leaves this process."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):  # "max" is no limit
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return max(min(cores or 1, math.ceil(int(quota) / int(period))), 1)
+    return cores or 1
+
+
+def with_cores(config: TrainingConfig, cores: int | None = None) -> TrainingConfig:
+    """The config with `threads: auto` settled for that many cores, or for all that may be used."""
+    resources = config.resources
+    if resources.threads != "auto":
+        return config
+    update = {"threads": 1}
+    if not (resources.runners or resources.learners or resources.gpus_per_learner):
+        worlds = config.sampling.worlds
+        useful = min(worlds * config.economy.workers.count // _WORKERS_PER_THREAD, worlds)
+        cores = max(min(cores or usable_cores(), useful), 1)
+        processes = cores // _THREADS_PER_PROCESS
+        update = {"threads": cores}
+        if processes > 1:
+            update = {"threads": cores // processes, "learners": processes}
+    return config.model_copy(update={"resources": resources.model_copy(update=update)})
+
+
+def threads_of(resources: ResourcesConfig) -> int:
+    return 1 if resources.threads == "auto" else resources.threads
+
+
+def cores_of(resources: ResourcesConfig) -> int:
+    """The cores that are kept busy. Remote runners and learners take turns."""
+    return threads_of(resources) * max(resources.runners, resources.learners, 1)
+
+
+def cores_in_words(cores: int) -> str:
+    return "1 core" if cores == 1 else f"{cores} cores"

@@ -1,0 +1,38 @@
+"""Brings an error in a remote process to the user, once. RLlib would hide it and try again."""
+
+import pickle
+import traceback
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from ai_economist_env.errors import InputError, SolverError
+
+Result = TypeVar("Result")
+
+
+def returning_errors(call: Callable[[Any], Result]) -> Callable[[Any], Result | Exception]:
+    """`call`, with what it raises as its answer."""
+
+    def guarded(worker: Any) -> Result | Exception:
+        try:
+            return call(worker)
+        except (InputError, SolverError) as error:
+            return error
+        except Exception as error:
+            try:
+                portable: Exception = pickle.loads(pickle.dumps(error))
+            except Exception:
+                portable = RuntimeError(repr(error))
+            portable.add_note(f"In a remote process:\n{traceback.format_exc()}")
+            return portable
+
+    return guarded
+
+
+def raising_errors(answers: Iterable[Result | Exception]) -> list[Result]:
+    results = []
+    for answer in answers:
+        if isinstance(answer, Exception):
+            raise answer
+        results.append(answer)
+    return results
