@@ -58,6 +58,7 @@ def resolve_with_conversion(
         conversion = enter(planner, config, mean_income if own else None)
         return conversion.played, conversion
     if isinstance(planner, Planner):
+        getattr(planner, "check_economy", lambda config: None)(config)
         return planner, None
     raise InputError(
         f"{planner!r:.60} is not a planner: give a name ({', '.join(planner_names())}), a schedule "

@@ -6,6 +6,7 @@ import os
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 
@@ -32,6 +33,12 @@ def write_atomic(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace `path` with `content` in one step; text is written as UTF-8."""
     with atomic_path(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def set_aside(path: Path) -> Path:
+    """Rename a file that would otherwise be lost to `<name>.kept-<n>`, with its suffix."""
+    names = (path.with_stem(f"{path.stem}.kept-{number}") for number in count(1))
+    return path.rename(next(name for name in names if not name.exists()))
 
 
 def write_csv(

@@ -14,12 +14,13 @@ phase_two:
   entropy: [0.025, 0.025]
   planner_learning_rate: [1.0e-4, 1.0e-4]
   planner_entropy: [0.1, 0.1]
-sampling: {worlds: 60, rollout: 200, accrue_tax: false}
+sampling: {worlds: 60, rollout: 200, stagger: false, accrue_tax: false}
 workers_policy:
   network:
     pooled_side: null
     near_radius: null
     routes: false
+    trade_logit: 0
     convolutions: [16, 32]  # two layers; their filters are ours
     dense: [128, 128]
     lstm: 128
@@ -45,6 +46,7 @@ planner_policy:
     rate_spread: null
   sequence: 2  # the decisions of one 200-step horizon
   batch: 120
+  subtract_luck: false
   clip: 0.2  # ours
   minibatches: 4
   epochs: 1

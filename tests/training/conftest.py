@@ -16,7 +16,7 @@ def tiny():
         "economy": {"episode_length": 40, "tax": {"period": 10}},
         "sampling": {"worlds": 16, "rollout": 20},
         "workers_policy": {"sequence": 10, "minibatches": 2},
-        "planner_policy": {"batch": 32},
+        "planner_policy": {"batch": 16, "sequence": 2},
         "phase_one": {"steps": 1280, "labor_warmup": 640},
         "phase_two": {"steps": 1920, "cap_steps": 960},
     }

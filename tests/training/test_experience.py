@@ -1,21 +1,26 @@
 """The columns that PPO learns from."""
 
+import copy
+
 import numpy as np
 import pytest
 import torch
 
 from ai_economist_training.config import NetworkConfig, load_training_config
 from ai_economist_training.curriculum import stage_at
-from ai_economist_training.experience import OBSERVED, Collector, with_advantages
+from ai_economist_training.experience import Collector, start_steps
 from ai_economist_training.job import make_job
 from ai_economist_training.patches import Patches
+from ai_economist_training.sampling import Request, Sampler
+from ai_economist_training.seats import Alone
+from ai_economist_training.tapes import OBSERVED, with_advantages
 
 
 def collect(config, rollouts=1):
     job = make_job(load_training_config(config, {"resources": {"precision": "fp32"}}))
     planner = job.networks.get("planner", job.planner)
     stage, seed = stage_at(job.config, job.config.total_steps), np.random.SeedSequence(0)
-    collector = Collector(job.config, job.networks["workers"], planner, 8, seed)
+    collector = Collector(job.config, job.networks["workers"], planner, range(8), seed)
     for _ in range(rollouts):
         experience = collector.collect(stage)
     return job, collector, experience
@@ -54,6 +59,52 @@ def test_accruing_tax_moves_reward_earlier_and_leaves_an_episode_s_sum(tiny):
         rewards.append(collector.tape.columns["reward"][:4])  # the first world's one episode
     assert np.abs(rewards[0] - rewards[1]).max() > 0.05
     assert rewards[1].sum(axis=1) == pytest.approx(rewards[0].sum(axis=1))
+
+
+@pytest.mark.parametrize("worlds", [5, 25, 200])
+@pytest.mark.parametrize("threads", [1, 2, 5, 15])
+def test_clocks_cover_an_episode_however_the_worlds_are_shared_out(worlds, threads):
+    config = load_training_config({"sampling": {"worlds": worlds}})
+    shares = [range(first, worlds, threads) for first in range(min(threads, worlds))]
+    clocks = np.sort(np.concatenate([start_steps(config, share) for share in shares]))
+    even = np.arange(0, 1000, max(40, 1000 // worlds))
+    assert clocks.tolist() == np.repeat(even, worlds // len(even)).tolist()
+
+
+def test_runners_take_their_clocks_from_the_whole_run():
+    job = make_job(load_training_config({"resources": {"runners": 15}, "planner": "free-market"}))
+    clocks = []
+    for runner in (0, 14):
+        sampler = Sampler(job, runner, 15)
+        sampler.sample(Request(0, {}, None))
+        clocks += sampler._collectors[0].worlds.state.clock["step"].tolist()
+    expected = [(world + 1) % 25 * 40 for runner in (0, 14) for world in range(runner, 200, 15)]
+    assert clocks == expected
+
+
+def test_saez_is_not_shown_the_incomes_of_a_period_that_began_late(tiny):
+    tiny |= {
+        "planner": "saez",
+        "workers_policy": {"sequence": 5},
+    }  # every other world is mid-period
+    _, _, experience = collect(tiny)
+    assert sum(len(incomes) for incomes, _ in experience.taxed) == (4 * 2 + 4 * 1) * 4
+
+
+def test_one_role_learns_alone_while_the_others_keep_their_network(tiny):
+    job = make_job(load_training_config({**tiny, "planner": "free-market"}))
+    idle = copy.deepcopy(job.networks["workers"])
+    with torch.no_grad():
+        idle.policy.bias[0] = 100
+    seed, stage = np.random.SeedSequence(0), stage_at(job.config, job.config.total_steps)
+    collector = Collector(
+        job.config, job.networks["workers"], job.planner, range(8), seed, Alone(2, idle)
+    )
+    experiences = [collector.collect(stage) for _ in range(6)]
+    final = np.concatenate([experience.finished for experience in experiences])
+    assert len({row["role"].tolist().index(2) for row in final}) > 1  # roles were shuffled
+    assert ((final["labor"] > 0) == (final["role"] == 2)).all()
+    assert experiences[0].workers["starts"].size == 8 * 20
 
 
 def test_patches_are_torch_s_pooling_and_convolution():

@@ -1,9 +1,15 @@
 """The network's own layers."""
 
+import pickle
+
 import numpy as np
 import pytest
 import torch
 
+from ai_economist_env import batched_env
+from ai_economist_training import networks
+from ai_economist_training.config import load_training_config
+from ai_economist_training.job import make_job
 from ai_economist_training.sparse import sparse_linear
 
 
@@ -20,3 +26,34 @@ def test_the_sparse_layer_equals_the_dense_one_and_has_its_gradient(density):
             product.detach(), cells[:, :40] @ weight.detach().numpy().T, atol=1e-5
         )
         np.testing.assert_allclose(gradient, upstream.T @ cells[:, :40], atol=1e-5)
+
+
+def test_each_machine_decides_on_bfloat16_and_it_stays_close_to_float32(monkeypatch):
+    monkeypatch.setattr(networks, "has_fast_bfloat16", lambda: True)
+    sent = pickle.dumps(make_job(load_training_config()).networks["workers"])
+    observation, _ = batched_env(num_worlds=2).reset(seed=0)
+
+    def value_and_gradient(network):
+        seen = network.prepare({key: value[0] for key, value in observation.items()})
+        seen = {key: torch.from_numpy(value)[None] for key, value in seen.items()}
+        _, value, _ = network(seen, torch.zeros(1, 4, dtype=torch.bool), network.blank_memory(1))
+        value.sum().backward()
+        return value.detach(), network.trunks[0].from_inputs.weight.grad
+
+    coarse = value_and_gradient(pickle.loads(sent))
+    monkeypatch.setattr(networks, "has_fast_bfloat16", lambda: False)
+    elsewhere, exact = pickle.loads(sent), pickle.loads(sent)
+    exact.fast = False
+    for low, there, full in zip(coarse, *map(value_and_gradient, (elsewhere, exact)), strict=True):
+        assert torch.equal(there, full)
+        assert 0 < (low - full).norm() < 0.15 * full.norm()
+
+
+def test_the_paper_preset_has_no_departure_from_the_paper():
+    ours, paper = (make_job(load_training_config(name)) for name in ("laptop", "paper"))
+    assert ours.networks["workers"].policy.bias.min().item() == pytest.approx(-2.4)
+    assert not paper.networks["workers"].policy.bias.any()
+    config = paper.config
+    switches = [config.sampling, config.planner_policy, config.workers_policy]
+    switches += [config.planner_policy.network, config.workers_policy.network]
+    assert [key for section in switches for key, value in section if value is True] == []

@@ -8,6 +8,8 @@ import pytest
 import safetensors.numpy
 
 from ai_economist_env import InputError, batched_env, load_config
+from ai_economist_env.errors import ValidityWarning
+from ai_economist_env.planners import resolve_planner
 from ai_economist_env.welfare import equality
 from ai_economist_env.workers import resolve_workers
 from ai_economist_training import pretrained
@@ -24,8 +26,8 @@ def final_workers(workers, worlds, **start):
     return np.take_along_axis(info["final"], info["final"]["role"].argsort(axis=1), axis=1)
 
 
-@pytest.mark.parametrize("name", ["run-v1", "run-v1-soap"])
-def test_policy_files_of_version_1_act_legally(name, samples):
+@pytest.mark.parametrize("name", ["run-v1", "run-v1-soap", "run-v2"])
+def test_policy_files_of_every_version_act_legally(name, samples):
     run = samples / name
     economy = load_training_config(run / "config.yaml").economy
     worlds = batched_env(economy, num_worlds=3, planner=run / "planner.safetensors")
@@ -70,6 +72,52 @@ def test_a_bad_policy_file_is_named(samples, tmp_path):
     refused("not finite")
     with pytest.raises(InputError, match=r"another shape \(features \d+ against \d+"):
         load_workers(good).reset(batched_env(num_worlds=1), 0)
+
+
+@pytest.mark.parametrize("name", ["workers", "planner", "checkpoint"])
+def test_a_changed_byte_fails_the_checksum(samples, tmp_path, name):
+    content = (samples / "run-v2" / f"{name}.safetensors").read_bytes()
+    kind = "checkpoint" if name == "checkpoint" else "policy"
+    first_weight = 8 + int.from_bytes(content[:8], "little")
+    middle = (first_weight + len(content)) // 2
+    for changed in (
+        content[:middle] + bytes(len(content) - middle),
+        content[:-1] + bytes([content[-1] ^ 1]),
+        content.replace(b"200", b"201", 1)
+        if name == "checkpoint"
+        else content.replace(b"0.05", b"0.06"),
+        content.replace(b"checksum", b"12345678"),
+    ):
+        assert changed != content
+        (tmp_path / "bad").write_bytes(changed)
+        with pytest.raises(InputError, match="damaged"):
+            read_tensors(tmp_path / "bad", kind)
+
+
+def test_a_policy_used_in_another_economy_names_the_keys_that_differ():
+    workers = pretrained.load("free-market")
+    assert workers.info["recipe"]["workers_policy"]["gamma"] < 1
+    elsewhere = batched_env(num_worlds=1, labor={"move": 1}, welfare="inverse-income")
+    with pytest.warns(ValidityWarning, match=r"workers were.*: labor.move was 0.21 and is 1.0$"):
+        workers.reset(elsewhere, 0)
+    planner = resolve_planner("ai-economist", load_config())
+    with pytest.warns(ValidityWarning, match=r"planner was.*labor.move was.*; welfare was"):
+        batched_env(elsewhere.config, num_worlds=1, planner=planner)
+    mirrored = [row[::-1] for row in elsewhere.layout]
+    with pytest.warns(ValidityWarning, match=r"world.layout differs"):
+        workers.reset(batched_env(num_worlds=1, world={"layout": mirrored}), 0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_policy_at_home_draws_no_note_however_the_map_is_named(samples):
+    rows = batched_env(num_worlds=1, planner="ai-economist").layout
+    worlds = batched_env(num_worlds=1, planner="ai-economist", world={"layout": rows})
+    pretrained.load("ai-economist").reset(worlds, 0)
+    old = load_workers(samples / "run-v1")
+    old.reset(
+        batched_env(load_training_config(samples / "run-v1/config.yaml").economy, num_worlds=1), 0
+    )
+    assert old.info["economy"]["workers"]["count"] == 2
 
 
 def test_the_free_market_workers_divide_their_labor():

@@ -1,5 +1,6 @@
 """Ray itself: a local run stays local, the stock path, two nodes, and Tune."""
 
+import inspect
 import re
 import runpy
 import shutil
@@ -12,6 +13,8 @@ import yaml
 
 from ai_economist_training.checkpoints import Checkpoint
 from ai_economist_training.progress import read_progress
+from ai_economist_training.ray_start import ray_session
+from ai_economist_training.run import train
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LOOPBACK_ONLY = [
@@ -41,7 +44,7 @@ def watched(tmp_path):
             "-o",
             log,
             "-e",
-            "trace=connect,sendto,sendmsg,sendmmsg",
+            "trace=bind,connect,sendto,sendmsg,sendmmsg",
         ]
         subprocess.run(
             [*LOOPBACK_ONLY, *trace, sys.executable, *arguments], check=True, timeout=400
@@ -84,12 +87,40 @@ def test_two_nodes_sample_pool_saez_s_buffer_and_survive_the_loss_of_one(watched
     assert len(state["incomes"]) == 6400 // 20 * 4
 
 
-def test_a_remote_learner(cli, tiny, tmp_path):
-    (tmp_path / "tiny.yaml").write_text(yaml.safe_dump({**tiny, "resources": {"learners": 1}}))
-    assert cli("train", tmp_path / "tiny.yaml", "--out", tmp_path / "run").code == 0
+@pytest.mark.parametrize("resources", [{"learners": 2}, {"learners": 1, "runners": 1}])
+def test_remote_learners_stay_on_loopback(watched, tiny, tmp_path, resources):
+    (tmp_path / "tiny.yaml").write_text(yaml.safe_dump({**tiny, "resources": resources}))
+    watched("-m", "ai_economist_lab", "train", tmp_path / "tiny.yaml", "--out", tmp_path / "run")
     checkpoint = Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors")
-    assert checkpoint.moments["planner"]["0.step"] == 6
-    assert checkpoint.moments["workers"]["step"] == 20 + 6  # SOAP counts the planner's updates too
+    rows = read_progress(tmp_path / "run" / "progress.csv")
+    updates = sum("planner_entropy" in row for row in rows)
+    assert checkpoint.moments["planner"]["0.step"] == 6 * updates > 0
+    assert checkpoint.moments["workers"]["step"] == 2 * len(rows) == 20
+    if resources == {"learners": 2}:  # as processes they do what they would as threads
+        with ray_session(cpus=1):
+            train({**tiny, "resources": {"threads": 2}}, tmp_path / "threads")
+        for ours, theirs in zip(
+            read_progress(tmp_path / "threads/progress.csv")[:2], rows[:2], strict=True
+        ):
+            for name in ("workers_entropy", "workers_vf_loss"):
+                assert ours[name] == pytest.approx(theirs[name], rel=0.02)
+
+
+class Faulty:
+    def set_rates(self, view):
+        return {}["my_missing_key"]
+
+
+@pytest.mark.parametrize("remote", ["runners", "learners"])
+def test_a_planner_s_error_in_a_remote_process_is_shown_once(tiny, tmp_path, remote):
+    (tmp_path / "faulty.py").write_text(inspect.getsource(Faulty))
+    tiny |= {"planner": "faulty:Faulty", "resources": {remote: 1}}
+    (tmp_path / "tiny.yaml").write_text(yaml.safe_dump(tiny))
+    command = [sys.executable, "-m", "ai_economist_lab", "train", "tiny.yaml", "--out", "run"]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    assert ended.returncode == 1
+    assert ended.stderr.count('return {}["my_missing_key"]') == 1
+    assert Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors").steps == 1280
 
 
 def test_the_stock_path_survives_truncated_fragments():

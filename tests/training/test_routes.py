@@ -47,7 +47,7 @@ def test_a_view_of_one_cell_has_no_routes():
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
-@given(st.integers(0, 2**32), st.sampled_from([3, 7, 11]))
+@given(st.integers(0, 2**32), st.sampled_from([3, 7, 9, 11, 13]))
 def test_routes_agree_with_scipy_s_shortest_paths(seed, side):
     marks = np.random.default_rng(seed).choice(list("......SsWw@hHP"), (side, side))
     marks[side // 2, side // 2] = "h"

@@ -16,7 +16,7 @@ from ai_economist_training import tensor_files
 from ai_economist_training.checkpoints import Checkpoint
 from ai_economist_training.config import load_training_config
 from ai_economist_training.job import make_job
-from ai_economist_training.policies import load_planner, load_workers, weights_of
+from ai_economist_training.policies import load_planner, load_workers
 from ai_economist_training.progress import read_progress
 from ai_economist_training.run import train
 from ai_economist_training.run_folder import RunFolder
@@ -44,7 +44,9 @@ def test_the_command_trains_both_phases_and_says_where(cli, tiny, tmp_path):
     assert summary["env_steps_per_second"] > 0
     assert column(out, "labor_weight") == [0, 0.5] + [1] * 8
     assert column(out, "rate_cap") == [0] * 4 + [0.1, 0.4, 0.7, 1, 1, 1]
-    assert all(np.array(column(out, "rate_3")) <= column(out, "rate_cap"))
+    assert summary["cores"] == 1
+    assert all(0 < kl < 0.1 for kl in column(out, "workers_kl"))
+    assert all(0 <= share < 1 for share in column(out, "workers_clipped_share"))
     assert next((out / "tensorboard").iterdir()).stat().st_size > 1000
     about = json.loads((out / "run.json").read_text())
     assert (about["seed"], about["versions"]["ray"][:4]) == (7, "2.61")
@@ -61,12 +63,35 @@ def test_the_command_trains_both_phases_and_says_where(cli, tiny, tmp_path):
     assert str(out / "progress.csv") in cli("train", "--out", out, "--resume").out
 
 
-def test_a_seed_fixes_the_weights(tiny, tmp_path):
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_seed_and_a_count_of_cores_fix_the_weights(tiny, tmp_path, threads):
+    tiny["resources"] = {"threads": threads}
     for name, seed in (("a", 1), ("b", 1), ("c", 2)):
         train({**tiny, "seed": seed}, tmp_path / name)
-    a, b, c = (weights_of(load_workers(tmp_path / name).network) for name in "abc")
-    np.testing.assert_equal(a, b)
-    assert not np.array_equal(a["policy.weight"], c["policy.weight"])
+    a, b, c = (Checkpoint.load(tmp_path / name / "checkpoint.safetensors") for name in "abc")
+    np.testing.assert_equal((a.weights, a.moments), (b.weights, b.moments))
+    for module in ("workers", "planner"):
+        assert a.moments[module]
+        assert not np.array_equal(*(it.weights[module]["policy.weight"] for it in (a, c)))
+
+
+def test_the_rates_in_force_follow_the_cap_up_to_a_learned_planner_s_wish(tiny, tmp_path):
+    tiny["phase_two"]["cap_steps"] = 1920
+    tiny["planner_policy"]["network"] = {"rate_spread": None}  # any rate is as likely as any other
+    train(tiny, tmp_path)
+    rates, caps = (np.array(column(tmp_path, name)[4:]) for name in ("rate_3", "rate_cap"))
+    assert np.abs(rates / caps - 0.5).max() < 0.25
+
+
+def test_luck_is_subtracted_only_if_asked(tiny, tmp_path):
+    tiny |= {"sampling": {"worlds": 48, "rollout": 20}, "phase_one": {"steps": 0}}
+    tiny |= {"phase_two": {"steps": 4800}, "planner_policy": {"batch": 100, "sequence": 4}}
+    for name in (True, False):
+        train(tiny, tmp_path / str(name), overrides={"planner_policy": {"subtract_luck": name}})
+    one, other = (
+        Checkpoint.load(tmp_path / n / "checkpoint.safetensors") for n in ("True", "False")
+    )
+    assert not np.array_equal(*(it.weights["planner"]["policy.weight"] for it in (one, other)))
 
 
 def test_a_fixed_planner_is_capped_and_its_schedule_kept(tiny, tmp_path):
@@ -88,7 +113,8 @@ def test_ctrl_c_then_resume_keeps_optimiser_schedules_and_buffer(tiny, tmp_path,
     train(tiny, tmp_path / "whole")
     with pytest.raises(KeyboardInterrupt):
         train(tiny, tmp_path / "cut", on_progress=interrupt_at(1920))
-    assert Checkpoint.load(tmp_path / "cut" / "checkpoint.safetensors").steps == 2240
+    stopped = Checkpoint.load(tmp_path / "cut" / "checkpoint.safetensors")
+    assert stopped.steps == 2240
     train(tiny, tmp_path / "cut", resume=True)
     for name in (
         "env_steps",
@@ -100,7 +126,11 @@ def test_ctrl_c_then_resume_keeps_optimiser_schedules_and_buffer(tiny, tmp_path,
         assert column(tmp_path / "cut", name) == column(tmp_path / "whole", name)
     end = Checkpoint.load(tmp_path / "cut" / "checkpoint.safetensors")
     assert end.moments["workers"]["step"] == 10 * 2
-    if planner == "saez":
+    if planner == "learned":
+        updates = sum(value is not None for value in column(tmp_path / "cut", "planner_entropy"))
+        assert 0 < stopped.moments["planner"]["0.step"] < end.moments["planner"]["0.step"]
+        assert end.moments["planner"]["0.step"] == 6 * updates
+    else:
         restored = load_planner(tmp_path / "cut", load_training_config(tiny).economy)
         assert len(restored.get_state()["incomes"]) == 1920 // 10 * 4
 
@@ -142,18 +172,18 @@ def test_rllib_s_own_save_and_restore(tiny, tmp_path):
         assert second.train()["economy"]["env_steps"] == 640
 
 
-@pytest.mark.parametrize("name", ["run-v1", "run-v1-soap"])
-def test_a_stored_run_of_version_1_resumes(name, samples, tmp_path):
+@pytest.mark.parametrize("name", ["run-v1", "run-v1-soap", "run-v2"])
+def test_a_stored_run_of_every_version_resumes(name, samples, tmp_path):
     shutil.copytree(samples / name, tmp_path / "run")
     assert Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors").steps == 200
     assert train(None, tmp_path / "run", resume=True)["env_steps"] == 240
 
 
 def test_a_newer_checkpoint_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(tensor_files, "FORMAT_VERSION", 2)
+    monkeypatch.setattr(tensor_files, "FORMAT_VERSION", 3)
     Checkpoint(0, {}, {}, {}).save(tmp_path / "checkpoint")
     monkeypatch.undo()
-    with pytest.raises(InputError, match=r"version is 2.*upgrade"):
+    with pytest.raises(InputError, match=r"version is 3.*upgrade"):
         Checkpoint.load(tmp_path / "checkpoint")
 
 
@@ -170,6 +200,24 @@ def test_every_preset_takes_a_step(preset, tmp_path):
         (["quick", "--set", "phase_one.step=1"], "did you mean 'steps'"),
         (["quick", "--set", "economy.workers.count=1"], "economy.workers.count"),
         (["quick", "--set", "sampling.worlds=1000000"], "over the limit"),
+        (["quick", "--set", "workers_policy.network.dense=[2048,2048,2048,2048]"], "narrower"),
+        (["quick", "--set", "planner_policy.network.lstm=2048"], "planner_policy.network"),
+        (
+            [
+                "paper",
+                "--set",
+                "workers_policy.network.convolutions=[2048,16]",
+                "--set",
+                "workers_policy.minibatches=1",
+            ],
+            "activations",
+        ),
+        (
+            ["quick", "--set", "resources.gpus_per_learner=1", "--set", "resources.learners=64"],
+            "needs 64 GPU",
+        ),
+        (["quick", "--set", "resources.runners=3"], "need 3 CPUs"),
+        (["quick", "--set", "resources.learners=1", "--set", "resources.threads=3"], "need 3 CPUs"),
         (["quick", "--planner", "saze"], "did you mean 'saez'"),
         (["quick", "--set", "start_from=scripted"], "not trained workers"),
         (["--resume"], "not a run"),

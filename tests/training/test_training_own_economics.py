@@ -8,6 +8,7 @@ import pytest
 
 from ai_economist_env.reading import dump_yaml
 from ai_economist_env.workers import resolve_workers
+from ai_economist_training.progress import read_progress
 
 ECONOMY = {
     "episode_length": 40,
@@ -21,7 +22,7 @@ RUN = {
     "phase_one": {"steps": 320},
     "phase_two": {"steps": 640},
     "sampling": {"worlds": 8},
-    "planner_policy": {"batch": 16},
+    "planner_policy": {"batch": 16, "sequence": 2},
 }
 
 
@@ -49,4 +50,6 @@ def test_train_with_own_economics(planner, cli, tmp_path, monkeypatch):
     assert result.json()["env_steps"] == 960
     assert all(part.called for part in parts)
     assert own_planner.called == (planner != "learned")
+    updates = [row for row in read_progress(out / "progress.csv") if "planner_entropy" in row]
+    assert bool(updates) == (planner == "learned")
     assert resolve_workers(out).network.interface.choices == 51

@@ -33,6 +33,6 @@ class Actor:
 def seen_of(prepared: Observation, starts: Array) -> Seen:
     """Prepared observations as the fused code takes them, their leading axes made one."""
     kinds = {"observation": np.float32, "map": np.uint8, "action_mask": np.int8}
-    arrays = (np.require(prepared[key], kind, "CW") for key, kind in kinds.items())
+    arrays = (np.require(prepared[key], kind, ["C", "W"]) for key, kind in kinds.items())
     features, cells, legal = (array.reshape(starts.size, -1) for array in arrays)
-    return Seen(features, cells, legal, np.require(starts, bool, "CW").ravel())
+    return Seen(features, cells, legal, np.require(starts, bool, ["C", "W"]).ravel())

@@ -15,6 +15,7 @@ class Checkpoint:
     weights: dict[str, Arrays]  # by module
     moments: dict[str, Arrays]  # the optimiser's, by module
     planner_state: Arrays
+    run: str | None = None  # the `id` in its run.json, from version 2 on
 
     def save(self, path: Path) -> None:
         groups = {
@@ -22,7 +23,7 @@ class Checkpoint:
             **{f"moments.{module}": arrays for module, arrays in self.moments.items()},
             "planner_state": self.planner_state,
         }
-        write_tensors(path, "checkpoint", groups, {"steps": self.steps})
+        write_tensors(path, "checkpoint", groups, {"steps": self.steps, "run": self.run})
 
     @classmethod
     def load(cls, path: Path) -> Self:
@@ -31,4 +32,6 @@ class Checkpoint:
             {name.removeprefix(p): arrays for name, arrays in groups.items() if name.startswith(p)}
             for p in ("weights.", "moments.")
         )
-        return cls(header["steps"], weights, moments, groups.get("planner_state", {}))
+        return cls(
+            header["steps"], weights, moments, groups.get("planner_state", {}), header.get("run")
+        )

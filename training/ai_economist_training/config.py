@@ -192,6 +192,8 @@ class TrainingConfig(Section):
     """An economy's keys, its file or its preset."""
     planner: str = LEARNED
     """`learned`, or any fixed planner's name or file."""
+    mean_income: Annotated[float, Field(gt=0)] | None = None
+    """Of a schedule file that gives none, in the file's own currency."""
     start_from: str | None = None
     """Workers to go on training: a policy file, a run's folder, or `pretrained:NAME`."""
     phase_one: PhaseOneConfig = Field(default_factory=PhaseOneConfig)

@@ -27,7 +27,7 @@ class Experience:
     workers: Columns
     planner: list[Columns]
     finished: Array  # (episodes, workers) records of the whole episodes that ended
-    rates: Floats  # (worlds, brackets), in force as the rollout ends
+    rates: Floats  # by bracket, the mean of those that were in force
     illegal_actions: int
     taxed: list[tuple[Floats, Floats]]  # incomes, marginal rates
     process: int = 0
@@ -82,6 +82,7 @@ class Collector:
         late = start_steps(config, share)
         self.observation, _ = self.worlds.reset(int(self.rng.integers(2**63)), start_steps=late)
         self.whole = late == 0  # whether the running episode began at its first step
+        self.short = late % config.economy.tax.period > 0  # the running period, likewise, did not
         self.seats = Seats(self.worlds, alone)
         self.starts = np.ones(worlds * self.worlds.num_workers, bool)
         self.memory = network.blank_memory(self.seats.count)
@@ -95,31 +96,40 @@ class Collector:
         self.gate.open = stage.phase == 2
         illegal = -int(worlds.state.workers["illegal_actions"].sum())
         memories, finished, taxed = [], [worlds.exchange.final[:0]], []
+        rates, restarts = np.zeros_like(worlds.state.rates), 0
         for time in range(self.config.sampling.rollout):
             if time % settings.sequence == 0:
                 memories.append(self.memory.numpy())
             info = self._step(actor, time)
+            rates += worlds.state.rates  # 0 in a world that has just restarted
             if self.actor:
                 self.actor.earned += info["planner_reward"]
-            if self.pools and self.gate.open and info["taxed"].any():
-                payers = worlds.stepped_workers()[info["taxed"]].ravel()
-                taxed.append((payers["last_income"].copy(), payers["last_marginal_rate"].copy()))
+            if self.pools and info["taxed"].any():
+                whole_period = info["taxed"] & ~self.short
+                self.short &= ~info["taxed"]
+                if self.gate.open and whole_period.any():
+                    payers = worlds.stepped_workers()[whole_period].ravel()
+                    taxed.append(
+                        (payers["last_income"].copy(), payers["last_marginal_rate"].copy())
+                    )
             if info["ended"].any():
                 finished.append(info["final"][info["ended"] & self.whole])
                 illegal += int(info["final"]["illegal_actions"][info["ended"]].sum())
                 self.whole |= info["ended"]
+                restarts += int(info["ended"].sum())
                 self.seats.deal()
         illegal += int(worlds.state.workers["illegal_actions"].sum())
         planner: list[Columns] = []
         if self.actor:
             planner, self.actor.ready = self.actor.ready, []
             illegal, self.actor.illegal_actions = illegal + self.actor.illegal_actions, 0
+        steps = worlds.num_worlds * self.config.sampling.rollout
         return Experience(
-            steps=worlds.num_worlds * self.config.sampling.rollout,
+            steps=steps,
             workers=self._sequences(actor, memories, settings),
             planner=planner,
             finished=np.concatenate(finished),
-            rates=worlds.state.rates.copy(),
+            rates=rates.sum(axis=0) / max(steps - restarts, 1),
             illegal_actions=illegal,
             taxed=taxed,
         )

@@ -12,13 +12,13 @@ from ai_economist_env.protocols import Planner
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.workers import resolve_workers
 from ai_economist_training.config import LEARNED, PolicyConfig, TrainingConfig
+from ai_economist_training.limits import refuse_huge
 from ai_economist_training.networks import Interface, Network, set_weights, weights_of
 from ai_economist_training.policies import TrainedWorkers, require_fit
 from ai_economist_training.resources import with_cores
 from ai_economist_training.seats import Alone
 
 WORKERS, PLANNER = "workers", "planner"
-MAX_BATCH_BYTES = 4 * 2**30
 
 
 @dataclass
@@ -67,10 +67,11 @@ def make_job(
         config = config.model_copy(update={"workers_policy": policy})
     if planner is None and not config.learns_planner:
         planner = resolve_planner(
-            "free-market" if config.planner == LEARNED else config.planner, config.economy
+            "free-market" if config.planner == LEARNED else config.planner,
+            config.economy,
+            mean_income=config.mean_income,
         )
     networks = _first_networks(config, probe, learned_planner=planner is None)
-    _refuse_huge_batch(config, networks[WORKERS])
     if workers is None:
         return Job(config, networks, planner)
     set_weights(networks[WORKERS], weights_of(workers.network))
@@ -80,6 +81,10 @@ def make_job(
 def _first_networks(
     config: TrainingConfig, probe: BatchedEnv, learned_planner: bool
 ) -> dict[str, Network]:
+    refuse_huge(config, "workers_policy", Interface.of_workers(probe))
+    if learned_planner:
+        interface = Interface.of_planner(probe.planner_observation())
+        refuse_huge(config, "planner_policy", interface)
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(config.seed)
         fast = config.resources.precision == "auto"
@@ -90,18 +95,5 @@ def _first_networks(
         networks[WORKERS].discourage(slice(FIRST_TRADE, first_move))
         networks[WORKERS].steer(first_move)
         if learned_planner:
-            interface = Interface.of_planner(probe.planner_observation())
             networks[PLANNER] = Network(interface, config.planner_policy.network)
     return networks
-
-
-def _refuse_huge_batch(config: TrainingConfig, network: Network) -> None:
-    decision = 4 * network.interface.features + network.patches.size + network.interface.choices
-    size = (
-        decision * config.sampling.worlds * config.sampling.rollout * config.economy.workers.count
-    )
-    if size > MAX_BATCH_BYTES:
-        raise InputError(
-            f"sampling: a batch would take {size / 2**30:.1f} GiB, over the limit of "
-            f"{MAX_BATCH_BYTES // 2**30}; lower sampling.worlds or sampling.rollout"
-        )

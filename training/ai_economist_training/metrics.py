@@ -31,7 +31,7 @@ def metric_names(config: TrainingConfig) -> list[str]:
 def summarise(samples: list[Experience], config: TrainingConfig, step: int) -> Metrics:
     """The curriculum, the mean rates, and the mean outcome of the episodes that ended."""
     finished = np.concatenate([sample.finished for sample in samples])
-    rates = np.concatenate([sample.rates for sample in samples]).mean(axis=0)
+    rates = np.average([s.rates for s in samples], axis=0, weights=[s.steps for s in samples])
     metrics: Metrics = {
         "runners": len({sample.process for sample in samples}),
         "nodes": len({sample.node for sample in samples}),

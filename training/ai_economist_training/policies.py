@@ -1,6 +1,7 @@
 """Trained workers and planners, and their files. They load and act without Ray."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,14 @@ from ai_economist_env.planners import resolve_planner
 from ai_economist_env.plugins import registered
 from ai_economist_env.protocols import LearningPlanner, Observation, Planner, PlannerView
 from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.schedule_files import load_rates
 from ai_economist_env.settings import validate
 from ai_economist_training.actors import Actor
-from ai_economist_training.config import UNSTORED_NETWORK, NetworkConfig
+from ai_economist_training.config import UNSTORED_NETWORK, NetworkConfig, load_stored_config
 from ai_economist_training.networks import Interface, Network, set_weights, weights_of
 from ai_economist_training.planner_actor import rates_of
-from ai_economist_training.process import one_thread_each
+from ai_economist_training.process import one_torch_thread
+from ai_economist_training.provenance import record_of, warn_if_elsewhere
 from ai_economist_training.tensor_files import Arrays, read_tensors, write_tensors
 
 __all__ = ["TrainedPlanner", "TrainedWorkers", "load_planner", "load_workers"]
@@ -45,13 +48,14 @@ class TrainedWorkers:
 
     def reset(self, worlds: BatchedEnv, seed: int) -> None:
         require_fit(self.network.interface, Interface.of_workers(worlds), "workers")
+        warn_if_elsewhere(self.info, worlds.config, "workers")
         self._worlds, self._actor = worlds, Actor(self.network)
         self._memory = self.network.blank_memory(worlds.num_worlds * worlds.num_workers)
         # A stream per world, so that an episode does not depend on the batch that it is played in.
         self._rngs = [np.random.default_rng([seed, key]) for key in worlds.state.clock["stream"]]
         self._draws: list[Array] = []
 
-    @one_thread_each()
+    @one_torch_thread()
     def act(self, observation: Observation) -> Array:
         if self._worlds is None:
             raise InputError("call reset(worlds, seed) on trained workers before act()")
@@ -86,7 +90,11 @@ class TrainedPlanner:
         self.network, self.info = network, dict(info)
         self._memory = network.blank_memory(0)
 
-    @one_thread_each()
+    def check_economy(self, config: EconomyConfig) -> None:
+        """Warn if it was trained in another economy, or for another objective."""
+        warn_if_elsewhere(self.info, config, "planner")
+
+    @one_torch_thread()
     def set_rates(self, view: PlannerView) -> ArrayLike:
         require_fit(self.network.interface, Interface.of_planner(view.observation), "planner")
         unseen = int(view.worlds.max()) + 1 - len(self._memory)
@@ -115,7 +123,7 @@ def load_planner(path: str | PathLike[str], config: EconomyConfig) -> Planner | 
         network, info, _ = _load(folder / PLANNER_FILE if folder.is_dir() else path, "planner")
         return TrainedPlanner(network, info)
     if (folder / SCHEDULE_FILE).is_file():
-        return TaxSchedule.load(folder / SCHEDULE_FILE)
+        return load_rates(folder / SCHEDULE_FILE)
     workers = load_workers(folder)
     name = str(workers.info["planner"])
     if name.partition(":")[0] not in registered("planners"):
@@ -169,4 +177,8 @@ def _load(path: str | PathLike[str], role: str) -> tuple[Network, dict[str, Any]
     with torch.random.fork_rng(devices=[]):
         network = Network(interface, config)
     set_weights(network, weights)
-    return network, header.get("info", {}), groups.get("planner_state", {})
+    info = header.get("info", {})
+    if "economy" not in info and Path(path).with_name("run.json").is_file():
+        with suppress(InputError):  # a file of version 1 has its record in its run's config
+            info |= record_of(load_stored_config(Path(path).with_name("config.yaml")))
+    return network, info, groups.get("planner_state", {})

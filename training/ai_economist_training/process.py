@@ -37,7 +37,7 @@ def torch_threads(count: int) -> Iterator[None]:
 
 
 @contextmanager
-def one_thread_each() -> Iterator[None]:
+def one_torch_thread() -> Iterator[None]:
     """For torch and BLAS: threads that share a small network's step mostly wait for each other."""
     with torch_threads(1), _blas().limit(limits=1):
         yield

@@ -8,8 +8,10 @@ server, and starts itself on first use. Import this module before `ray`.
 import logging
 import os
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from ipaddress import ip_address
 from typing import Any
 from unittest import mock
@@ -79,10 +81,20 @@ def loopback_cluster(cpus: list[int]) -> Iterator[Any]:
 
 @contextmanager
 def _without_services() -> Iterator[None]:
-    """Keep a node from starting its API server and its autoscaler."""
+    """Keep a node from starting its API server and its autoscaler, and from the caller's signals.
+
+    SIGTERM to the caller's process group would end Ray before a run had saved. On Linux, Ray's
+    processes end with the caller even from a group of their own.
+    """
+    from ray._private import services
     from ray._private.node import Node
 
-    with mock.patch.object(Node, "start_api_server"), mock.patch.object(Node, "start_monitor"):
+    apart = partial(services.ConsolePopen, start_new_session=sys.platform == "linux")
+    with (
+        mock.patch.object(Node, "start_api_server"),
+        mock.patch.object(Node, "start_monitor"),
+        mock.patch.object(services, "ConsolePopen", apart),
+    ):
         yield
 
 

@@ -1,23 +1,10 @@
 """How many cores a run takes, and how it lays its work out on them."""
 
-import math
-import os
-from contextlib import suppress
-from pathlib import Path
-
+from ai_economist_env.cores import usable_cores
 from ai_economist_training.config import ResourcesConfig, TrainingConfig
 
 _THREADS_PER_PROCESS = 4  # at 8, the GIL costs more than a second process does
 _WORKERS_PER_THREAD = 48  # with fewer, a thread's calls cost more than its arithmetic
-
-
-def usable_cores() -> int:
-    """The cores that a job scheduler, `taskset` or a container's quota leaves this process."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError):  # "max" is no limit
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return max(min(cores or 1, math.ceil(int(quota) / int(period))), 1)
-    return cores or 1
 
 
 def with_cores(config: TrainingConfig, cores: int | None = None) -> TrainingConfig:
@@ -44,7 +31,3 @@ def threads_of(resources: ResourcesConfig) -> int:
 def cores_of(resources: ResourcesConfig) -> int:
     """The cores that are kept busy. Remote runners and learners take turns."""
     return threads_of(resources) * max(resources.runners, resources.learners, 1)
-
-
-def cores_in_words(cores: int) -> str:
-    return "1 core" if cores == 1 else f"{cores} cores"

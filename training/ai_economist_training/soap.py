@@ -27,7 +27,7 @@ class SharedSoap(SOAP):
         super().__init__(parameters, **SETTINGS)
         self._crew = crew
 
-    def step(self, closure: Any = None) -> None:
+    def step(self, closure: Any = None) -> Any:
         (group,) = self.param_groups
         self.init_group(group)
         step = group["step"]
@@ -36,7 +36,7 @@ class SharedSoap(SOAP):
             return
         first, second = group["betas"]
         size = group["lr"] * math.sqrt(1 - second**step) / (1 - first**step)
-        tasks = []
+        tasks: list[tuple[int, Callable[[], None]]] = []
         for parameter in group["params"]:
             state, cost = self.state[parameter], parameter.numel() * sum(parameter.shape)
             tasks.append((2 * cost * (parameter.dim() - 1), partial(_move, parameter, state, size)))

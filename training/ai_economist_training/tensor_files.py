@@ -1,5 +1,6 @@
 """Versioned safetensors files with a JSON header, for policies and checkpoints."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from os import PathLike
@@ -15,7 +16,7 @@ from ai_economist_env.kernel.state import Array
 from ai_economist_env.spaces import OBSERVATION_VERSION
 from ai_economist_env.writing import write_atomic
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has no checksum
 MAX_BYTES = 2**30
 
 Arrays = dict[str, Array]
@@ -32,6 +33,7 @@ def write_tensors(
     }
     header = {**header, "version": FORMAT_VERSION, "observation_version": OBSERVATION_VERSION}
     metadata = {key: json.dumps(value) for key, value in header.items()}
+    metadata["checksum"] = _checksum(arrays, metadata)
     write_atomic(path, save(arrays, {**metadata, "format": f"ai-economist-{kind}"}))
 
 
@@ -43,22 +45,34 @@ def read_tensors(path: str | PathLike[str], kind: str) -> tuple[dict[str, Arrays
         raise InputError(
             f"{path}: larger than {MAX_BYTES // 2**30} GiB, the limit of a {kind} file"
         )
-    groups: dict[str, Arrays] = {}
     try:
         with safe_open(path, "numpy") as file:
             metadata = dict(file.metadata() or {})
             if metadata.pop("format", None) != f"ai-economist-{kind}":
                 raise ValueError("it was not written as one by `ai-economist train`")
+            checksum = metadata.pop("checksum", None)
             header = {key: json.loads(value) for key, value in metadata.items()}
-            for key in file.keys():  # noqa: SIM118 (not a dict)
-                group, _, name = key.partition("/")
-                groups.setdefault(group, {})[name] = file.get_tensor(key)
+            arrays = {key: file.get_tensor(key) for key in file.keys()}  # noqa: SIM118 (not a dict)
     except (SafetensorError, TypeError, ValueError) as error:
         raise InputError(f"{path}: not a {kind} file, or damaged: {error}") from None
-    for key, known in (("version", FORMAT_VERSION), ("observation_version", OBSERVATION_VERSION)):
-        if header.get(key) != known:
+    for key, latest in (("version", FORMAT_VERSION), ("observation_version", OBSERVATION_VERSION)):
+        if header.get(key) not in range(1, latest + 1):
             raise InputError(
-                f"{path}: its {key} is {header.get(key)} and this release reads {known}; "
+                f"{path}: its {key} is {header.get(key)} and this release reads up to {latest}; "
                 "upgrade ai-economist-env"
             )
+    if (header["version"] > 1 or checksum) and checksum != _checksum(arrays, metadata):
+        raise InputError(f"{path}: damaged: its contents do not match its checksum; copy it again")
+    groups: dict[str, Arrays] = {}
+    for key, array in arrays.items():
+        group, _, name = key.partition("/")
+        groups.setdefault(group, {})[name] = array
     return groups, header
+
+
+def _checksum(arrays: Arrays, metadata: Mapping[str, str]) -> str:
+    digest = hashlib.sha256(json.dumps(metadata, sort_keys=True).encode())
+    for name, array in sorted(arrays.items()):
+        digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
+        digest.update(array.tobytes())
+    return digest.hexdigest()

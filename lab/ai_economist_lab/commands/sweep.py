@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
+from ai_economist_env.cores import cores_in_words
 from ai_economist_env.errors import InputError
 from ai_economist_env.reading import parse_yaml
 from ai_economist_env.settings import parse_overrides
@@ -34,9 +35,25 @@ def sweep(
     from ai_economist_training import sweeps
 
     axes, overrides = dict(_axis(text) for text in grid), parse_overrides(assignments)
-    console.err.print(f"Each run's progress is in its own progress.csv, under {out}")
-    with redirect_stdout(console.err.file):
-        rows = sweeps.sweep(preset, out, axes, overrides=overrides, resume=resume, address=address)
+
+    def announce(cores: int, each: int) -> None:
+        console.err.print(f"Training on {cores_in_words(cores)}, up to {each} for each run.")
+        console.err.print(f"Each run's progress is in its own progress.csv, under {out}")
+
+    try:
+        with redirect_stdout(console.err.file):
+            rows = sweeps.sweep(
+                preset,
+                out,
+                axes,
+                overrides=overrides,
+                resume=resume,
+                address=address,
+                on_start=announce,
+            )
+    except KeyboardInterrupt:
+        console.err.print("Stopped. To go on, give the same command with --resume")
+        raise
     if as_json:
         console.print_json({"runs": rows})
         return

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ai_economist_env.cores import cores_in_words
 from ai_economist_env.errors import InputError
 from ai_economist_env.settings import parse_overrides
 from ai_economist_lab import console
@@ -28,6 +29,9 @@ def train(
     assignments: console.SetOption = None,
     planner: Annotated[str | None, typer.Option(help="A fixed planner, or `learned`.")] = None,
     seed: Annotated[int | None, typer.Option(help="Replaces the config's seed.")] = None,
+    mean_income: Annotated[
+        float | None, typer.Option(help="Of a schedule file that gives none, in its currency.")
+    ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint.")] = False,
     address: Annotated[str | None, typer.Option(help="HOST:PORT of a Ray cluster's head.")] = None,
     as_json: console.JsonOption = False,
@@ -38,9 +42,8 @@ def train(
         raise InputError("name a preset or a file to train, such as: train quick --out runs/quick")
     from ai_economist_training import run
 
-    flags = {
-        key: value for key, value in {"planner": planner, "seed": seed}.items() if value is not None
-    }
+    given = {"planner": planner, "seed": seed, "mean_income": mean_income}
+    flags = {key: value for key, value in given.items() if value is not None}
     overrides = {**parse_overrides(assignments), **flags}
     try:
         with console.progress_bar() as bar, redirect_stdout(console.err.file):
@@ -49,6 +52,9 @@ def train(
 
             def show(state: dict[str, Any]) -> None:
                 nonlocal printed
+                if printed == -math.inf:
+                    console.err.print(f"Training on {cores_in_words(state['cores'])}.")
+                    printed = time.monotonic() - _SECONDS_BETWEEN_LINES
                 done, total = state["env_steps"], state["total_steps"]
                 bar.update(task, completed=done, total=total, description=_status(state))
                 if bar.disable and time.monotonic() - printed > _SECONDS_BETWEEN_LINES:
@@ -67,7 +73,7 @@ def train(
         return
     console.out.print(
         f"Trained {summary['env_steps']:,} steps at {summary['env_steps_per_second']:,.0f} a "
-        f"second; {_status(summary)}.\n"
+        f"second on {cores_in_words(summary['cores'])}; {_status(summary)}.\n"
         f"Policies:    {summary['out']}\n"
         f"CSV:         {summary['csv']}\n"
         f"TensorBoard: {summary['tensorboard']}",

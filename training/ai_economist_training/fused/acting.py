@@ -20,7 +20,7 @@ def act(
     log_probability, values = np.full(agents, np.nan, np.float32), np.empty(agents, np.float32)
     for first in range(0, agents, _ROWS_AT_ONCE):
         stop = min(first + _ROWS_AT_ONCE, agents)
-        order = np.arange(first, stop, 1, np.uint32)
+        order = np.arange(first, stop).astype(np.uint32)
         done = forward(layers, shape, seen, order, memory[first:stop])
         heads, weights = done.heads, done.weights
         for row in range(len(order)):

@@ -244,7 +244,7 @@ def _weigh(
         for action in range(choices):
             weights[row, action] = f32(legal[source, action])
         for action in range(choices):
-            logit = heads[row, action] + (weights[row, action] - ONE) * f32(1e9)
+            logit = heads[row, action] if weights[row, action] > ZERO else f32(-np.inf)
             largest = logit if logit > largest else largest
         for action in range(choices):
             heads[row, action] -= largest

@@ -23,7 +23,7 @@ from ai_economist_training.job import PLANNER, WORKERS, Job
 from ai_economist_training.luck import without_luck
 from ai_economist_training.metrics import Metrics, summarise
 from ai_economist_training.networks import weights_of
-from ai_economist_training.process import one_thread_each
+from ai_economist_training.process import one_torch_thread
 from ai_economist_training.resources import threads_of
 from ai_economist_training.rllib.failures import raising_errors, returning_errors
 from ai_economist_training.rllib.learner import CurriculumLearner
@@ -191,7 +191,7 @@ def algorithm_config(job: Job) -> PPOConfig:
 @contextmanager
 def running(job: Job) -> Iterator[EconomistPPO]:
     """The job's algorithm, stopped when the block ends. Ray must be running."""
-    with one_thread_each(), learners_on_loopback():
+    with one_torch_thread(), learners_on_loopback():
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # RLlib's, about its own internals
             logging.getLogger("ray.rllib").setLevel(logging.ERROR)
