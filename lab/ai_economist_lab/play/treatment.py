@@ -12,7 +12,7 @@ from ai_economist_env.config import EconomyConfig
 from ai_economist_env.entering import Conversion, income_ceiling
 from ai_economist_env.errors import InputError, ValidityWarning
 from ai_economist_env.maps import load_layout
-from ai_economist_env.planners import _look_up, planner_names, resolve_planner
+from ai_economist_env.planners import find_planner, planner_names, resolve_planner
 from ai_economist_env.protocols import LearningPlanner, Observation, Planner, Workers
 from ai_economist_env.records import Recorder
 from ai_economist_env.schedule import TaxSchedule
@@ -72,7 +72,7 @@ class Treatment:
         """Also makes a trial run, so that nothing compiles or misfits while people play."""
         workers = resolve_bots(bots, economy)
         with _noted() as notes:
-            given = _look_up(planner, economy)
+            given = find_planner(planner, economy)
             if is_shipped(planner):
                 mean_income = None
                 if isinstance(given, Timetable):

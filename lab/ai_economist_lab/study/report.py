@@ -48,7 +48,9 @@ def print_analysis(analysis: Analysis, orders: OrderEffects) -> None:
     console.out.print(summary(analysis), soft_wrap=True)
     if not analysis.kept:
         return
-    table = rich.table.Table("Planner", "n", *_SHORT_TITLES, box=None)
+    table = rich.table.Table(
+        rich.table.Column("Planner", no_wrap=True), "n", *_SHORT_TITLES, box=None
+    )
     for name, means in analysis.means.items():
         cells = [format(means[outcome], spec) for outcome, (_, spec) in OUTCOMES.items()]
         count = analysis.counts[name]
@@ -164,8 +166,9 @@ def _order_effects(page: Page, orders: OrderEffects) -> None:
     page.section(
         "Order effects",
         "People get better, or tire, from round to round. Each outcome is fitted as the sum of a "
-        "group's level, a planner's effect and a round's effect, with 95% intervals. A dash means "
-        "that the orders played cannot tell the two effects apart, or leave no noise to measure.",
+        "group's level, a planner's effect and a round's effect, with 95% intervals. Unlike the "
+        "paired tests, this takes the noise to be alike under every planner. A dash means that "
+        "the orders played cannot tell the two effects apart, or leave no noise to measure.",
     )
     page.table(
         "orders",

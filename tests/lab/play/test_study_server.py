@@ -152,6 +152,19 @@ def test_a_replaced_link_is_known_after_a_restart_and_only_the_finished_sign_out
     }
 
 
+def test_a_restart_between_rounds_shows_the_last_results(study, steps, build_a_house):
+    site = study(lobby={"bots_after_seconds": 0})
+    [ann] = site.enter("ann")
+    ann.read(step=0)
+    build_a_house(site, ann)
+    steps(16)
+    ann.read(subtitle="Round 2 of 2")
+    site.stop()
+    shown = study(pace={"break_seconds": 60}).seat(ann.token).read()
+    assert (shown["heading"], shown["next"]) == ("Round 1 is over", "Round 2 of 2")
+    assert shown["result"]["players"][0]["houses"] == 1 and shown["result"]["bonus"] > 0
+
+
 def test_links_for_others_are_never_this_machines_own_name(serve):
     from ai_economist_lab.play.serving import Listener
 
