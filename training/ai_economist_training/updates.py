@@ -88,7 +88,9 @@ def dealt(columns: Columns, hands: int) -> list[Columns]:
 def _of_piece(layers: Layers, shape: Shape, loss: Loss, piece: Columns) -> tuple[Layers, Array]:
     gradient = Layers(*(np.zeros(array.shape, np.float32) for array in layers))
     outputs = np.empty((3, piece["starts"].size), np.float32)
-    targets = Targets(*(np.require(piece[name], None, ["C", "W"]).ravel() for name in Targets._fields))
+    targets = Targets(
+        *(np.require(piece[name], None, ["C", "W"]).ravel() for name in Targets._fields)
+    )
     seen, memory = seen_of(piece, piece["starts"]), np.require(piece["memory"], None, ["C", "W"])
     add_gradient(layers, shape, seen, targets, memory, loss, gradient, outputs)
     return gradient, outputs
