@@ -1,15 +1,18 @@
 """Sections on what each kind of worker earns, pays and does."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
+from ai_economist_env.protocols import Floats
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.evaluations import Evaluation
+from ai_economist_lab.evaluation.incentives import imitation_gain
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.report.charts import Chart, Series, bar_chart, line_chart
 from ai_economist_lab.report.page import Page
-from ai_economist_lab.report.parts import shown_planners
+from ai_economist_lab.report.parts import SKILL, bars, shown_planners, skill_names, skills
 
 _TITLES = {
     "income": "Income before tax",
@@ -26,8 +29,9 @@ _TITLES = {
     "tax_due": "Tax on actual income",
     "tax_due_if_smooth": "Tax on smoothed income",
     "tax_avoided": "Tax avoided",
+    "placebo": "Avoided by the placebo",
+    "beyond_placebo": "Avoided beyond the placebo",
 }
-_SKILL = "Skill (coin per house)"
 
 
 def add_incomes(page: Page, comparison: Comparison) -> None:
@@ -40,6 +44,7 @@ def add_incomes(page: Page, comparison: Comparison) -> None:
     keys = ("income", "tax", "transfer", "net_tax", "net_income", "utility")
     page.charts(*(_bars(comparison, key) for key in keys))
     _table(page, comparison, "by-skill", "Income, tax and transfer by skill", keys)
+    _imitation(page, comparison)
 
 
 def add_activity(page: Page, comparison: Comparison) -> None:
@@ -54,50 +59,78 @@ def add_activity(page: Page, comparison: Comparison) -> None:
 
 
 def add_gaming(page: Page, comparison: Comparison) -> None:
+    planners = shown_planners(comparison)
+    placebo = all(each.gaming() for each in planners.values())
     page.section(
         "Tax gaming",
-        "Where rates fall with income, a worker owes less by earning in bursts. Tax avoided is "
-        "what it would owe on its mean income in every period, at the same rates, less what it "
-        "owes on its actual incomes. Under rising rates uneven income costs tax, and the figure "
-        "is negative. Chance makes income uneven too, so this alone does not prove intent.",
+        "A worker can owe less by earning in bursts where rates fall with income, or in the "
+        "periods when they are low. Tax avoided is what it would owe on its mean income in every "
+        "period, less what it owes on its actual incomes. Income is uneven without any tax, so "
+        "that figure alone shows no intent.",
+        "The placebo is the same figure for workers who paid no tax, with their incomes scaled to "
+        "the same mean and put through the same rates. Only what is avoided beyond it is gaming."
+        if placebo
+        else "There is no placebo here to tell gaming from that: add free-market to the planners, "
+        "with workers of its own.",
     )
-    planners = shown_planners(comparison)
-    top = [
-        Series(label, [], [each.mean for each in pair], [each.ci95 for each in pair])
-        for label, result in planners.items()
-        for pair in [[_by_skill(result, key)[-1] for key in ("tax_due", "tax_due_if_smooth")]]
-    ]
+    keys = ("tax_avoided", *("placebo", "beyond_placebo") * placebo)
+    page.charts(*(_bars(comparison, key) for key in keys))
+    due = ("tax_due", "tax_due_if_smooth")
+    top = [bars(label, [each.by_skill(key)[-1] for key in due]) for label, each in planners.items()]
+    page.charts(bar_chart("Tax due from the top skill", ["Actual income", "Smoothed income"], top))
     bursts = []
     for style, (label, result) in enumerate(planners.items()):
         if (record := result.episodes.first) and len(record.taxes):
             incomes = record.taxes["income"][:, record.skills["house_price"].argmax()]
             bursts.append(Series(label, np.arange(len(incomes)) + 1, incomes, style=style))
-    page.charts(
-        bar_chart("Tax due from the top skill", ["Actual income", "Smoothed income"], top),
-        _bars(comparison, "tax_avoided"),
-    )
     if bursts:
         title = "The most skilled worker's income in the first episode"
         page.charts(line_chart(title, bursts, "Tax period", "Coin", from_zero=True))
-    keys = ("tax", "tax_due", "tax_due_if_smooth", "tax_avoided")
-    _table(page, comparison, "gaming", "Tax on actual and on smoothed income", keys)
+    _table(page, comparison, "gaming", "Tax on actual and on smoothed income", ("tax", *due, *keys))
+
+
+def _imitation(page: Page, comparison: Comparison) -> None:
+    prices, rows, series = skills(comparison), [], []
+
+    def gain(skill: int, lower: int, run: Evaluation) -> Floats:
+        return imitation_gain(run.episodes, comparison.config, skill, lower)
+
+    for shown, (label, each) in zip(
+        shown_planners(comparison), comparison.planners.items(), strict=True
+    ):
+        paid, utility, best = each.by_skill("net_tax"), each.by_skill("utility"), []
+        for skill in range(1, len(prices)):
+            gains = [each.estimate(partial(gain, skill, lower)) for lower in range(skill)]
+            best.append(max(gains, key=lambda estimate: estimate.mean))
+            own = (label, prices[skill], paid[skill], utility[skill])
+            rows += [
+                (*own, prices[lower], paid[lower], change, each.crew.description)
+                for lower, change in enumerate(gains)
+            ]
+        series.append(bars(shown, best))
+    page.text(
+        "A planner sees income and not skill, so a worker can pass for a less skilled one. It "
+        "would get that one's coin for that one's labor, less the houses that its higher price "
+        "spares it. A gain above zero means that the tax leans on work which does not pay the "
+        "worker. This is arithmetic on the accounts, at the prices, transfers and places as they "
+        "were; ai-economist audit plays such deviations out."
+    )
+    title, names = "Gain from imitating a lower skill", skill_names(comparison)[1:]
+    page.charts(bar_chart(title, names, series, SKILL, "Utility, at best", y_format=",.1f"))
+    columns = {"Planner": "", "Skill": ".1f", "Tax less transfer": ",.1f", "Utility": ",.1f"}
+    columns |= {"Imitates": ".1f", "Tax less transfer then": ",.1f", "Gain in utility": "+,.1f"}
+    caption = "Who pays, against imitating a lower skill"
+    page.table("imitation", caption, columns | {"Workers": ""}, rows, folded=True)
 
 
 def _by_skill(result: Evaluation, key: str) -> list[Estimate]:
-    return [Estimate.of(group) for group in result.episodes.by_skill[key].T]
-
-
-def _prices(result: Evaluation) -> list[float]:
-    return list(result.episodes.by_skill["house_price"][0])
+    return result.by_skill(key) if key in result.episodes.by_skill else result.gaming()[key]
 
 
 def _bars(comparison: Comparison, key: str) -> Chart:
-    series = []
-    for label, result in shown_planners(comparison).items():
-        groups = _by_skill(result, key)
-        series.append(Series(label, [], [g.mean for g in groups], [g.ci95 for g in groups]))
-    skills = [f"{price:.1f}" for price in _prices(comparison[comparison.best])]
-    return bar_chart(_TITLES[key], skills, series, _SKILL, y_format=",.1f")
+    planners = shown_planners(comparison)
+    series = [bars(label, _by_skill(result, key)) for label, result in planners.items()]
+    return bar_chart(_TITLES[key], skill_names(comparison), series, SKILL, y_format=",.1f")
 
 
 def _table(page: Page, comparison: Comparison, name: str, title: str, keys: Sequence[str]) -> None:
@@ -105,6 +138,6 @@ def _table(page: Page, comparison: Comparison, name: str, title: str, keys: Sequ
     rows = (
         (label, *cells, result.crew.description)
         for label, result in comparison.planners.items()
-        for cells in zip(_prices(result), *(_by_skill(result, key) for key in keys), strict=True)
+        for cells in zip(skills(comparison), *(_by_skill(result, key) for key in keys), strict=True)
     )
     page.table(name, title, columns | {"Workers": ""}, rows, folded=True)

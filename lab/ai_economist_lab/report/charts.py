@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ai_economist_env.protocols import Floats
 from ai_economist_lab.estimates import Estimate, format_number
-from ai_economist_lab.report.svg import Canvas, colour, dashes, marker, shorten, tag
+from ai_economist_lab.report.svg import Canvas, colour, dashes, marker, tag
 
 __all__ = ["Chart", "Series", "bar_chart", "interval_chart", "line_chart", "scatter_chart"]
 
@@ -57,11 +57,18 @@ def line_chart(
     x_format: str = "",
     y_format: str = "",
     from_zero: bool = False,
+    log_x: bool = False,
 ) -> Chart:
     """Lines, with a band where there is an error. Points that are not finite are left out."""
+    if log_x:
+        with np.errstate(all="ignore"):
+            series = [replace(one, x=np.log10(np.asarray(one.x, float))) for one in series]
     lines = [_Points.of(one, place) for place, one in enumerate(series)]
     canvas = Canvas(title, x_label, y_label)
-    canvas.x_axis([line.x for line in lines], x_format, tight=True)
+    if log_x:
+        canvas.log_x_axis([line.x for line in lines])
+    else:
+        canvas.x_axis([line.x for line in lines], x_format, tight=True)
     canvas.y_axis([*(edge for line in lines for edge in line.span), [0] * from_zero], y_format)
     keys = []
     for one, line in zip(series, lines, strict=True):
@@ -113,18 +120,16 @@ def bar_chart(
 
 def interval_chart(title: str, estimates: dict[str, Estimate], *, x_format: str = "") -> Chart:
     """One labelled horizontal bar for each estimate, with its interval and its value."""
-    canvas = Canvas(title, height=34 + 30 * len(estimates), left=132, right=52, bottom=24)
+    canvas = Canvas(title, height=34 + 36 * len(estimates), left=8, right=62, bottom=24)
     ends = [[0, each.mean, each.low, each.high] for each in estimates.values()]
     canvas.x_axis(ends, x_format, grid=True)
     canvas.y_categories(list(estimates))
     for row, (label, each) in enumerate(estimates.items()):
         if np.isfinite(each.mean):
             spec, error = x_format or ",.4g", float(np.nan_to_num(each.ci95))
-            canvas.box(
-                (0, row - 0.34), (each.mean, row + 0.34), colour(row), f"{label}: {each:{spec}}"
-            )
-            canvas.whisker((each.mean - error, row), (each.mean + error, row))
-            across, down = canvas.place(max(each.mean + error, 0), row)
+            canvas.box((0, row), (each.mean, row + 0.42), colour(row), f"{label}: {each:{spec}}")
+            canvas.whisker((each.mean - error, row + 0.21), (each.mean + error, row + 0.21))
+            across, down = canvas.place(max(each.mean + error, 0), row + 0.21)
             canvas.text(format_number(each.mean, spec), across + 5, down + 4, "start", "value")
     return _chart(canvas, [])
 
@@ -141,7 +146,7 @@ def scatter_chart(
 ) -> Chart:
     """Points with their intervals. `guides` are lines behind them, cut off at the chart's edge."""
     groups = [_Points.of(one, place) for place, one in enumerate(series)]
-    canvas = Canvas(title, x_label, y_label)
+    canvas = Canvas(title, x_label, y_label, height=340)
     canvas.x_axis([g.x + sign * g.x_error for g in groups for sign in (-1, 1)], x_format)
     canvas.y_axis([edge for group in groups for edge in group.span], y_format)
     keys = []
@@ -150,15 +155,18 @@ def scatter_chart(
         canvas.add_clipped(tag("polyline", points=canvas.points(guide.x, guide.y), **pen))
         keys.append(Key(guide.label, tag("line", x1=0, x2=28, y1=7, y2=7, **pen)))
     for group in groups:
-        if len(group.x) == 1:
-            canvas.reserve(group.x[0], group.y[0])
-    for group in groups:
         for x, y, dx, dy in zip(group.x, group.y, group.x_error, group.error, strict=True):
-            canvas.whisker((x - dx, y), (x + dx, y))
-            canvas.whisker((x, y - dy), (x, y + dy))
-            canvas.parts.append(marker(group.style, *canvas.place(x, y), 5.5, group.label))
-            if len(group.x) == 1:
-                canvas.label(shorten(group.label, 22), x, y)
+            for start, end in (((x - dx, y), (x + dx, y)), ((x, y - dy), (x, y + dy))):
+                canvas.whisker(start, end)
+                canvas.reserve(start, end, 1)
+            canvas.reserve((x, y), (x, y), 7)
+    lone = [group for group in groups if len(group.x) == 1]
+    for group in lone:
+        others = [(other.x[0], other.y[0]) for other in lone if other is not group]
+        canvas.label(group.label, group.x[0], group.y[0], others)
+    for group in groups:
+        for point in zip(group.x, group.y, strict=True):
+            canvas.parts.append(marker(group.style, *canvas.place(*point), 5.5, group.label))
         keys.append(Key(group.label, marker(group.style, 19, 7, 5)))
     return _chart(canvas, keys)
 

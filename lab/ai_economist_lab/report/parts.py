@@ -1,20 +1,42 @@
 """What the sections of `compare`'s report share."""
 
+from collections.abc import Sequence
+
+from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.results import Comparison
+from ai_economist_lab.report.charts import Series
 from ai_economist_lab.report.page import Page
 from ai_economist_lab.tables import Table
 
+SKILL = "Skill (coin per house)"
 
-def shown_planners(comparison: Comparison) -> dict[str, Evaluation]:
-    """By their names in charts, where an estimate is marked as one."""
+
+def shown_planners(comparison: Comparison, compared: bool = False) -> dict[str, Evaluation]:
+    """By their names in charts, where an estimate is marked as one.
+
+    They meet their own workers, or if `compared` those on which the verdict rests.
+    """
     shown: dict[str, Evaluation] = {}
-    for label, each in comparison.planners.items():
+    for label, own in comparison.planners.items():
+        each = own.compared if compared else own
         name = f"{label} (est.)" if each.crew.estimate else label
         while name in shown:
             name += "′"
         shown[name] = each
     return shown
+
+
+def skills(comparison: Comparison) -> list[float]:
+    return list(comparison[comparison.best].episodes.by_skill["house_price"][0])
+
+
+def skill_names(comparison: Comparison) -> list[str]:
+    return [f"{price:.1f}" for price in skills(comparison)]
+
+
+def bars(label: str, estimates: Sequence[Estimate]) -> Series:
+    return Series(label, [], [each.mean for each in estimates], [each.ci95 for each in estimates])
 
 
 def add_table(page: Page, table: Table, folded: bool = False) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import product, starmap
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from ai_economist_lab.estimates import format_number
 
 Point = tuple[float, float]
+Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 # Okabe and Ito's palette, then two of Tol's.
 COLOURS = (
@@ -20,7 +22,9 @@ COLOURS = (
 _GREY = "#8a8f98"
 _DASHES = ("none", "8 3", "none", "2 3", "none", "9 3 2 3", "4 3")
 _MARKERS = ((16, 0.0), (4, 0.5), (3, 0.0), (4, 0.0), (3, 0.5))  # corners, and turn between two
-_WIDTH, _TOP, _LETTER = 440, 10, 6.3
+_WIDTH, _TOP = 380, 10  # about a phone's width, so that text keeps its size there
+_LINE = 14
+_LETTERS = ((1e9, "bn"), (1e6, "M"), (1e3, "k"))
 
 
 def colour(style: int) -> str:
@@ -31,10 +35,18 @@ def dashes(style: int) -> str:
     return "4 4" if style < 0 else _DASHES[style % len(_DASHES)]
 
 
-def shorten(text: str, letters: int) -> str:
-    """`text` with its middle left out, if it is longer than `letters`."""
-    half = max((letters - 1) // 2, 1)
-    return text if len(text) <= max(letters, 3) else f"{text[:half]}…{text[-half:]}"
+def width_of(text: str) -> float:
+    """In pixels, on the wide side: the font is the reader's."""
+    return sum(_letter_width(letter) for letter in text)
+
+
+def shorten(text: str, width: float) -> str:
+    """`text` with its middle left out, if it is wider than `width`."""
+    half = min(len(text) // 2, int(width))
+    shown = text
+    while half and len(text) > 3 and width_of(shown) > width:
+        shown, half = f"{text[:half]}…{text[-half:]}", half - 1
+    return shown
 
 
 def tag(name: str, content: str = "", **attributes: Any) -> Markup:
@@ -64,16 +76,17 @@ class Canvas:
         title: str,
         x_label: str = "",
         y_label: str = "",
-        height: int = 290,
-        left: int = 64,
-        right: int = 20,
+        height: int = 270,
+        left: int | None = None,
+        right: int = 22,
         bottom: int = 44,
     ) -> None:
         self.title, self.height = title, height
+        left = left or (74 if y_label else 58)
         self.left, self.right, self.bottom = left, _WIDTH - right, height - bottom
         self.parts: list[Markup] = []
         self._x = self._y = (0.0, 1.0)
-        self._labels: list[tuple[float, float, float]] = []  # left, right, baseline
+        self._taken: list[Box] = []
         self.text(x_label, (self.left + self.right) / 2, height - 6, "middle", "axis")
         turned = f"translate(12 {(_TOP + self.bottom) / 2}) rotate(-90)"
         self.parts.append(
@@ -84,11 +97,27 @@ class Canvas:
         self, values: Sequence[ArrayLike], spec: str, tight: bool = False, grid: bool = False
     ) -> None:
         self._x, ticks = _scale(values, spec, tight, 4 if grid else 6)
+        self._x_ticks(ticks, grid)
+
+    def log_x_axis(self, logarithms: Sequence[ArrayLike]) -> None:
+        """An x is then a logarithm to base 10."""
+        self._x, _ = _scale(logarithms, "", True, 6)
+        low, high = self._x
+        decades = range(math.floor(low), math.ceil(high) + 1)
+        times = (1,) if high - low > 3 else (1, 3) if high - low > 1.5 else (1, 2, 5)
+        values = (each * 10.0**decade for decade in decades for each in times)
+        inside = [value for value in values if low <= math.log10(value) <= high]
+        self._x_ticks([(math.log10(v), _round_number(v)) for v in inside], False)
+
+    def _x_ticks(self, ticks: Sequence[tuple[float, str]], grid: bool) -> None:
+        free_from = -math.inf
         for value, text in ticks:
-            across = self.place(value, 0)[0]
+            across, half = self.place(value, 0)[0], width_of(text) / 2
             top, end = (_TOP, self.bottom) if grid else (self.bottom, self.bottom + 4)
             self.add("line", x1=across, x2=across, y1=top, y2=end, class_=_rule(value, grid))
-            self.text(text, across, self.bottom + 17, "middle")
+            if across - half > free_from:
+                self.text(text, min(max(across, half), _WIDTH - half), self.bottom + 17, "middle")
+                free_from = across + half + 4
 
     def y_axis(self, values: Sequence[ArrayLike], spec: str) -> None:
         self._y, ticks = _scale(values, spec, False, 6)
@@ -99,17 +128,22 @@ class Canvas:
 
     def x_categories(self, names: Sequence[str]) -> None:
         self._x = (-0.5, max(len(names), 1) - 0.5)
-        every = math.ceil(len(names) / 12) or 1
-        letters = int((self.right - self.left) * every / max(len(names), 1) / _LETTER)
+        each = (self.right - self.left) / max(len(names), 1)
+        widest = max((width_of(str(name)) for name in names), default=0)
+        # Figures are thinned out, since a shortened one would be another figure.
+        every = max(math.ceil(len(names) / 12), 1)
+        if all(str(name).replace(".", "").isdigit() for name in names):
+            every = max(math.ceil((widest + 2) / each), 1)
         for place in range(0, len(names), every):
-            across = self.place(place, 0)[0]
-            self.text(shorten(str(names[place]), letters), across, self.bottom + 17, "middle")
+            shown = shorten(str(names[place]), each * every - 2)
+            self.text(shown, self.place(place, 0)[0], self.bottom + 17, "middle")
 
     def y_categories(self, names: Sequence[str]) -> None:
+        """Each name stands in the upper half of its row, and has the chart's whole width."""
         self._y = (max(len(names), 1) - 0.5, -0.5)
         for place, name in enumerate(names):
-            shown = shorten(name, int((self.left - 6) / _LETTER))
-            self.text(shown, self.left - 6, self.place(0, place)[1] + 4, "end", "value")
+            shown = shorten(name, _WIDTH - self.left - 4)
+            self.text(shown, self.left + 3, self.place(0, place)[1] - 4, "start", "value")
 
     def place(self, x: float, y: float) -> Point:
         """The pixel of a point."""
@@ -143,29 +177,29 @@ class Canvas:
             (x1, y1), (x2, y2) = self.place(*start), self.place(*end)
             self.add("line", x1=x1, y1=y1, x2=x2, y2=y2, class_="whisker")
 
-    def reserve(self, x: float, y: float) -> None:
-        """Keep labels off a point."""
-        across, down = self.place(x, y)
-        self._labels.append((across - 6, across + 6, down + 4))
+    def reserve(self, corner: Point, opposite: Point, margin: float) -> None:
+        """Keep labels off a point or a whisker."""
+        (x0, x1), (y0, y1) = map(
+            sorted, zip(self.place(*corner), self.place(*opposite), strict=True)
+        )
+        self._taken.append((x0 - margin, y0 - margin, x1 + margin, y1 + margin))
 
-    def label(self, text: str, x: float, y: float) -> None:
-        """Name a point, unless every side of it is taken."""
-        across, down = self.place(x, y)
-        width = len(text) * _LETTER
-        for baseline in (down - 8, down + 16, down + 4):
-            for left in (across + 8, across - 8 - width):
-                inside = (
-                    left > self.left and left + width < _WIDTH and _TOP < baseline < self.bottom
-                )
-                if inside and not any(
-                    left < end and start < left + width and abs(baseline - line) < 12
-                    for start, end, line in self._labels
-                ):
-                    self._labels.append((left, left + width, baseline))
-                    after = left > across
-                    anchor = "start" if after else "end"
-                    self.text(text, left if after else left + width, baseline, anchor, "value")
-                    return
+    def label(self, text: str, x: float, y: float, others: Iterable[Point]) -> None:
+        """Name a point where the name is free and nearest to it. The legend names the rest."""
+        (across, down), width = self.place(x, y), width_of(text)
+        rivals = [(a - 14, d - 14, a + 14, d + 14) for a, d in starmap(self.place, others)]
+        if any(_overlap((across, down, across, down), rival) for rival in rivals):
+            return
+        for side, rise in product((1, -1, 0), (-1, 1, 0)):
+            end = (across + 8 * side, down + 8 * rise)
+            left, top = end[0] - width * (1 - side) / 2, end[1] - _LINE * (1 - rise) / 2
+            box = (left, top, left + width, top + _LINE)
+            inside = self.left < left < _WIDTH - width and 0 < top < self.bottom - _LINE
+            if inside and not any(_overlap(box, other) for other in (*self._taken, *rivals)):
+                self._taken.append(box)
+                anchor = ("end", "middle", "start")[side + 1]
+                self.text(text, end[0], top + _LINE - 3, anchor, "value")
+                return
 
     def render(self) -> Markup:
         box = f"0 0 {_WIDTH} {self.height}"
@@ -205,6 +239,21 @@ def _tick_text(value: float, step: float, spec: str) -> str:
     decimals = max(0, -math.floor(math.log10(step / scale) + 1e-9))
     shown = value / scale if suffix else value
     return format_number(shown, f",.{decimals}{kind}") + (suffix if value else "")
+
+
+def _round_number(value: float) -> str:
+    size, letter = next((pair for pair in _LETTERS if value >= pair[0]), (1, ""))
+    return f"{value / size:g}{letter}"
+
+
+def _letter_width(letter: str) -> float:
+    if letter in "ijlI.,:;'|!()ft r-/":
+        return 4.4
+    return 12.0 if letter in "mwMW%@…" or ord(letter) > 0x2E7F else 9.0 if letter.isupper() else 7.7
+
+
+def _overlap(first: Box, second: Box) -> bool:
+    return all(first[i] < second[i + 2] and second[i] < first[i + 2] for i in (0, 1))
 
 
 def _rule(value: float, grid: bool = True) -> str:

@@ -98,5 +98,7 @@
     pause();
     show();
   });
+  // After Back, a browser may restore the controls without any event of theirs.
+  addEventListener("pageshow", () => setTimeout(show));
   show();
 })();
