@@ -31,23 +31,19 @@ class Estimate:
     def of_runs(cls, runs: ArrayLike, less: ArrayLike = 0.0) -> "Estimate":
         """The mean of `runs`, less that of other runs, each (training seeds, common episodes).
 
-        The variance adds that among episodes to that among each side's seeds, with Satterthwaite's
-        degrees of freedom. With one seed a side, it is Student's interval paired by episode.
+        Student's interval over the episodes and Welch's over the seeds add in squares, which errs
+        on the wide side. With one seed a side, only the first is left.
         """
         from scipy.special import stdtrit
 
         first, second = (np.atleast_2d(np.asarray(side, np.float64)) for side in (runs, less))
-        by_episode = first.mean(axis=0) - second.mean(axis=0)
+        paired = cls.of(first.mean(axis=0) - second.mean(axis=0))
         by_seed = [side.mean(axis=1) for side in (first, second) if len(side) > 1]
-        if not by_seed or by_episode.size < 2:
-            return cls.of(by_episode)
-        variances = np.array([part.var(ddof=1) / part.size for part in (by_episode, *by_seed)])
-        if not variances.sum() > 0:
-            return cls.of(by_episode)
-        shares = variances / variances.sum()
-        freedom = 1 / (shares**2 / [part.size - 1 for part in (by_episode, *by_seed)]).sum()
-        half = stdtrit(freedom, 0.975) * math.sqrt(variances.sum())
-        return cls(float(by_episode.mean()), float(half))
+        variances = np.array([means.var(ddof=1) / means.size for means in by_seed])
+        if not (total := variances.sum()) > 0:
+            return paired
+        freedom = 1 / ((variances / total) ** 2 / [means.size - 1 for means in by_seed]).sum()
+        return cls(paired.mean, math.hypot(paired.ci95, stdtrit(freedom, 0.975) * math.sqrt(total)))
 
     @property
     def low(self) -> float:

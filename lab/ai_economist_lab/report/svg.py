@@ -106,7 +106,7 @@ class Canvas:
         decades = range(math.floor(low), math.ceil(high) + 1)
         times = (1,) if high - low > 3 else (1, 3) if high - low > 1.5 else (1, 2, 5)
         values = (each * 10.0**decade for decade in decades for each in times)
-        inside = [value for value in values if low <= math.log10(value) <= high]
+        inside = [value for value in values if low - 1e-9 <= math.log10(value) <= high + 1e-9]
         self._x_ticks([(math.log10(v), _round_number(v)) for v in inside], False)
 
     def _x_ticks(self, ticks: Sequence[tuple[float, str]], grid: bool) -> None:

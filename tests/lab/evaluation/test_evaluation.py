@@ -15,27 +15,11 @@ from ai_economist_lab.evaluation import (
     solve_schedule,
 )
 
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+
 SHORT = {"episode_length": 150, "tax": {"period": 50}}
 CUTOFFS = load_config().tax.cutoffs
 PRODUCT = "equality_times_productivity"
-
-
-class BlindToTax:
-    """Scripted workers who take every rate for zero, so that what they do never changes."""
-
-    def __init__(self):
-        self.scripted = resolve_workers("scripted")
-
-    def reset(self, worlds, seed):
-        self.worlds = worlds
-        self.scripted.reset(worlds, seed)
-
-    def act(self, observation):
-        rates = self.worlds.state.rates
-        kept, rates[:] = rates.copy(), 0
-        actions = self.scripted.act(observation)
-        rates[:] = kept
-        return actions
 
 
 # With one period, tax is paid after the last action.
@@ -68,8 +52,8 @@ def test_scores_are_those_of_the_recorded_episode():
     assert by_skill["net_tax"].sum() == pytest.approx(0, abs=1e-9)
 
 
-def test_common_seeds_make_differences_exact_where_behaviour_is_the_same():
-    result = compare(["free-market", "flat:0.4"], BlindToTax(), ONE_PERIOD, episodes=8)
+def test_common_seeds_make_differences_exact_where_behaviour_is_the_same(blind):
+    result = compare(["free-market", "flat:0.4"], blind, ONE_PERIOD, episodes=8)
     difference = result.difference("flat:0.4", "free-market", "productivity")
     assert (difference.mean, difference.ci95) == pytest.approx((0, 0), abs=1e-9)
     assert result["flat:0.4"]["productivity"].ci95 > 1
@@ -91,10 +75,10 @@ def test_parts_and_side_by_side_schedules_change_no_episode(workers, monkeypatch
     assert np.array_equal(together, [each.outcomes["utilitarian"] for each in whole])
 
 
-def test_a_learning_planner_warms_up_on_other_seeds_and_is_then_frozen():
+def test_a_learning_planner_warms_up_on_other_seeds_and_is_then_frozen(blind):
     streams = []
 
-    class Watched(BlindToTax):
+    class Watched(type(blind)):
         def reset(self, worlds, seed):
             streams.append(set(worlds.state.clock["stream"].tolist()))
             super().reset(worlds, seed)
@@ -110,10 +94,8 @@ def test_a_learning_planner_warms_up_on_other_seeds_and_is_then_frozen():
     assert planner.get_state()["incomes"].size == 0
 
 
-def test_evasion_by_everyone_is_a_tax_cut_and_by_the_top_skill_costs_equality():
-    result = compare(
-        ["flat:0.6", "flat:0.3"], BlindToTax(), ONE_PERIOD, episodes=6, compliance=[0.5]
-    )
+def test_evasion_by_everyone_is_a_tax_cut_and_by_the_top_skill_costs_equality(blind):
+    result = compare(["flat:0.6", "flat:0.3"], blind, ONE_PERIOD, episodes=6, compliance=[0.5])
     honest = result["flat:0.6"].episodes
     everyone, top = (evasion.episodes for evasion in result["flat:0.6"].evasions)
     assert everyone[PRODUCT].mean == pytest.approx(result["flat:0.3"][PRODUCT].mean)
@@ -121,9 +103,9 @@ def test_evasion_by_everyone_is_a_tax_cut_and_by_the_top_skill_costs_equality():
     assert top.minus(honest, "equality").mean < 0
 
 
-def test_nudges_find_that_more_tax_helps_when_workers_ignore_it():
+def test_nudges_find_that_more_tax_helps_when_workers_ignore_it(blind):
     rates = [0, *[0.5] * 5, 1]
-    test = evaluate(TaxSchedule(CUTOFFS, rates), BlindToTax(), ONE_PERIOD, marginal=True).marginal
+    test = evaluate(TaxSchedule(CUTOFFS, rates), blind, ONE_PERIOD, marginal=True).marginal
     assert len(test.nudges) == 12  # none below 0 or above 100%
     verdicts = {(nudge.cutoff, nudge.change > 0): nudge.verdict for nudge in test.nudges}
     assert (verdicts[39.475, True], verdicts[39.475, False]) == ("better", "worse")
@@ -141,11 +123,11 @@ def test_the_optimisers_find_a_known_peak_under_noise():
     assert search.evolve(score, np.full(4, 0.5), 25, 12, 2, 0) == pytest.approx(peak, abs=0.05)
 
 
-def test_the_search_maximises_the_users_welfare_and_is_scored_on_unseen_seeds():
+def test_the_search_maximises_the_users_welfare_and_is_scored_on_unseen_seeds(blind):
     budget = {"generations": 2, "population": 4, "search_episodes": 1, "episodes": 4}
     for sign, best in ((1, 1), (-1, 0)):
         config = {**ONE_PERIOD, "welfare": lambda coin, _, sign=sign: sign * welfare.equality(coin)}
-        assert solve_schedule(BlindToTax(), config, flat=True, **budget).flat_rate == best
+        assert solve_schedule(blind, config, flat=True, **budget).flat_rate == best
     before = np.random.get_state()[1].copy()  # noqa: NPY002
     first, second = (solve_schedule("scripted", SHORT, **budget) for _ in range(2))
     assert first.schedule == second.schedule

@@ -17,6 +17,8 @@ from ai_economist_training.config import load_training_config
 from ai_economist_training.job import WORKERS, make_job
 from ai_economist_training.policies import TrainedWorkers
 
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+
 SHORT = {"episode_length": 20, "tax": {"period": 10}}
 CURVE = {"env_steps": [1000, 2000], "productivity": [10.0, 30.0], "equality": [0.5, 0.4]}
 

@@ -2,19 +2,26 @@
 
 import pytest
 
+from ai_economist_env import Timetable
 from ai_economist_lab.evaluation import compare
+from ai_economist_lab.report.comparison import FILES
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect
 
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+
+LONG = "my-proposal-with-a-long-name.yaml"
 MARKUP = '=1+1</script><img src=x onerror="document.title=1">'
 
 
 @pytest.fixture(scope="module")
 def comparison():
-    planners = {"free-market": "free-market", MARKUP: "us-federal"}
+    timetable = Timetable([0, 50], [[0.1, 0.6], [0.1, 0.4], [0, 0.2], [0, 0]])
+    planners = {"free-market": "free-market", LONG: timetable, MARKUP: "us-federal"}
     config = {"episode_length": 200, "tax": {"period": 50}}
-    return compare(planners, "scripted", config, episodes=4, compliance=[0.5], marginal=True)
+    extras = {"compliance": [0.5], "marginal": True, "explain": True}
+    return compare(planners, "scripted", config, episodes=4, **extras)
 
 
 @pytest.fixture(scope="module")
@@ -38,11 +45,13 @@ def page(browser, report):
 
 def test_every_section_is_there_and_every_table_has_its_csv(page, report):
     assert page.locator("h2").all_inner_texts() == [
-        *("Outcomes", "Frontier", "Evasion", "Marginal reforms", "Rates", "Who pays"),
+        *("Outcomes", "Frontier", "Why", "Evasion", "Marginal reforms", "Rates", "Who pays"),
         *("Who does what", "Tax gaming", "Replay", "Method"),
     ]
     linked = set(page.locator("a.csv").all_text_contents())
     assert linked == {path.name for path in report.parent.glob("*.csv")}
+    assert {"rates-by-period.csv", "given-rates.csv", "imitation.csv", "lead.csv"} < linked
+    assert linked < set(FILES)
     marks = "svgs => svgs.map(svg => svg.querySelectorAll('rect, polyline, polygon').length)"
     assert min(page.locator(".chart > svg").evaluate_all(marks)) > 0
 
@@ -59,7 +68,7 @@ def test_the_slider_shows_the_recorded_state(page, comparison):
 
     page.locator("#replay-slider").fill("0")
     start = picture()
-    page.locator("#replay-planner").select_option(index=1)
+    page.locator("#replay-planner").select_option(index=2)
     page.locator("#replay-slider").fill("170")
     assert picture() != start
     record = comparison[MARKUP].episodes.first
@@ -87,6 +96,40 @@ def test_play_runs_pause_holds_and_the_end_stops(page):
     expect(button).to_have_text("Play")
 
 
-def test_a_phone_needs_no_sideways_scrolling(page):
-    page.set_viewport_size({"width": 380, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+# The texts of each chart that overlap another, leave the window, or are under 10 pixels high.
+UNREADABLE = """svgs => svgs.flatMap(svg => {
+  const texts = [...svg.querySelectorAll("text")].filter(text => text.textContent);
+  const boxes = texts.map(text => text.getBoundingClientRect());
+  const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
+  return texts.filter((_, i) => boxes[i].width && (boxes[i].left < 0 || boxes[i].right > innerWidth
+    || 12 * svg.getScreenCTM().a < 10 || boxes.some((other, j) => i !== j && meet(boxes[i], other))
+  )).map(text => `${svg.ariaLabel}: ${text.textContent}`);
+})"""
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_every_label_can_be_read_without_scrolling_sideways(page, width):
+    page.set_viewport_size({"width": width, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator(".chart > svg").evaluate_all(UNREADABLE) == []
+    assert LONG in page.locator(".chart > svg").first.locator("text").all_text_contents()
+
+
+def test_a_scrolled_table_keeps_the_planners_name_in_view(page):
+    page.set_viewport_size({"width": 390, "height": 700})
+    name = page.locator("#table-outcomes td").first
+    before = name.bounding_box()["x"]
+    scrolled = "table => (table.parentNode.scrollLeft = 300, table.parentNode.scrollLeft)"
+    assert page.locator("#table-outcomes").evaluate(scrolled) == 300
+    assert name.bounding_box()["x"] == pytest.approx(before, abs=1)
+
+
+def test_after_back_the_replay_shows_the_planner_in_its_menu(browser, report):
+    page = browser.new_page()
+    page.goto(report.as_uri())
+    page.locator("#replay-planner").select_option(index=2)
+    page.goto("about:blank")
+    page.go_back()
+    chosen = page.locator("#replay-planner").evaluate("menu => menu.selectedIndex")
+    expect(page.locator("#replay .history").nth(chosen)).to_be_visible(timeout=5000)
