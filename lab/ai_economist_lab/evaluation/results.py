@@ -4,14 +4,18 @@ import math
 from dataclasses import asdict, dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ai_economist_env.config import EconomyConfig
 from ai_economist_env.errors import InputError, unknown_name
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.crews import why_unlike
 from ai_economist_lab.evaluation.evaluations import Evaluation
-from ai_economist_lab.evaluation.measures import PRODUCT, objective
+from ai_economist_lab.evaluation.measures import METRICS, PRODUCT, objective
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 BETTER, WORSE, CANNOT_TELL = "better", "worse", "cannot tell"
 
@@ -112,6 +116,38 @@ class Comparison:
         from ai_economist_lab.report.comparison import comparison_page
 
         return comparison_page(self).save(folder)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each planner, with like workers: each metric, its `_ci95`, and `workers`."""
+        import pandas as pd
+
+        rows = {}
+        for label, own in self.planners.items():
+            each = own.compared
+            row: dict[str, Any] = {}
+            for metric in each.episodes.outcomes:
+                row |= {metric: each[metric].mean, f"{metric}_ci95": each[metric].ci95}
+            rows[label] = row | each.crew.to_json()
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("planner")
+
+    def plot(self) -> "Figure":
+        """The objective under each planner, with like workers and 95% intervals."""
+        from matplotlib.figure import Figure
+
+        results = {label: self[label].compared for label in reversed(self.ranked)}
+        scores = [each[self.objective] for each in results.values()]
+        figure = Figure(figsize=(7, 1 + 0.4 * len(scores)), layout="constrained")
+        axes, places = figure.subplots(), range(len(scores))
+        axes.barh(places, [each.mean for each in scores], xerr=[each.ci95 for each in scores])
+        names = [label + " (est.)" * each.crew.estimate for label, each in results.items()]
+        axes.set_yticks(places, names, parse_math=False)
+        axes.set_xlabel(METRICS[self.objective].title)
+        return figure
+
+    def _repr_html_(self) -> str:
+        from ai_economist_lab.report.comparison import summary
+
+        return summary(self)
 
     def __repr__(self) -> str:
         from ai_economist_lab.evaluation.verdicts import verdict

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,6 +28,10 @@ from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.evaluation.stage import OnProgress, Pairing, Stage
 from ai_economist_lab.evaluation.trial import evaluations
 
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
 MAX_COUNT, MAX_SEARCHED_RATES = 10_000, 1000
 TIMETABLE, FOUND, BEST_FLAT, UNTAXED = "timetable", "searched", "best flat", "free-market"
 
@@ -37,7 +41,7 @@ Score = Callable[[Floats, int, str], Floats]
 """(a row of rates for each candidate, episodes, what is being done) -> their mean objectives."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
     """`comparison` scores `schedule`, the best flat tax and no tax on seeds new to the search.
 
@@ -53,6 +57,20 @@ class Solution:
     @property
     def notes(self) -> list[str]:
         return self.comparison.notes
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The scores of `comparison`."""
+        return self.comparison.to_frame()
+
+    def plot(self) -> "Figure":
+        """The scores of `comparison`."""
+        return self.comparison.plot()
+
+    def _repr_html_(self) -> str:
+        return self.comparison._repr_html_()
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.timetable or self.schedule!r}>"
 
 
 def solve_schedule(

@@ -25,7 +25,7 @@ from ai_economist_lab.evaluation.explanation import explain
 from ai_economist_lab.evaluation.lineup import Entrant, Lineup
 from ai_economist_lab.evaluation.stage import Pairing, Stage
 
-_PLACEBO_EPISODES = 32
+_PLACEBO_EPISODES = 16
 
 
 def ready(

@@ -50,6 +50,15 @@ def comparison_page(comparison: Comparison) -> Page:
     return page
 
 
+def summary(comparison: Comparison) -> str:
+    """The verdict, the scores and the notes, as HTML for a notebook."""
+    scored = (tables.common(comparison), tables.outcomes(comparison))
+    shown = [table for table in scored if table.rows]
+    return render_template(
+        "summary.html", verdict=verdict(comparison), tables=shown, notes=comparison.notes
+    )
+
+
 def _outcomes(page: Page, comparison: Comparison) -> None:
     config, planners = comparison.config, shown_planners(comparison, compared=True)
     page.section(

@@ -215,4 +215,5 @@ def test_learning_curves_of_unequal_length_get_a_log_scale():
         crews[label].info["curve"] = {"env_steps": [0, steps / 10, steps], **curve}
     with warnings.catch_warnings(action="error", category=RuntimeWarning):
         page = compare(list(crews), crews, episodes=2).write_report("out").read_text("utf-8")
-    assert all(text in page for text in ("(log scale)", ">100k<", ">10M<"))
+    for text in ("(log scale)", ">100k<", ">10M<"):
+        assert text in page

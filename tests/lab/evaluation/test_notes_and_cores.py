@@ -86,6 +86,18 @@ def test_a_searched_timetable_is_a_planner_that_scores_as_reported(cli):
     assert "Period" in cli(*words, "--flat").out
 
 
+def test_a_result_shows_itself_in_a_notebook():
+    result = compare({"<b>$x^$": "flat:0.2", "none": "free-market"}, "scripted", SHORT, episodes=2)
+    row, score = result.to_frame().loc["none"], result["none"]["equality"]
+    assert (row["equality"], row["equality_ci95"]) == (score.mean, score.ci95)
+    figure = result.plot()
+    figure.savefig("scores.png")
+    best = result[result.best][result.objective].mean
+    assert figure.axes[0].patches[-1].get_width() == best
+    assert "<td>&lt;b&gt;$x^$</td>" in result._repr_html_()
+    assert len(repr(result)) < 300
+
+
 def test_an_interval_over_training_seeds_covers_both_seeds_and_episodes():
     rng = np.random.default_rng(0)
 
