@@ -14,9 +14,7 @@ from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.cores import twin
 from ai_economist_lab.evaluation.episodes import Episodes, play_matches
-from ai_economist_lab.evaluation.stage import Pairing, Stage
-
-_IDLE_EPISODES = 16
+from ai_economist_lab.evaluation.stage import BRIEF_EPISODES, Pairing, Stage
 
 
 @dataclass(frozen=True)
@@ -53,16 +51,16 @@ def worse_off_than_idle(stage: Stage, pairings: Sequence[Pairing]) -> list[list[
 
     Only those are tried whom the accounts show below what the others' taxes alone would give them.
     """
-    played, count = stage.play(pairings, "Playing"), min(stage.episodes, _IDLE_EPISODES)
+    played, count = stage.play(pairings, "Playing"), min(stage.episodes, BRIEF_EPISODES)
     suspects = [
         (index, int(group))
         for index, episodes in enumerate(played)
         for group in np.flatnonzero(_idle_surplus(episodes, stage.config) > 1e-9)
     ]
     matches = [
-        replace(match, workers=_WithIdleSkill(match.workers, group), episodes=count)
+        replace(match, workers=_WithIdleSkill(match.workers, group))
         for index, group in suspects
-        for match in [stage.match(pairings[index])]
+        for match in [stage.match(pairings[index], briefly=True)]
     ]
     found: list[list[Idling]] = [[] for _ in pairings]
     idle = play_matches(matches, stage.told("Trying idleness"))

@@ -12,6 +12,8 @@ from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import NO_TAX, Episodes, Match, play_matches
 from ai_economist_lab.evaluation.lineup import planner_key
 
+BRIEF_EPISODES = 16
+
 OnProgress = Callable[[str, float], object]
 
 
@@ -43,16 +45,32 @@ class Stage:
     def told(self, doing: str) -> OnShare:
         return lambda share: self.on_progress and self.on_progress(doing, share)
 
-    def match(self, pairing: Pairing) -> Match:
-        return Match(pairing.planner, pairing.crew.workers, self.config, self.episodes, self.seed)
+    def match(self, pairing: Pairing, briefly: bool = False) -> Match:
+        episodes = min(self.episodes, BRIEF_EPISODES) if briefly else self.episodes
+        return Match(pairing.planner, pairing.crew.workers, self.config, episodes, self.seed)
 
     def find(self, pairing: Pairing) -> Episodes | None:
-        """Its episodes, if they have been played."""
+        """Its episodes, if any have been played."""
         return self._played.get(pairing.key, (None, None))[1]
 
-    def play(self, pairings: Sequence[Pairing], doing: str, record: bool = False) -> list[Episodes]:
-        new = {pairing.key: pairing for pairing in pairings if self.find(pairing) is None}
-        matches = [replace(self.match(pairing), record=record) for pairing in new.values()]
-        for key, episodes in zip(new, play_matches(matches, self.told(doing)), strict=True):
-            self._played[key] = new[key], episodes
+    def play(
+        self,
+        pairings: Sequence[Pairing],
+        doing: str,
+        recorded: Sequence[Pairing] = (),
+        briefly: Sequence[Pairing] = (),
+    ) -> list[Episodes]:
+        """The episodes of `pairings`, with a record of the first for those in `recorded`.
+
+        A few episodes of `briefly` are played beside them, for `find`.
+        """
+        keys = {pairing.key for pairing in recorded}
+        new = {each.key: (each, self.match(each, True)) for each in briefly if not self.find(each)}
+        for each in pairings:
+            if not (found := self.find(each)) or len(found.rates) < self.episodes:
+                new[each.key] = each, replace(self.match(each), record=each.key in keys)
+        due = sorted(new.values(), key=lambda pair: -pair[1].episodes)
+        played = play_matches([match for _, match in due], self.told(doing))
+        for (pairing, _), episodes in zip(due, played, strict=True):
+            self._played[pairing.key] = pairing, episodes
         return [self._played[pairing.key][1] for pairing in pairings]

@@ -14,7 +14,6 @@ from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import (
     NO_TAX,
     WARM_UP_ROUNDS,
-    Episodes,
     Frozen,
     can_share_cores,
     play_matches,
@@ -24,8 +23,6 @@ from ai_economist_lab.evaluation.evaluations import Adaptation, Evaluation
 from ai_economist_lab.evaluation.explanation import explain
 from ai_economist_lab.evaluation.lineup import Entrant, Lineup
 from ai_economist_lab.evaluation.stage import Pairing, Stage
-
-_PLACEBO_EPISODES = 16
 
 
 def ready(
@@ -47,7 +44,7 @@ def ready(
 
 def evaluations(stage: Stage, pairings: Sequence[Pairing]) -> list[Evaluation]:
     """Each pairing's scores, with the workers who would do better idle."""
-    played = stage.play(pairings, "Playing", record=True)
+    played = stage.play(pairings, "Playing", recorded=pairings)
     idling = incentives.worse_off_than_idle(stage, pairings)
     return [
         Evaluation(episodes, pairing.crew, idling=found)
@@ -74,21 +71,23 @@ class Trial:
         planners, warmed = zip(*self._ready(only), strict=True)
         pairings = [Pairing(p, entrant.crew) for p, entrant in zip(planners, only, strict=True)]
         heeding = [self._heeding(pairing) for pairing in pairings] if self.explain else []
+        adaptations: Sequence[Adaptation | None] = [None] * len(pairings)
         if self.trainer:
-            pairings, results = self._adapt(self.trainer, labels, pairings)
-        else:
-            results = self._score(pairings)
+            pairings, adaptations = self._adapt(self.trainer, labels, pairings)
+        placebos = self._placebos(pairings)
+        results = self._score(pairings, [each for each in placebos if each])
         why = explain(self.stage, heeding)
         seeds: dict[str, list[Evaluation]] = {}
-        for index, (untaxed, evasions) in enumerate(
-            zip(self._untaxed(pairings), self._evasions(pairings), strict=True)
-        ):
+        evasions = self._evasions(pairings)
+        for index, placebo in enumerate(placebos):
+            untaxed = self.stage.find(placebo) if placebo else None
             played, config = results[index].episodes, self.stage.config
             result = replace(
                 results[index],
                 warm_up_episodes=warmed[index],
                 conversion=only[index].conversion,
-                evasions=evasions,
+                adaptation=adaptations[index],
+                evasions=evasions[index],
                 placebo=incentives.placebo_avoidance(played, untaxed, config) if untaxed else None,
                 explanation=why[index] if why else None,
             )
@@ -111,8 +110,10 @@ class Trial:
         ]
         return run_tasks(tasks, self.stage.told("Warming up"))
 
-    def _score(self, own: Sequence[Pairing]) -> list[Evaluation]:
-        shared = [Pairing(planner, self.common) for planner, _ in own if self.common]
+    def _score(self, own: Sequence[Pairing], placebos: Sequence[Pairing]) -> list[Evaluation]:
+        common = None if self.trainer else self.common  # workers that adapted from it are alike
+        shared = [Pairing(planner, common) for planner, _ in own if common]
+        self.stage.play([*own, *shared], "Playing", recorded=own, briefly=placebos)
         results = evaluations(self.stage, [*own, *shared])
         if not shared:
             return results
@@ -121,7 +122,7 @@ class Trial:
 
     def _adapt(
         self, trainer: Trainer, labels: Sequence[str], own: Sequence[Pairing]
-    ) -> tuple[list[Pairing], list[Evaluation]]:
+    ) -> tuple[list[Pairing], list[Adaptation]]:
         starts = [Pairing(planner, self.common or crew) for planner, crew in own]
         before = self.stage.play(starts, "Playing before adapting")
         pairings, adaptations = [], []
@@ -129,8 +130,7 @@ class Trial:
             crew, saved = trainer.train(label, start, self.stage)
             pairings.append(Pairing(start.planner, crew))
             adaptations.append(Adaptation(trainer.steps, start.crew, episodes, saved))
-        results = zip(evaluations(self.stage, pairings), adaptations, strict=True)
-        return pairings, [replace(result, adaptation=how) for result, how in results]
+        return pairings, adaptations
 
     def _heeding(self, pairing: Pairing) -> Pairing:
         """Workers that only ever saw one planner would not answer a change of its rates."""
@@ -149,8 +149,8 @@ class Trial:
             [stress.Evasion(who, paid, next(played)) for who, paid, _ in cases] for _ in pairings
         ]
 
-    def _untaxed(self, pairings: Sequence[Pairing]) -> list[Episodes | None]:
-        """The placebo: the same workers without tax, or for adapted ones, workers who met none."""
+    def _placebos(self, pairings: Sequence[Pairing]) -> list[Pairing | None]:
+        """The same workers without tax, or for adapted ones, workers who met none."""
         if not self.placebo:
             return [None] * len(pairings)
         never_taxed = None
@@ -158,15 +158,7 @@ class Trial:
             crews = (each.crew for each in pairings if each.crew.adapted and each.is_untaxed)
             never_taxed = next(crews, None) or self.lineup.untaxed_crew()
         wanted = [never_taxed if crew.adapted else crew for _, crew in pairings]
-        untaxed = [crew and Pairing(NO_TAX, crew) for crew in wanted]
-        few = Stage(
-            self.stage.config,
-            min(self.stage.episodes, _PLACEBO_EPISODES),
-            self.stage.seed,
-            self.stage.on_progress,
-        )
-        few.play([each for each in untaxed if each and not self.stage.find(each)], "Placebo")
-        return [(self.stage.find(each) or few.find(each)) if each else None for each in untaxed]
+        return [Pairing(NO_TAX, crew) if crew else None for crew in wanted]
 
     def _nudged(self, label: str, result: Evaluation, planner: Planner | TaxSchedule) -> Evaluation:
         stage = self.stage

@@ -45,8 +45,9 @@ def add_learning(page: Page, comparison: Comparison) -> None:
 def _curves(comparison: Comparison) -> dict[str, tuple[int, dict[str, Floats]]]:
     """One for each distinct training run, in the colour of the first planner that has it."""
     curves: dict[str, tuple[int, dict[str, Floats]]] = {}
-    for style, each in enumerate(comparison.planners.values()):
-        for run in each.seeds:
+    seen = set()
+    for style, (label, each) in enumerate(comparison.planners.items()):
+        for number, run in enumerate(each.seeds, start=1):
             crew = run.adaptation.crew if run.adaptation else run.crew
             try:
                 given = crew.info["curve"]
@@ -55,7 +56,9 @@ def _curves(comparison: Comparison) -> dict[str, tuple[int, dict[str, Floats]]]:
                 ).reshape(3, -1)
             except (KeyError, TypeError, ValueError):
                 continue
-            if steps.size:
+            if steps.size and crew.identity not in seen:
+                seen.add(crew.identity)
+                name = f"{crew.name} ({label}, {number})" if crew.name in curves else crew.name
                 curve = dict(zip(HEADLINE, (output, equality, output * equality), strict=True))
-                curves.setdefault(crew.name, (style, {"steps": steps, **curve}))
+                curves[name] = style, {"steps": steps, **curve}
     return curves
