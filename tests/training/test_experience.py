@@ -11,6 +11,7 @@ from ai_economist_training.curriculum import stage_at
 from ai_economist_training.experience import Collector, start_steps
 from ai_economist_training.job import make_job
 from ai_economist_training.patches import Patches
+from ai_economist_training.policies import TrainedWorkers
 from ai_economist_training.sampling import Request, Sampler
 from ai_economist_training.seats import Alone
 from ai_economist_training.tapes import OBSERVED, with_advantages
@@ -98,7 +99,12 @@ def test_one_role_learns_alone_while_the_others_keep_their_network(tiny):
         idle.policy.bias[0] = 100
     seed, stage = np.random.SeedSequence(0), stage_at(job.config, job.config.total_steps)
     collector = Collector(
-        job.config, job.networks["workers"], job.planner, range(8), seed, Alone(2, idle)
+        job.config,
+        job.networks["workers"],
+        job.planner,
+        range(8),
+        seed,
+        Alone(2, TrainedWorkers(idle, {})),
     )
     experiences = [collector.collect(stage) for _ in range(6)]
     final = np.concatenate([experience.finished for experience in experiences])

@@ -83,7 +83,7 @@ class Collector:
         self.observation, _ = self.worlds.reset(int(self.rng.integers(2**63)), start_steps=late)
         self.whole = late == 0  # whether the running episode began at its first step
         self.short = late % config.economy.tax.period > 0  # the running period, likewise, did not
-        self.seats = Seats(self.worlds, alone)
+        self.seats = Seats(self.worlds, alone, self.rng)
         self.starts = np.ones(worlds * self.worlds.num_workers, bool)
         self.memory = network.blank_memory(self.seats.count)
         self.tape = Tape(self.seats.count, config.sampling.rollout)
@@ -136,9 +136,9 @@ class Collector:
 
     def _step(self, actor: Actor, time: int) -> dict[str, Array]:
         learners = self.seats.learners
-        everyone, seen, made = self._decide(actor)
+        seen, made = self._decide(actor)
         self.tape.write_decision(slice(None), time, seen, self.starts[learners], made)
-        actions = self.seats.actions(made.actions, everyone, self.starts, self.rng)
+        actions = self.seats.actions(made.actions, self.observation)
         self.observation, reward, terminated, _, info = self.worlds.step(actions)
         self.memory, self.starts = made.memory, terminated.flatten()
         if self.gate.open and self.config.sampling.accrue_tax:
@@ -147,13 +147,13 @@ class Collector:
         self.tape.write(slice(None), time, reward=reward.ravel()[learners] * scale)
         return info
 
-    def _decide(self, actor: Actor) -> tuple[Observation, Observation, Decision]:
-        """Everyone's observations in a row, the learners' as prepared, and their decisions."""
+    def _decide(self, actor: Actor) -> tuple[Observation, Decision]:
+        """The learners' observations as prepared, and their decisions."""
         learners = self.seats.learners
         flat = {key: value.reshape(-1, *value.shape[2:]) for key, value in self.observation.items()}
         seen = self.network.prepare({key: value[learners] for key, value in flat.items()})
         uniform = self.rng.random(self.seats.count)
-        return flat, seen, actor.decide(seen, self.starts[learners], self.memory, uniform)
+        return seen, actor.decide(seen, self.starts[learners], self.memory, uniform)
 
     def _change_in_accrual(self) -> Floats:
         """The step's change in what settling tax and an equal transfer now would add to utility."""
@@ -164,7 +164,7 @@ class Collector:
         return np.asarray(self.accrued - before)
 
     def _sequences(self, actor: Actor, memories: list[Array], settings: PolicyConfig) -> Columns:
-        next_value, next_starts = self._decide(actor)[2].value, self.starts[self.seats.learners]
+        next_value, next_starts = self._decide(actor)[1].value, self.starts[self.seats.learners]
         columns = with_advantages(
             self.tape.columns, next_value, next_starts, settings.gamma, settings.gae_lambda
         )

@@ -46,30 +46,40 @@ class TrainedWorkers:
         self.network, self.info, self.planner_state = network, dict(info), planner_state or {}
         self._worlds: BatchedEnv | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy needs `reset` anyway, and should not drag the last worlds along."""
+        return {**vars(self), "_worlds": None}
+
     def reset(self, worlds: BatchedEnv, seed: int) -> None:
         require_fit(self.network.interface, Interface.of_workers(worlds), "workers")
         warn_if_elsewhere(self.info, worlds.config, "workers")
         self._worlds, self._actor = worlds, Actor(self.network)
-        self._memory = self.network.blank_memory(worlds.num_worlds * worlds.num_workers)
+        agents = worlds.num_worlds * worlds.num_workers
+        self._memory = self.network.blank_memory(agents).numpy()
         # A stream per world, so that an episode does not depend on the batch that it is played in.
         self._rngs = [np.random.default_rng([seed, key]) for key in worlds.state.clock["stream"]]
         self._draws: list[Array] = []
 
-    @one_torch_thread()
     def act(self, observation: Observation) -> Array:
+        return self.act_for(slice(None), observation).reshape(len(observation["map"]), -1)
+
+    @one_torch_thread()
+    def act_for(self, rows: Array | slice, observation: Observation) -> Array:
+        """The actions of some of all worlds' workers, counted in a row."""
         if self._worlds is None:
             raise InputError("call reset(worlds, seed) on trained workers before act()")
-        shape = (self._worlds.num_worlds, self._worlds.num_workers)
+        count = self._worlds.num_workers
         if not self._draws:
-            blocks = [rng.random((100, shape[1])) for rng in self._rngs]
+            blocks = [rng.random((100, count)) for rng in self._rngs]
             self._draws = list(np.concatenate(blocks, axis=1))
-        flat = {key: value.reshape(-1, *value.shape[2:]) for key, value in observation.items()}
-        starts = np.repeat(self._worlds.state.clock["step"] == 0, shape[1])
+        flat = {key: it.reshape(-1, *it.shape[2:])[rows] for key, it in observation.items()}
+        starts = np.repeat(self._worlds.state.clock["step"] == 0, count)[rows]
+        memory = torch.from_numpy(self._memory[rows])
         made = self._actor.decide(
-            self.network.prepare(flat), starts, self._memory, self._draws.pop()
+            self.network.prepare(flat), starts, memory, self._draws.pop()[rows]
         )
-        self._memory = made.memory
-        return made.actions.reshape(shape)
+        self._memory[rows] = made.memory.numpy()
+        return made.actions
 
     def restore(self, planner: object) -> bool:
         """Give a learning planner what its like had learned beside these workers, if anything."""

@@ -50,6 +50,13 @@ def choose(planner: object, config: EconomyConfig) -> Choice:
     return Choice(load(TAX_AWARE), False, measured["largest_relative_error"])
 
 
+def policies_to_try() -> dict[str, TrainedWorkers]:
+    """For an audit: all shipped workers, and the deviations that earlier audits found."""
+    found = sorted((FOLDER / "deviations").glob(f"*{POLICY_SUFFIX}"))
+    workers = {f"pretrained:{name}": load(name) for name in shipped_names()}
+    return workers | {f"deviation {path.stem}": load_workers(path) for path in found}
+
+
 def _files() -> dict[str, Path]:
     """A colon in a planner's name is `+` in its file's, for Windows."""
     return {

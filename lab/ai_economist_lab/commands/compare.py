@@ -66,6 +66,12 @@ def compare(
         list[str] | None,
         typer.Option(metavar="KEY=VALUE", help="Override a key of the workers' own recipe."),
     ] = None,
+    audit: Annotated[
+        bool, typer.Option("--audit", help="Let each seat seek a better policy alone.")
+    ] = False,
+    audit_steps: Annotated[
+        int, typer.Option(min=0, help="Of each of the audit's training runs.")
+    ] = 1_000_000,
     compliance: Annotated[
         str | None,
         typer.Option(
@@ -98,7 +104,7 @@ def compare(
     check_folder(out, FILES, force)
     with (
         _folder_to_train_in(out) if adapt else nullcontext(out) as folder,
-        terminal.progress(notes_at_once=adapt > 0) as on_progress,
+        terminal.progress(notes_at_once=adapt > 0 or audit) as on_progress,
     ):
         comparison = evaluation.compare(
             planners,
@@ -111,6 +117,8 @@ def compare(
             adapt=adapt,
             adapt_overrides=parse_overrides(adapt_set),
             adapt_folder=folder,
+            audit=audit,
+            audit_steps=audit_steps,
             compliance=_levels(compliance),
             marginal=marginal,
             explain=explain,

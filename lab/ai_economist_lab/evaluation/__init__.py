@@ -1,9 +1,20 @@
 """Scores planners on common seeds, with intervals."""
 
 from ai_economist_lab.estimates import Estimate
+from ai_economist_lab.evaluation.auditing import audit
+from ai_economist_lab.evaluation.audits import Audit
 from ai_economist_lab.evaluation.comparison import compare, evaluate
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.evaluation.search import solve_schedule
 
-__all__ = ["Comparison", "Estimate", "Evaluation", "compare", "evaluate", "solve_schedule"]
+__all__ = [
+    "Audit",
+    "Comparison",
+    "Estimate",
+    "Evaluation",
+    "audit",
+    "compare",
+    "evaluate",
+    "solve_schedule",
+]

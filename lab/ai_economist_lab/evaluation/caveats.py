@@ -25,6 +25,7 @@ def caveats(results: Results) -> list[str]:
         *_idling(results),
         *_training(results),
         *_unreached(results),
+        *(f"{name}: {run.audit.verdict}" for name, run in runs if run.audit and run.audit.gainers),
     ]
     heeding = nudged + [run.explanation.crew for _, run in runs if run.explanation]
     if any(crew.info and not crew.estimate for crew in heeding):

@@ -13,6 +13,7 @@ from ai_economist_env.settings import Source
 from ai_economist_env.workers import WorkersSpec
 from ai_economist_lab.evaluation import stress
 from ai_economist_lab.evaluation.adapting import Trainer
+from ai_economist_lab.evaluation.auditing import AUDIT_STEPS, auditor
 from ai_economist_lab.evaluation.caveats import caveats
 from ai_economist_lab.evaluation.crews import Crew, why_unlike
 from ai_economist_lab.evaluation.entries import Planners, WorkersByLabel, entries_of, with_workers
@@ -38,6 +39,8 @@ def compare(
     adapt: int = 0,
     adapt_overrides: Mapping[str, Any] | None = None,
     adapt_folder: str | PathLike[str] | None = None,
+    audit: bool = False,
+    audit_steps: int = AUDIT_STEPS,
     compliance: Sequence[float] = (),
     marginal: bool = False,
     explain: bool = False,
@@ -58,6 +61,7 @@ def compare(
         mean_income: Of the schedules that give none, in their own currency.
         adapt: First train the workers that many steps against each planner, by their own recipe
             with `adapt_overrides`, and save them in `adapt_folder`.
+        audit: Let each seat seek a better policy alone, in runs of `audit_steps`.
         compliance: Shares of tax paid, at which to score again.
         marginal: Nudge each bracket's rate.
         explain: Split each lead into shape, timing and response, and measure elasticities.
@@ -95,6 +99,8 @@ def compare(
         for recipe in trainer.recipes([common or entrant.crew for _, entrant in entrants]):
             notes.append(Aside(recipe))
             trainer.say(recipe)
+    searcher = auditor(stage, audit_steps) if audit else None
+    notes += searcher.notes() if searcher else []
     conversions = [entrant.conversion for _, entrant in entrants if entrant.conversion]
     if mean_income and all(each.given.mean_income != mean_income for each in conversions):
         notes.append("--mean-income is not used: it is for schedule files that give none.")
@@ -103,7 +109,18 @@ def compare(
     warn(notes)
 
     warned = len(notes)
-    trial = Trial(stage, lineup, common, rounds, trainer, levels, marginal, explain, placebo)
+    trial = Trial(
+        stage,
+        lineup,
+        common,
+        rounds,
+        trainer,
+        levels,
+        marginal,
+        explain,
+        placebo,
+        searcher.audit if searcher else None,
+    )
     with noting(notes):
         results = trial.run(entrants)
     notes += caveats(results)

@@ -29,7 +29,7 @@ WORKERS_PER_PART, _FEWEST_WORKERS_PER_PART, _ENOUGH_PARTS = 1024, 128, 16
 _MOST_NUMBERS_BY_PERIOD = 2_000_000
 
 # Purposes that need seeds other than those on which planners are scored.
-WARM_UP, ADAPTATION, SEARCH, RATE_CHANGES = 1, 2, 3, 100
+WARM_UP, ADAPTATION, SEARCH, AUDIT, RATE_CHANGES = 1, 2, 3, 4, 100
 
 NO_TAX = TaxSchedule([0], [0])
 
@@ -103,6 +103,7 @@ class Match:
     seed: int
     record: bool = False  # the first episode in full, if it fits
     repeats: int = 1
+    by_role: bool = False  # each role's utility is an outcome too
     rates: Callable[[Array, int], Floats] | None = None
     """(rows of the result, period) -> their rates, in place of a fixed `planner`'s."""
 
@@ -236,7 +237,8 @@ def _play_part(match: Match, rows: Array, on_share: OnShare) -> Episodes:
         if step % 50 == 49:
             on_share((step + 1) / config.episode_length)
     return Episodes(
-        measures.outcomes(state.workers, config),
+        measures.outcomes(state.workers, config)
+        | (measures.utility_by_role(state.workers) if match.by_role else {}),
         measures.accounts(state.workers, ledger, config),
         ledger.rates / ledger.periods if ledger.periods else state.rates.copy(),
         recorder.record() if recorder else None,

@@ -11,6 +11,7 @@ from ai_economist_env.entering import Conversion
 from ai_economist_env.errors import InputError, unknown_name
 from ai_economist_env.protocols import Floats
 from ai_economist_lab.estimates import Estimate
+from ai_economist_lab.evaluation.audits import Audit
 from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import Episodes
 from ai_economist_lab.evaluation.explanation import Explanation
@@ -44,6 +45,7 @@ class Evaluation:
     idling: list[Idling] = field(default_factory=list)
     placebo: Floats | None = None  # (episodes, skill groups) tax that untaxed workers "avoid"
     explanation: Explanation | None = None
+    audit: Audit | None = None  # each training seed has its own
     runs: tuple["Evaluation", ...] = ()  # the training seeds, if it is the mean of several
 
     @classmethod
@@ -147,7 +149,7 @@ class Evaluation:
         if gaming := self.gaming():
             document["gaming"] = {name: list(map(asdict, each)) for name, each in gaming.items()}
         if self.runs:
-            document["seeds"] = [run.scores() for run in self.runs]
+            document["seeds"] = [run.scores() | run._experiments() for run in self.runs]
         if self.common:
             document["common"] = self.common.scores()
         if self.conversion and self.conversion.changes:
@@ -164,6 +166,8 @@ class Evaluation:
                 "change": _changes(episodes, adaptation.before),
                 "saved": [str(path) for path in adaptation.saved],
             }
+        if self.audit:
+            document["audit"] = self.audit.to_json()
         if self.evasions:
             document["compliance"] = [
                 {"evaders": evasion.evaders, "compliance": evasion.compliance}

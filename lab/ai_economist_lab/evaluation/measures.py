@@ -51,6 +51,12 @@ def outcomes(workers: Array, config: EconomyConfig) -> dict[str, Floats]:
     return values
 
 
+def utility_by_role(workers: Array) -> dict[str, Floats]:
+    ordered = np.take_along_axis(workers, workers["role"].argsort(axis=1), axis=1)
+    utility = ordered["coin_utility"] - ordered["labor"]
+    return {f"utility of role {role}": column for role, column in enumerate(utility.T)}
+
+
 def skill_groups(count: int) -> list[Array]:
     """Ranks by house price, lowest first: one group for each of a few workers, else quartiles."""
     return np.array_split(np.arange(count), count if count <= 5 else 4)

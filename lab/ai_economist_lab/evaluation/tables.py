@@ -30,6 +30,18 @@ def seeds(comparison: Comparison, metrics: tuple[str, ...] | None = None) -> Tab
     return _scores("seeds", "Each training seed by itself", comparison, results, metrics)
 
 
+def audits(comparison: Comparison) -> Table:
+    """The seats of every audited planner and training seed."""
+    rows: list[tuple[Any, ...]] = []
+    columns: dict[str, str] = {}
+    for label, each in comparison.planners.items():
+        for table in (run.audit.table() for run in each.seeds if run.audit):
+            rows += [(label, *row) for row in table.rows]
+            columns = {**table.columns}
+    caption = "Seats by rising skill, each deviating alone from the planner's own workers"
+    return Table("audit", caption, _WHO | columns, rows)
+
+
 def differences(comparison: Comparison) -> Table:
     """Every pair once, the better planner first."""
     goal, ranked = comparison.objective, comparison.ranked

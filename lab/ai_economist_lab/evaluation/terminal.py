@@ -10,6 +10,7 @@ from rich.table import Table as RichTable
 from ai_economist_env.errors import ValidityWarning
 from ai_economist_lab.console import out, print_note, progress_bar
 from ai_economist_lab.evaluation import tables
+from ai_economist_lab.evaluation.audits import Audit
 from ai_economist_lab.evaluation.measures import HEADLINE
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.evaluation.stage import OnProgress
@@ -42,6 +43,7 @@ def show(comparison: Comparison) -> None:
         tables.lead_split(comparison),
         tables.elasticities(comparison),
         tables.adaptation(comparison),
+        tables.audits(comparison),
         tables.compliance(comparison),
         tables.marginal(comparison),
     ):
@@ -49,6 +51,11 @@ def show(comparison: Comparison) -> None:
             _print(table)
     for line in (*tables.marginal_verdicts(comparison), verdict(comparison)):
         out.print(line, soft_wrap=True)
+
+
+def show_audit(audit: Audit) -> None:
+    _print(audit.table())
+    out.print(audit.verdict, soft_wrap=True)
 
 
 def show_notes(notes: list[str]) -> None:

@@ -1,6 +1,6 @@
 """What the planners of a comparison go through, all at once so that every core has work."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,6 +9,7 @@ from ai_economist_env.protocols import LearningPlanner, Planner
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_lab.evaluation import incentives, stress
 from ai_economist_lab.evaluation.adapting import Trainer
+from ai_economist_lab.evaluation.audits import Audit
 from ai_economist_lab.evaluation.cores import OnShare, Task, run_tasks, twin
 from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import (
@@ -65,6 +66,7 @@ class Trial:
     marginal: bool
     explain: bool
     placebo: bool
+    audit: Callable[[str, Pairing], Audit] | None
 
     def run(self, entrants: Sequence[tuple[str, Entrant]]) -> dict[str, Evaluation]:
         labels, only = [label for label, _ in entrants], [entrant for _, entrant in entrants]
@@ -90,6 +92,7 @@ class Trial:
                 evasions=evasions[index],
                 placebo=incentives.placebo_avoidance(played, untaxed, config) if untaxed else None,
                 explanation=why[index] if why else None,
+                audit=self.audit(labels[index], pairings[index]) if self.audit else None,
             )
             seeds.setdefault(labels[index], []).append(result)
         pooled = {label: Evaluation.pooled(runs) for label, runs in seeds.items()}

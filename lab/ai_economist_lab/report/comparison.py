@@ -21,7 +21,7 @@ from ai_economist_lab.report.replay import add_replay
 
 _TABLES = (
     "outcomes common seeds differences lead elasticities adaptation compliance marginal rates "
-    "given-rates rates-by-period by-skill imitation activity gaming learning"
+    "given-rates rates-by-period by-skill imitation activity gaming learning audit"
 )
 FILES = ("report.html", *(f"{name}.csv" for name in _TABLES.split()))
 
@@ -36,6 +36,7 @@ def comparison_page(comparison: Comparison) -> Page:
         _frontier,
         add_reasons,
         stress_tests.add_adaptation,
+        stress_tests.add_audit,
         stress_tests.add_compliance,
         stress_tests.add_marginal,
         add_rates,

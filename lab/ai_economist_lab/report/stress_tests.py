@@ -1,4 +1,4 @@
-"""Sections for `--adapt`, `--compliance` and `--marginal`."""
+"""Sections for `--adapt`, `--audit`, `--compliance` and `--marginal`."""
 
 import numpy as np
 
@@ -21,6 +21,18 @@ def add_adaptation(page: Page, comparison: Comparison) -> None:
             "that they had been far from their best answer.",
         )
         add_table(page, tables.adaptation(comparison))
+
+
+def add_audit(page: Page, comparison: Comparison) -> None:
+    if (table := tables.audits(comparison)).rows:
+        page.section(
+            "Audit",
+            "A score holds only if no worker does better by changing its ways alone. Each seat "
+            "tried other policies and trained its own, while the rest and the planner stayed as "
+            "they were. Its gain is a lower bound. A small gain can cost the planner a great deal, "
+            "so the objective after the move stands beside it.",
+        )
+        add_table(page, table)
 
 
 def add_compliance(page: Page, comparison: Comparison) -> None:

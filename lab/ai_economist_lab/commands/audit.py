@@ -1,0 +1,73 @@
+"""`ai-economist audit`: whether any worker gains by deviating alone."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, err, print_json
+from ai_economist_lab.folders import check_folder, new_folder
+from ai_economist_lab.options import EconomyOption, EpisodesOption, MeanIncomeOption, WorkersOption
+
+
+def register(app: typer.Typer, solve: typer.Typer) -> None:
+    app.command()(audit)
+
+
+def audit(
+    planner: Annotated[
+        str, typer.Argument(help="A name, a schedule file, a policy file or a run's folder.")
+    ],
+    workers: WorkersOption = None,
+    steps: Annotated[
+        int, typer.Option(min=0, help="Of each training run; 0 only tries known policies.")
+    ] = 1_000_000,
+    episodes: EpisodesOption = 128,
+    start: Annotated[
+        list[str] | None,
+        typer.Option(help="A policy to try and to train from, such as an earlier audit's."),
+    ] = None,
+    config: EconomyOption = None,
+    overrides: SetOption = None,
+    train_set: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="Override a key of the training preset `deviate`."),
+    ] = None,
+    mean_income: MeanIncomeOption = None,
+    seed: SeedOption = 0,
+    out: Annotated[
+        Path | None, typer.Option(help="The folder to write. Default: a new one in reports/.")
+    ] = None,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Train each skill's seat alone against the frozen rest, and measure what it gains."""
+    from ai_economist_env.settings import parse_overrides
+    from ai_economist_lab import evaluation
+    from ai_economist_lab.evaluation import terminal
+
+    earlier = out.glob("seat-*.safetensors") if out else ()
+    check_folder(out, ["audit.csv", *(path.name for path in earlier)], force)
+    with terminal.progress(notes_at_once=True) as on_progress:
+        result = evaluation.audit(
+            planner,
+            workers,
+            config,
+            steps=steps,
+            episodes=episodes,
+            seed=seed,
+            starts=start or (),
+            overrides=parse_overrides(overrides),
+            train_overrides=parse_overrides(train_set),
+            mean_income=mean_income,
+            on_progress=on_progress,
+        )
+    if as_json:
+        print_json(result.to_json())
+    else:
+        terminal.show_audit(result)
+    terminal.show_notes(result.notes)
+    folder = out or new_folder("audit")
+    result.table().save(folder)
+    saved = result.save_policies(folder)
+    err.print(f"Wrote audit.csv and {len(saved)} policies to {folder}.")

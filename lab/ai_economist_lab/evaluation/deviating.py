@@ -1,0 +1,37 @@
+"""Workers of whom one role follows another policy."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ai_economist_env.batched import BatchedEnv
+from ai_economist_env.kernel.state import Array
+from ai_economist_env.protocols import Observation, Workers
+from ai_economist_lab.evaluation.cores import twin
+
+if TYPE_CHECKING:
+    from ai_economist_training.policies import TrainedWorkers
+
+
+class Deviating:
+    """The seat keeps its own random draws, so a policy that is no change changes nothing."""
+
+    def __init__(self, others: Workers, role: int, policy: "TrainedWorkers") -> None:
+        self._others, self._role = others, role
+        # Without its `info` it does not warn of another economy: any policy is fair to try.
+        self._policy = type(policy)(policy.network, {})
+
+    def reset(self, worlds: BatchedEnv, seed: int) -> None:
+        self._others.reset(worlds, seed)
+        self._policy.reset(worlds, seed)
+        self._worlds = worlds
+
+    def act(self, observation: Observation) -> Array:
+        seats = np.flatnonzero(self._worlds.state.workers["role"] == self._role)
+        actions = np.array(self._others.act(observation), np.int64)
+        actions.reshape(-1)[seats] = self._policy.act_for(seats, observation)
+        return actions
+
+    def twin(self) -> "Deviating | None":
+        others = twin(self._others)
+        return None if others is None else Deviating(others, self._role, self._policy)

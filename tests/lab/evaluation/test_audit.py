@@ -1,0 +1,165 @@
+"""The audit finds a planted flaw, and finds nothing where nothing can be gained."""
+
+import numpy as np
+import pytest
+import torch
+import yaml
+
+from ai_economist_env import InputError, load_config
+from ai_economist_env.errors import ValidityWarning
+from ai_economist_lab.evaluation import audit, auditor, compare
+from ai_economist_lab.evaluation.deviating import Deviating
+from ai_economist_lab.evaluation.episodes import NO_TAX, play
+from ai_economist_training import pretrained
+from ai_economist_training.config import load_training_config
+from ai_economist_training.job import make_job
+from ai_economist_training.policies import TrainedWorkers, load_workers
+from ai_economist_training.ray_start import ray_session
+
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+
+SHORT = {"episode_length": 100}
+# No shipped policy fits this view, so whatever is found here was learned.
+BARREN = {
+    "episode_length": 20,
+    "tax": {"period": 10},
+    "world": {"layout": ["....", "...."], "view_radius": 1},
+    "workers": {"count": 2},
+    "market": {"enabled": False},
+}
+QUICKLY = {"phase_two": {"learning_rate": [5e-3, 5e-3]}, "sampling": {"worlds": 16}}
+
+
+class OneIdles:
+    """The free market's workers, of whom one role does nothing."""
+
+    def __init__(self, role):
+        self.role, self.workers = role, pretrained.load("free-market")
+
+    def reset(self, worlds, seed):
+        self.workers.reset(worlds, seed)
+        self.works = worlds.state.workers["role"] != self.role
+
+    def act(self, observation):
+        return self.workers.act(observation) * self.works
+
+
+def untrained(resting):
+    network = make_job(load_training_config({"economy": BARREN})).networks["workers"]
+    with torch.no_grad():
+        network.policy.bias[0] = resting
+    return TrainedWorkers(network, {})
+
+
+@pytest.fixture
+def few_policies(monkeypatch):
+    policies = {name: pretrained.load(name) for name in ("free-market", "human")}
+    monkeypatch.setattr(pretrained, "policies_to_try", lambda: policies)
+
+
+@pytest.fixture(scope="module")
+def ray_running():
+    with ray_session(cpus=1):
+        yield
+
+
+def test_a_seat_that_deviates_to_its_own_policy_changes_nothing():
+    config, workers = load_config(SHORT), pretrained.load("free-market")
+    same = Deviating(workers, 2, pretrained.load("free-market"))
+    before, after = (play(NO_TAX, crew, config, 4, 0).outcomes for crew in (workers, same))
+    np.testing.assert_equal(after, before)
+
+
+@pytest.mark.usefixtures("few_policies")
+def test_a_planted_flaw_is_found_in_the_seat_that_has_it():
+    economy = {**SHORT, "workers": {"house_prices": [25, 11, 13, 16]}}  # role 0 is the top skill
+    result = audit("free-market", OneIdles(0), economy, steps=0, episodes=16)
+    top = result.seats[-1]
+    assert (top.rank, top.utility.ci95) == (4, 0)
+    assert top.gain.low > 5
+    assert top.objective_after.mean > result.objective.mean
+    assert result.total_gain.mean == pytest.approx(sum(seat.gain.mean for seat in result.seats))
+    assert "seat 4 gains at least" in result.verdict
+    assert result.to_frame()["gain_mean"].tolist() == [seat.gain.mean for seat in result.seats]
+    assert len(result.plot().axes[0].patches) == 4
+    assert "<table>" in result._repr_html_()
+
+
+@pytest.mark.usefixtures("ray_running")
+def test_training_finds_that_useless_labor_can_be_dropped_and_the_policy_is_kept(cli, tmp_path):
+    untrained(resting=0).save(tmp_path / "restless.safetensors")
+    (tmp_path / "barren.yaml").write_text(yaml.safe_dump(BARREN))
+    common = ["--workers", tmp_path / "restless.safetensors", "--config", tmp_path / "barren.yaml"]
+    quickly = ["--train-set", "phase_two.learning_rate=0.005", "--train-set", "sampling.worlds=16"]
+    ran = cli(
+        "audit",
+        "free-market",
+        *common,
+        *quickly,
+        "--steps",
+        6400,
+        "--episodes",
+        16,
+        "--out",
+        tmp_path / "a",
+        "--json",
+    )
+    assert "on 1 core" in ran.err
+    for seat in ran.json()["seats"]:
+        all_its_labor = -1 / (1 - 0.23) - seat["utility"]["mean"]
+        assert 0.5 * all_its_labor < seat["gain"]["mean"] <= all_its_labor + 1e-9
+        assert "trained at" in seat["policy"]
+    kept = tmp_path / "a" / "seat-2.safetensors"
+    assert load_workers(kept).info["role"] == 1
+    again = ["audit", "free-market", *common, "--steps", 0, "--start", kept, "--episodes", 16]
+    assert cli(*again, "--out", tmp_path / "a").code == 2
+    seats = cli(*again, "--out", tmp_path / "b", "--json").json()["seats"]
+    assert seats[1]["gain"] == ran.json()["seats"][1]["gain"]
+
+
+@pytest.mark.usefixtures("ray_running")
+def test_nothing_is_found_where_nothing_can_be_gained():
+    workers, starts = untrained(resting=50), [untrained(resting=0)]
+    options = {"steps": 1280, "episodes": 8, "starts": starts, "train_overrides": QUICKLY}
+    result = audit("free-market", workers, BARREN, **options)
+    assert [(seat.gain.mean, seat.policy) for seat in result.seats] == [(0, "its own")] * 2
+    assert result.verdict.startswith("No seat")
+
+
+@pytest.mark.usefixtures("few_policies")
+def test_other_episodes_measure_a_policy_than_chose_it(monkeypatch):
+    seeds = []
+    play_matches = auditor.play_matches
+    monkeypatch.setattr(
+        auditor, "play_matches", lambda ms: seeds.append(ms[0].seed) or play_matches(ms)
+    )
+    audit("free-market", "scripted", {"episode_length": 5}, steps=0, episodes=2, seed=7)
+    screening, choosing, *_, measuring = seeds
+    assert len({screening, choosing, measuring}) == 3
+    assert measuring == 7
+
+
+@pytest.mark.usefixtures("few_policies")
+def test_a_comparison_carries_its_audits_and_warns_of_a_clear_gain(tmp_path):
+    with pytest.warns(ValidityWarning, match="idle: These workers are not in equilibrium"):
+        result = compare(
+            {"idle": "free-market"}, OneIdles(3), SHORT, episodes=8, audit=True, audit_steps=0
+        )
+    assert result.to_json()["planners"]["idle"]["audit"]["seats"][3]["gain"]["mean"] > 5
+    assert "Audit" in result.write_report(tmp_path).read_text()
+    assert len((tmp_path / "audit.csv").read_text().splitlines()) == 1 + 4 + 1
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"episodes": 1}, "at least 2"),
+        ({"steps": -1}, "steps"),
+        ({"starts": ["scripted"]}, "give a policy file"),
+        ({"starts": ["pretrained"], "config": BARREN}, "another shape"),
+        ({"train_overrides": {"sampling": {"world": 3}}}, "did you mean 'worlds'"),
+    ],
+)
+def test_a_mistake_is_refused_before_anything_is_played(options, message):
+    with pytest.raises(InputError, match=message):
+        audit("free-market", "scripted", **options)
