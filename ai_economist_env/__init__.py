@@ -2,13 +2,15 @@
 
 import gymnasium
 
-from ai_economist_env.batched import BatchedEnv, batched_env
-from ai_economist_env.config import EconomyConfig, load_config
-from ai_economist_env.errors import InputError, ValidityWarning
-from ai_economist_env.parallel import env, parallel_env
-from ai_economist_env.protocols import LearningPlanner, Mechanic, Planner, PlannerView, Workers
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.timetable import Timetable
+from ai_economist_env import conversion, maps, spaces, welfare  # noqa: F401  (released paths)
+from ai_economist_env.adapters.parallel import env, parallel_env
+from ai_economist_env.core.errors import InputError, ValidityWarning
+from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
+from ai_economist_env.gather_build.batched import BatchedEnv, batched_env
+from ai_economist_env.gather_build.config import EconomyConfig, load_config
+from ai_economist_env.gather_build.mechanics import Mechanic
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import Timetable
 
 __all__ = [
     "BatchedEnv",
@@ -28,5 +30,5 @@ __all__ = [
     "parallel_env",
 ]
 
-gymnasium.register("Planner-v0", "ai_economist_env.gym_envs:PlannerEnv")
-gymnasium.register("Worker-v0", "ai_economist_env.gym_envs:WorkerEnv")
+gymnasium.register("Planner-v0", "ai_economist_env.adapters.gym_envs:PlannerEnv")
+gymnasium.register("Worker-v0", "ai_economist_env.adapters.gym_envs:WorkerEnv")

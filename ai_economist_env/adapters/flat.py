@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers import BaseParallelWrapper
 
-from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.core.errors import InputError, unknown_name
 
 ByAgent = dict[str, Any]
 

@@ -7,10 +7,10 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from ai_economist_env.adapters.flat import flat_space, flatten
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.errors import InputError, require_extra
-from ai_economist_env.protocols import Observation
-from ai_economist_env.rendering import render_rgb
+from ai_economist_env.core.arrays import Observation
+from ai_economist_env.core.errors import InputError, require_extra
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.drawing import render_rgb
 
 require_extra("interop", "WorkersVecEnv", "stable_baselines3")
 

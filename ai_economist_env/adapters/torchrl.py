@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_env import checks
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.config import load_config
-from ai_economist_env.errors import InputError, require_extra
-from ai_economist_env.parallel import PLANNER, critic_state
-from ai_economist_env.planners import PlannerSpec
-from ai_economist_env.protocols import Observation
-from ai_economist_env.settings import Source
+from ai_economist_env.adapters.parallel import PLANNER, critic_state
+from ai_economist_env.core import checks
+from ai_economist_env.core.arrays import Observation
+from ai_economist_env.core.errors import InputError, require_extra
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.config import load_config
+from ai_economist_env.reading.settings import Source
+from ai_economist_env.registry import PlannerSpec
 
 require_extra("interop", "TorchRLEnv", "torchrl")
 

@@ -1,6 +1,4 @@
-"""Reads the configs of Foundation, the AI Economist's original simulator."""
+"""Temporary forwarder."""
 
-from ai_economist_env.foundation.economy import economy_values, is_foundation, translate_economy
-from ai_economist_env.foundation.keys import Keys
-
-__all__ = ["Keys", "economy_values", "is_foundation", "translate_economy"]
+# ruff: noqa
+from ai_economist_env.reading.foundation import *

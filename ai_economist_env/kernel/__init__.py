@@ -1,1 +1,2 @@
-"""The rules of Gather-and-Build as numba functions; `step.advance` runs them in order."""
+# ruff: noqa  # the path as released
+from ai_economist_env.gather_build.kernel import rewards as rewards, tax as tax  # temporary

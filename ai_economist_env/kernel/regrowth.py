@@ -1,28 +1,4 @@
-"""Sources restock."""
+"""Temporary forwarder."""
 
-import math
-
-import numpy as np
-
-from ai_economist_env.kernel.chance import uniform
-from ai_economist_env.kernel.compile import rule
-from ai_economist_env.kernel.state import ANY_SOURCE, SOURCE, STOCK, Array, World
-
-
-@rule
-def regrow(world: World, sources: Array) -> None:
-    """Each source restocks with probability `regrowth`, even under a worker.
-
-    The gaps between lucky sources are geometric, so one draw skips all the unlucky ones.
-    """
-    if world.rules.regrowth == 0:
-        return
-    log_miss = math.log1p(-world.rules.regrowth)
-    lucky = -1.0
-    while True:
-        lucky += 1 + np.floor(math.log(1 - uniform(world.clock)) / log_miss)
-        if lucky >= len(sources):
-            return
-        source = sources[int(lucky)]
-        cell = world.cells[source.row, source.column]
-        world.cells[source.row, source.column] = cell | (cell & ANY_SOURCE) // SOURCE * STOCK
+# ruff: noqa
+from ai_economist_env.gather_build.kernel.regrowth import *

@@ -6,7 +6,7 @@ from os import PathLike, fspath
 from os.path import isfile, lexists
 from pathlib import Path
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 
 _SHOWN = 12
 

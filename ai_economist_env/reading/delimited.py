@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.grids import FIGURE, Grid, Wanted
 
 MAX_TITLE_ROWS = 50

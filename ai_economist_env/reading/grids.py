@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 
 FIGURE = re.compile(r"^\W*\d[\d\W]*([eE][-+]?\d+)?$")
 

@@ -8,7 +8,7 @@ import re
 import zipfile
 from pathlib import PurePosixPath
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.text import MEGABYTE
 from ai_economist_env.reading.typed_files import parsing
 

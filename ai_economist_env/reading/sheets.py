@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import typed_files, workbooks
 from ai_economist_env.reading.choices import Choices
 from ai_economist_env.reading.delimited import read_delimited

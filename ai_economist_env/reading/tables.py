@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.reading.choices import Choices
 from ai_economist_env.reading.grids import Grid, Wanted
 from ai_economist_env.reading.text import MEGABYTE, read_bytes

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 
 MEGABYTE = 2**20
 TEXT_LIMIT = 2 * MEGABYTE

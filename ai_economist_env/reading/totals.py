@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ai_economist_env.errors import InputError, ValidityWarning
+from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_env.reading.grids import Grid, key_of
 
 _SUMS = (

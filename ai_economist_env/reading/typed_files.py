@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.grids import Grid
 
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")  # before 13: format, byte order, 1

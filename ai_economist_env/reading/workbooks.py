@@ -8,7 +8,7 @@ import zipfile
 from contextlib import closing
 from typing import Any
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.choices import Choices
 from ai_economist_env.reading.delimited import read_delimited
 from ai_economist_env.reading.grids import Grid, Wanted

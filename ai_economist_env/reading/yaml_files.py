@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
-from ai_economist_env.errors import InputError, ValidityWarning
+from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_env.reading import spelling
 from ai_economist_env.reading.text import TEXT_LIMIT, decode, read_bytes, require_legible
 

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError
-from ai_economist_env.kernel.state import RESOURCES, Array
-from ai_economist_env.maps import load_layout
+from ai_economist_env.core.arrays import Array
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.gather_build.kernel.state import RESOURCES
+from ai_economist_env.gather_build.maps import load_layout
+from ai_economist_env.reading.settings import Section, validate
+from ai_economist_env.reading.writing import atomic_path
 from ai_economist_env.records.record import ARRAYS, Record
-from ai_economist_env.settings import Section, validate
-from ai_economist_env.writing import atomic_path
 
 FORMAT, VERSION = "ai-economist-episode", 1
 MAX_BYTES = 2**30

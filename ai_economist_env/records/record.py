@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ai_economist_env import welfare
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.kernel.state import Array
-from ai_economist_env.spaces import RESOURCE_NAMES
+from ai_economist_env.core.arrays import Array
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.gather_build.spaces import RESOURCE_NAMES
+from ai_economist_env.tax import welfare
 
 if TYPE_CHECKING:
     import pandas as pd

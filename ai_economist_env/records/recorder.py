@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_env import checks
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError
-from ai_economist_env.kernel.state import ANY_STOCK, STONE, WOOD, Array
+from ai_economist_env.core import checks
+from ai_economist_env.core.arrays import Array
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.gather_build.kernel.state import ANY_STOCK, STONE, WOOD
 from ai_economist_env.records.record import ARRAYS, MAX_WORKER_STEPS, Record
 
 _MAX_SOURCE_STEPS = 2**31

@@ -7,8 +7,8 @@ import supersuit
 from pettingzoo.utils import wrappers
 
 from ai_economist_env import InputError, Mechanic, batched_env, parallel_env
-from ai_economist_env.parallel import critic_space, critic_state
-from ai_economist_env.workers import resolve_workers
+from ai_economist_env.adapters.parallel import critic_space, critic_state
+from ai_economist_env.registry import resolve_workers
 
 CROWDED = {"layout": ["WS....", "......", "....SW"], "regrowth": 1}
 ECONOMIES = {

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from ai_economist_env import InputError, ValidityWarning, load_config, parallel_env
-from ai_economist_env.maps import load_layout
-from ai_economist_env.planners import resolve_planner
+from ai_economist_env.gather_build.maps import load_layout
+from ai_economist_env.gather_build.skills import expected_house_prices
 from ai_economist_env.reading import dump_yaml
-from ai_economist_env.roles import expected_house_prices
-from ai_economist_env.settings import merge
+from ai_economist_env.reading.settings import merge
+from ai_economist_env.registry import resolve_planner
 from ai_economist_training.config import load_training_config
 
 PARTS = {

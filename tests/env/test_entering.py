@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ai_economist_env import TaxSchedule, Timetable, ValidityWarning, load_config, parallel_env
-from ai_economist_env.conversion import ClippedRateWarning, to_economy
-from ai_economist_env.entering import income_ceiling
-from ai_economist_env.planners import resolve_planner, resolve_with_conversion
+from ai_economist_env.registry import resolve_planner, resolve_with_conversion
+from ai_economist_env.tax.conversion import ClippedRateWarning, to_economy
+from ai_economist_env.tax.entering import income_ceiling
 
 DEFAULT = load_config()
 CUTOFFS = DEFAULT.tax.cutoffs

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from ai_economist_env.config import load_config
-from ai_economist_env.planners import resolve_planner
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.gather_build.config import load_config
+from ai_economist_env.registry import resolve_planner
+from ai_economist_env.tax.schedule import TaxSchedule
 
 PAPER, HUMAN = load_config(), load_config("human")
 
@@ -16,7 +16,7 @@ def test_the_preset_differs_from_the_default_as_the_paper_says():
     assert (HUMAN.world, HUMAN.workers) == (PAPER.world, PAPER.workers)
 
 
-@pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+@pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 @pytest.mark.parametrize(
     "planner",
     [

@@ -10,7 +10,7 @@ import pytest
 from pettingzoo import test as conformance
 
 from ai_economist_env import InputError, batched_env, env, load_config, parallel_env
-from ai_economist_env.spaces import planner_feature_names
+from ai_economist_env.gather_build.spaces import planner_feature_names
 
 SHORT = {"episode_length": 30, "tax": {"period": 10}}
 with_and_without_planner = pytest.mark.parametrize("planner", [None, "us-federal"])

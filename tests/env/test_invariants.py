@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ai_economist_env import batched_env
-from ai_economist_env.kernel.state import BID, NO_ORDER, OFFER, STOCK
-from ai_economist_env.welfare import WELFARE_FUNCTIONS, utility_of_coin
+from ai_economist_env.gather_build.kernel.state import BID, NO_ORDER, OFFER, STOCK
+from ai_economist_env.tax.welfare import WELFARE_FUNCTIONS, utility_of_coin
 
 ROWS = ["W.S.W.", ".S@.S.", "W..W..", ".S..@S"]
 economies = st.fixed_dictionaries(

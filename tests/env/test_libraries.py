@@ -18,10 +18,10 @@ from torchrl.envs import PettingZooWrapper, StepCounter, TransformedEnv, check_e
 
 from ai_economist_env import BatchedEnv, InputError, batched_env, parallel_env
 from ai_economist_env.adapters import flatten
+from ai_economist_env.adapters.gym_envs import PlannerEnv
 from ai_economist_env.adapters.sb3 import WorkersVecEnv
 from ai_economist_env.adapters.torchrl import TorchRLEnv
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.gym_envs import PlannerEnv
+from ai_economist_env.gather_build.config import EconomyConfig
 
 pytestmark = pytest.mark.filterwarnings("ignore:PettingZoo in TorchRL is tested")
 

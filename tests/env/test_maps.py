@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from ai_economist_env.config import load_config
-from ai_economist_env.errors import InputError
-from ai_economist_env.maps import load_layout
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.config import load_config
+from ai_economist_env.gather_build.maps import load_layout
 
 SMALL = ("W..@.", ".....", ".S.@.")
 

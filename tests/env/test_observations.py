@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from ai_economist_env import InputError, Mechanic, TaxSchedule, batched_env
-from ai_economist_env.kernel.state import BUILD
-from ai_economist_env.spaces import PLANNER_CHANNELS, WORKER_CHANNELS
-from ai_economist_env.welfare import utility_of_coin
+from ai_economist_env.gather_build.kernel.state import BUILD
+from ai_economist_env.gather_build.spaces import PLANNER_CHANNELS, WORKER_CHANNELS
+from ai_economist_env.tax.welfare import utility_of_coin
 
 SMALL = {
     "world": {"layout": ["W.S.W..", ".S@.S..", "W..W...", ".S..@S."], "regrowth": 0.3},

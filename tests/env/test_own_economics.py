@@ -9,7 +9,7 @@ import pytest
 from pettingzoo.test import parallel_api_test
 
 from ai_economist_env import InputError, Mechanic, batched_env, parallel_env
-from ai_economist_env.welfare import equality
+from ai_economist_env.tax.welfare import equality
 
 ROOT = Path(__file__).parents[2]
 SCHOOL = {"mechanics": ["examples.own_mechanic:Schooling"]}

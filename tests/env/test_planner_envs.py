@@ -7,8 +7,8 @@ from gymnasium.utils.env_checker import check_env
 from pettingzoo.test import parallel_api_test
 
 from ai_economist_env import InputError, batched_env, parallel_env
-from ai_economist_env.gym_envs import PlannerEnv
-from ai_economist_env.planner_envs import PlannerParallelEnv, PlannerVectorEnv
+from ai_economist_env.adapters.gym_envs import PlannerEnv
+from ai_economist_env.adapters.planner_envs import PlannerParallelEnv, PlannerVectorEnv
 
 ECONOMY = {"episode_length": 125, "tax": {"period": 50}}
 

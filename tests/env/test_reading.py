@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import dump_yaml, parse_yaml, read_table, read_text, read_yaml
 
 PLAIN = "income,rate\n1234.5,0.1\n20000,0.25\n"
@@ -242,7 +242,7 @@ def test_parquet(tmp_path):
 
 def test_importing_the_package_loads_no_table_library():
     check = (
-        "import sys, ai_economist_env.schedule_files, ai_economist_baselines.planners;"
+        "import sys, ai_economist_env.tax.files.storage, ai_economist_baselines.planners;"
         "sys.exit(sorted({'pandas', 'pyarrow', 'matplotlib', 'torch'} & set(sys.modules)) or 0)"
     )
     subprocess.run([sys.executable, "-c", check], check=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ai_economist_env import batched_env, parallel_env
-from ai_economist_env.welfare import equality
+from ai_economist_env.tax.welfare import equality
 
 TRACES = ["crowded-market", "no-regrowth", "quadrant", "tax-beyond-free-coin", "us-federal"]
 SHOWN = ["position", "wood", "stone", "coin", "escrow_wood", "escrow_stone", "escrow_coin"]

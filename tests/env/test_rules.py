@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from ai_economist_env import Mechanic, TaxSchedule, batched_env, parallel_env, welfare
-from ai_economist_env.roles import PAPER_HOUSE_PRICES, expected_house_prices
-from ai_economist_env.spaces import WORKER_CHANNELS
+from ai_economist_env import Mechanic, TaxSchedule, batched_env, parallel_env
+from ai_economist_env.gather_build.skills import PAPER_HOUSE_PRICES, expected_house_prices
+from ai_economist_env.gather_build.spaces import WORKER_CHANNELS
+from ai_economist_env.tax import welfare
 
 
 class Game:

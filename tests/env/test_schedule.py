@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ai_economist_env.conversion import ClippedRateWarning, from_function, to_economy
-from ai_economist_env.errors import InputError
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.tax.conversion import ClippedRateWarning, from_function, to_economy
+from ai_economist_env.tax.schedule import TaxSchedule
 
 CUTOFFS = [0, 9.7, 39.475, 84.2, 160.725, 204.1, 510.3]
 STEPS = TaxSchedule([0, 10, 50], [0.1, 0.2, 0.5])

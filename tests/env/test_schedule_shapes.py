@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from ai_economist_baselines.schedules import find_schedule
 from ai_economist_env import InputError, TaxSchedule, Timetable, ValidityWarning, load_config
-from ai_economist_env.planners import resolve_planner
+from ai_economist_env.registry import resolve_planner
 
 THREE = TaxSchedule([0, 10_000, 40_000], [0.1, 0.2, 0.3])
 FREE_FIRST = TaxSchedule([0, 10_000, 40_000], [0, 0.2, 0.3])

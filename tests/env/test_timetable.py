@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ai_economist_env import InputError, TaxSchedule, Timetable, batched_env, load_config
-from ai_economist_env.planners import resolve_planner
+from ai_economist_env.registry import resolve_planner
 
 THREE = Timetable([0, 39.475], [[0.1, 0.5], [0, 0.25], [0.2, 0.2]])
 SHORT = load_config(episode_length=6, tax={"period": 2})

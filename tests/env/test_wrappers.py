@@ -13,7 +13,7 @@ from pettingzoo.utils.wrappers import TerminateIllegalWrapper
 import ai_economist_env
 from ai_economist_env import InputError, batched_env, env, parallel_env
 from ai_economist_env.adapters import FlatView
-from ai_economist_env.planner_envs import PlannerParallelEnv
+from ai_economist_env.adapters.planner_envs import PlannerParallelEnv
 
 SHORT = {"episode_length": 30, "tax": {"period": 10}}
 LEFT = 46

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ai_economist_env.schedule import Floats
-from ai_economist_env.tax_files.fields import Reading
-from ai_economist_env.tax_files.frames import Frame
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.tax.files.fields import Reading
+from ai_economist_env.tax.files.frames import Frame
 
 _STEP = 1 + 1e-9  # by which tables start a bracket above the end of the last
 ENDLESS = 1e8

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import groupby
 
-from ai_economist_env.errors import InputError
-from ai_economist_env.tax_files.fields import Reading
-from ai_economist_env.tax_files.phrases import limits_in
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.tax.files.fields import Reading
+from ai_economist_env.tax.files.phrases import limits_in
 
 MAX_CELLS = 1_000_000
 

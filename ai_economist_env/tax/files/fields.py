@@ -1,17 +1,17 @@
 """The keys of our own schedule files, to which every other shape is brought."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.reading import parse_yaml
 from ai_economist_env.reading.choices import Choices
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.timetable import Timetable
+
+Rates = TypeVar("Rates")  # a schedule or a timetable
 
 SCHEDULE_VERSION = 1
 SCALARS = ("version", "mean_income", "grant")
@@ -52,7 +52,7 @@ class Reading:
         self.notes.append(f"{note} not read{hint}")
 
 
-def build(given: Any, reading: Reading) -> TaxSchedule | Timetable:
+def build(given: Any, reading: Reading, make: Callable[..., Rates]) -> Rates:
     try:
         fields = _arguments(given)
         chosen = {"chosen": ",".join(reading.choices.taken)} if reading.choices.taken else {}
@@ -62,7 +62,7 @@ def build(given: Any, reading: Reading) -> TaxSchedule | Timetable:
         fields.pop("currency", None)
         rates = fields["rates"]
         timed = isinstance(rates, list) and any(isinstance(row, list) for row in rates)
-        found = Timetable(**fields) if timed else TaxSchedule(**fields)
+        found = make(timed, **fields)
         _refuse_unclear([rate for row in rates for rate in row] if timed else rates)
     except InputError as error:
         raise reading.error(str(error)) from None
@@ -122,7 +122,7 @@ def _refuse_unclear(rates: list[float]) -> None:
             )
 
 
-def _doubt_scale(found: TaxSchedule | Timetable, reading: Reading) -> None:
+def _doubt_scale(found: Any, reading: Reading) -> None:
     if found.mean_income is None or not np.ptp(found.rates, axis=-1).any():
         return
     first, last = found.cutoffs[[1, -1]]

@@ -3,11 +3,11 @@
 import re
 from typing import NamedTuple
 
-from ai_economist_env.errors import InputError
-from ai_economist_env.tax_files.fields import Reading
-from ai_economist_env.tax_files.frames import Frame
-from ai_economist_env.tax_files.headings import OWN, Role, missing, understand
-from ai_economist_env.tax_files.phrases import limits_in, rate_in
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.tax.files.fields import Reading
+from ai_economist_env.tax.files.frames import Frame
+from ai_economist_env.tax.files.headings import OWN, Role, missing, understand
+from ai_economist_env.tax.files.phrases import limits_in, rate_in
 
 _SAMPLE = 200  # records that show what a column holds
 

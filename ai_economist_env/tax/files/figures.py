@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import cells, spelling
 from ai_economist_env.reading.grids import says_percent
 from ai_economist_env.reading.sheets import Sheet
-from ai_economist_env.schedule import Floats
-from ai_economist_env.tax_files.brackets import place_bare
-from ai_economist_env.tax_files.columns import Columns
-from ai_economist_env.tax_files.fields import SCALARS, Percent, Reading
-from ai_economist_env.tax_files.frames import Frame
-from ai_economist_env.tax_files.phrases import limits_in, rate_in
+from ai_economist_env.tax.files.brackets import place_bare
+from ai_economist_env.tax.files.columns import Columns
+from ai_economist_env.tax.files.fields import SCALARS, Percent, Reading
+from ai_economist_env.tax.files.frames import Frame
+from ai_economist_env.tax.files.phrases import limits_in, rate_in
 
 _LIMITS = {"lower": "lower limit", "upper": "upper limit", "bare": "cutoff"}
 

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ai_economist_env.reading import spelling
-from ai_economist_env.tax_files.headings import words_of
+from ai_economist_env.tax.files.headings import words_of
 
 _CURRENCY = re.compile(
     r"(?:\b(?:US|CA?|AU?|NZ|HK|S|R))?\$|[€£¥₹₪₩]|(?<![a-z])"

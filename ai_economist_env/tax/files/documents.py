@@ -6,11 +6,11 @@ from typing import Any
 
 from ai_economist_env.reading import read_yaml
 from ai_economist_env.reading.spelling import as_cell
-from ai_economist_env.tax_files import dated
-from ai_economist_env.tax_files.brackets import ENDLESS
-from ai_economist_env.tax_files.fields import Percent, Reading, unquoted
-from ai_economist_env.tax_files.frames import Frame, require_small
-from ai_economist_env.tax_files.headings import understand, words_of
+from ai_economist_env.tax.files import dated
+from ai_economist_env.tax.files.brackets import ENDLESS
+from ai_economist_env.tax.files.fields import Percent, Reading, unquoted
+from ai_economist_env.tax.files.frames import Frame, require_small
+from ai_economist_env.tax.files.headings import understand, words_of
 
 _INHERITED = {"meanincome": "mean_income", "grant": "grant", "currency": "currency"}
 _NO_FIGURE = {"year", "version", "id", "date", "updated"}
@@ -32,7 +32,7 @@ def read_document(reading: Reading) -> Any:
         if isinstance(node, Mapping) and not (records and _is_figure(next(iter(node)))):
             _gather(node, inherited, unread)
         if records:
-            from ai_economist_env.tax_files.tables import read_frame  # Arrow is slow to import
+            from ai_economist_env.tax.files.tables import read_frame  # Arrow is slow to import
 
             node = read_frame(_frame(records, reading), reading)
             break

@@ -1,7 +1,7 @@
 """An in-place sort that needs no memory, unlike numba's own."""
 
-from ai_economist_env.kernel.compile import rule
-from ai_economist_env.kernel.state import Array
+from ai_economist_env.core.arrays import Array
+from ai_economist_env.core.jit import rule
 
 _GAPS = (301, 132, 57, 23, 10, 4, 1)  # Ciura's, for Shellsort
 

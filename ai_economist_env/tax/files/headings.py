@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.grids import FIGURE, Wanted, says_percent
-from ai_economist_env.tax_files.fields import SCALARS
+from ai_economist_env.tax.files.fields import SCALARS
 
 Role = Literal["rate", "lower", "upper", "limit"]  # a "limit" may be of either kind
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from ai_economist_env.tax_files.fields import Percent, Reading
+from ai_economist_env.tax.files.fields import Percent, Reading
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _CHOSEN = r"\d{4}(-\d\d){0,2}"

@@ -7,13 +7,13 @@ from ai_economist_env.reading.grids import FIGURE
 from ai_economist_env.reading.spelling import as_cell
 from ai_economist_env.reading.tables import open_grid
 from ai_economist_env.reading.text import MEGABYTE
-from ai_economist_env.tax_files.brackets import to_cutoffs
-from ai_economist_env.tax_files.columns import Columns, is_counter, pick_columns
-from ai_economist_env.tax_files.fields import Reading
-from ai_economist_env.tax_files.figures import Figures, read_figures
-from ai_economist_env.tax_files.frames import Frame, one_schedule, require_small, without_remarks
-from ai_economist_env.tax_files.headings import BracketHeadings, words_of
-from ai_economist_env.tax_files.phrases import currency_in
+from ai_economist_env.tax.files.brackets import to_cutoffs
+from ai_economist_env.tax.files.columns import Columns, is_counter, pick_columns
+from ai_economist_env.tax.files.fields import Reading
+from ai_economist_env.tax.files.figures import Figures, read_figures
+from ai_economist_env.tax.files.frames import Frame, one_schedule, require_small, without_remarks
+from ai_economist_env.tax.files.headings import BracketHeadings, words_of
+from ai_economist_env.tax.files.phrases import currency_in
 
 MAX_BYTES = 64 * MEGABYTE
 

@@ -1,0 +1,1 @@
+"""What everything else rests on: protocols, errors and checks."""

@@ -1,0 +1,1 @@
+"""The Gather-and-Build economy: its config, kernel, maps and drawing."""

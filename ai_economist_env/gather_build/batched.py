@@ -1,0 +1,393 @@
+"""Many worlds, stepped by one call into the kernel. Every other interface is a view of this one."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import gymnasium
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ai_economist_env.core import checks
+from ai_economist_env.core.arrays import Array, Floats, Observation
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.jit import compiled_for
+from ai_economist_env.core.protocols import LearningPlanner, PlannerView
+from ai_economist_env.gather_build import spaces
+from ai_economist_env.gather_build.allocation import allocate, make_rules
+from ai_economist_env.gather_build.config import EconomyConfig, load_config
+from ai_economist_env.gather_build.extensions import Extensions
+from ai_economist_env.gather_build.kernel import step as stages
+from ai_economist_env.gather_build.kernel.state import STONE, WOOD
+from ai_economist_env.gather_build.kernel.step import kernel
+from ai_economist_env.gather_build.maps import load_layout
+from ai_economist_env.gather_build.threads import advance_in_threads
+from ai_economist_env.reading.settings import Source
+from ai_economist_env.registry import PlannerSpec, resolve_planner
+from ai_economist_env.tax.schedule import TaxSchedule
+
+Info = dict[str, Array]
+
+
+class BatchedEnv:
+    """`num_worlds` economies in arrays shaped (worlds, workers, …). Make it with `batched_env`.
+
+    `reset` and `step` return the same buffers every time: copy what you keep. A world that ends is
+    reset within the same step, so its observation is the next episode's first.
+
+    `info` has, by world, `planner_reward`, `taxed` (a period ended) and `ended`; and by world and
+    worker `final`, the workers' records at the end of the world's latest finished episode.
+    `state` holds the kernel's named arrays, such as `state.workers["coin"]`.
+    """
+
+    def __init__(
+        self,
+        config: EconomyConfig,
+        num_worlds: int,
+        planner: PlannerSpec | None = "free-market",
+        threads: int = 1,
+        auto_reset: bool = True,
+    ) -> None:
+        self.config = config
+        self.num_worlds = checks.whole_number(num_worlds, "num_worlds", 1)
+        self.num_workers = config.workers.count
+        self.threads = min(checks.whole_number(threads, "threads", 1), self.num_worlds)
+        self.layout = load_layout(
+            config.world.layout, size=config.world.size, seed=config.world.seed
+        )
+        self._extensions = Extensions(config)
+        self.mechanics = self._extensions.mechanics
+        self.action_names = spaces.action_names(config, self.mechanics)
+        self.feature_names = spaces.feature_names(config, self.mechanics)
+        self.rules = make_rules(config, self.layout, self.mechanics)
+        self.state, self.exchange = allocate(
+            config, self.rules, len(self.feature_names), self.num_worlds
+        )
+        self.planner = None if planner is None else resolve_planner(planner, config)
+        self.rules.constants["planner_acts"] = planner is None
+        if isinstance(self.planner, TaxSchedule):
+            self.set_rates(self.planner.rates)
+        self._asks_planner = not isinstance(self.planner, TaxSchedule | None)
+        self._learner = self.planner if isinstance(self.planner, LearningPlanner) else None
+        self._auto_reset = auto_reset
+        self._stages = stages.WHOLE_STEP if auto_reset else stages.WHOLE_STEP & ~stages.RESTART
+        self._plain = not self._extensions
+        self._events: int | None = None  # of the latest step; None before the first reset
+        self._short_period = np.zeros(self.num_worlds, bool)  # the running one began late
+        self._terminated = np.zeros((self.num_worlds, self.num_workers), bool)
+        self._truncated = self._terminated.copy()
+        self._make_views()
+
+    def _make_views(self) -> None:
+        io = self.exchange
+        self._observation = {
+            "observation": io.features,
+            "map": io.window.view(np.uint8).reshape(*io.window.shape, -1),
+            "action_mask": io.legal,
+        }
+        self._info = {
+            "planner_reward": io.planner_reward,
+            "taxed": io.taxed,
+            "ended": io.ended,
+            "final": io.final,
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        remade = ("_observation", "_info", "_advance_worlds", "_observe_planners")
+        return {name: value for name, value in vars(self).items() if name not in remade}
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        vars(self).update(attributes)
+        self._make_views()
+
+    @cached_property
+    def observation_space(self) -> gymnasium.spaces.Dict:
+        """Of one worker."""
+        return spaces.worker_space(self.config, self.layout, self.mechanics)
+
+    @cached_property
+    def action_space(self) -> "gymnasium.spaces.Discrete[Any]":  # generic only in newer Gymnasium
+        """Of one worker."""
+        return gymnasium.spaces.Discrete(len(self.action_names))
+
+    @cached_property
+    def planner_observation_space(self) -> gymnasium.spaces.Dict:
+        return spaces.planner_space(self.config, self.layout, self.mechanics)
+
+    @cached_property
+    def planner_action_space(self) -> gymnasium.spaces.MultiDiscrete:
+        choices = spaces.rate_choices(self.config)
+        return gymnasium.spaces.MultiDiscrete([choices] * len(self.config.tax.cutoffs))
+
+    @property
+    def rate_cap(self) -> float:
+        """No period starts with a higher rate, whoever the planner is. It is 1 unless set."""
+        return float(self.rules.constants["rate_cap"][0])
+
+    @rate_cap.setter
+    def rate_cap(self, cap: float) -> None:
+        self.rules.constants["rate_cap"] = checks.share(cap, "rate_cap")
+
+    @property
+    def labor_weight(self) -> float:
+        """The share of labor that the workers' rewards count. It is 1 unless set."""
+        return float(self.rules.constants["labor_weight"][0])
+
+    @labor_weight.setter
+    def labor_weight(self, weight: float) -> None:
+        self.rules.constants["labor_weight"] = checks.share(weight, "labor_weight")
+
+    def set_rates(self, rates: ArrayLike) -> None:
+        """Replace a fixed schedule from the next period on: (brackets,), or a row per world."""
+        if not isinstance(self.planner, TaxSchedule):
+            raise InputError("set_rates needs a fixed schedule as the planner, such as free-market")
+        self.state.next_rates[:] = checks.rate_array(rates, self.state.rates.shape, "rates")
+
+    def levy(self, amounts: ArrayLike) -> Floats:
+        """Take coin from the workers, (worlds, workers), and leave their taxable income as it is.
+
+        Each pays at most its free coin. What was paid is added to `tax_paid`, and returned.
+        """
+        workers = self.state.workers
+        due = checks.amount_array(amounts, workers.shape, "levy: the amounts")
+        paid: Floats = np.minimum(due, workers["coin"])
+        workers["coin"] -= paid
+        workers["period_start_coin"] -= paid
+        workers["tax_paid"] += paid
+        return paid
+
+    def grant(self, amounts: ArrayLike) -> None:
+        """Give the workers coin, (worlds, workers), that is not taxed. It counts in `transfers`."""
+        workers = self.state.workers
+        given = checks.amount_array(amounts, workers.shape, "grant: the amounts")
+        for account in ("coin", "period_start_coin", "transfers"):
+            workers[account] += given
+
+    def reset(
+        self,
+        seed: int | Sequence[int] | None = None,
+        *,
+        first_world: int = 0,
+        start_steps: ArrayLike = 0,
+    ) -> tuple[Observation, Info]:
+        """Start an episode in every world; without a seed, the random streams go on.
+
+        With a seed, the worlds take the streams of worlds `first_world`, `first_world + 1`, … so
+        that a large batch can be played in parts. With a seed for each world, each takes the
+        stream that it would have alone, so equal seeds give equal luck.
+
+        `start_steps`, one number or one per world, shortens the first episode by starting its clock
+        late. A world that starts in mid-period gets its rates on its first step, and is taxed when
+        that period ends.
+        """
+        clock, io = self.state.clock, self.exchange
+        steps = checks.finite_array(start_steps, clock.shape, "start_steps").astype(int)
+        if steps.min() < 0 or steps.max() >= self.config.episode_length:
+            raise InputError(f"start_steps must be from 0 to {self.config.episode_length - 1}")
+        if seed is not None or self._events is None:
+            clock["stream"], clock["episode"] = _streams(seed, first_world, len(clock)), 0
+        io.ended[:] = True
+        self._advance(stages.RESTART)
+        clock["step"] = clock["first_step"] = steps
+        clock["period_step"] = steps % self.config.tax.period
+        self._short_period = clock["period_step"] > 0
+        self._extensions.start(self, io.ended.copy())
+        for outcome in (io.ended, io.taxed, io.planner_reward, self._terminated):
+            outcome[:] = 0
+        self._events = self._observe()
+        return dict(self._observation), dict(self._info)
+
+    def step(
+        self, actions: ArrayLike, planner_actions: ArrayLike | None = None
+    ) -> tuple[Observation, Floats, Array, Array, Info]:
+        """Take `actions` (worlds, workers); give observation, reward, terminated, truncated, info.
+
+        With `planner=None`, `planner_actions` is (worlds, brackets); left out, it keeps the rates.
+        """
+        io, before = self.exchange, self._events
+        if before is None or (before & stages.ENDED and not self._auto_reset):
+            raise InputError("call reset() before step(): no episode is running")
+        io.actions[...] = checks.integer_array(actions, io.actions.shape, "actions")
+        if planner_actions is not None or self.planner is None:
+            self._take_planner_actions(planner_actions)
+        elif self._asks_planner and before & stages.RATES_DUE:
+            self._ask_planner()
+        events = self._advance(self._stages) if self._plain else self._advance_extended()
+        if events & stages.BAD_ACTION:
+            raise self._outside_space()
+        self._events = events
+        if (events | before) & stages.ENDED:
+            self._terminated[:] = io.ended[:, None]
+        if self._learner is not None and events & (stages.TAXED | stages.ENDED):
+            self._teach(self._learner)
+        return (
+            dict(self._observation),
+            io.reward,
+            self._terminated,
+            self._truncated,
+            dict(self._info),
+        )
+
+    def observation(self) -> Observation:
+        """The workers' observation that the latest `reset` or `step` gave, in the same buffers."""
+        return dict(self._observation)
+
+    def stepped_workers(self) -> Array:
+        """A copy of `state.workers` as the latest step left them, before any world was reset."""
+        workers = self.state.workers.copy()
+        workers[self.exchange.ended] = self.exchange.final[self.exchange.ended]
+        return workers
+
+    def planner_observation(self, worlds: ArrayLike | None = None) -> Observation:
+        """The planner's observation of the given worlds, or of all, in new arrays.
+
+        The mask is (n, brackets, choices).
+        """
+        chosen = np.arange(self.num_worlds)
+        if worlds is not None:
+            chosen = chosen[np.asarray(worlds)].flatten()
+        features, grid, legal = self._planner_arrays(len(chosen))
+        self._observe_planners(self.rules, self.state, chosen, features, grid, legal)
+        return {"observation": features, "map": grid, "action_mask": legal}
+
+    def snapshot(self, world: int | None = None) -> dict[str, Array]:
+        """Copies of the workers' positions, holdings and labor, and of the rates."""
+        chosen = slice(None) if world is None else world
+        workers = self.state.workers[chosen].copy()
+        return {
+            "position": np.stack([workers["row"], workers["column"]], axis=-1),
+            "wood": workers["held"][..., WOOD],
+            "stone": workers["held"][..., STONE],
+            "escrow_wood": workers["escrow"][..., WOOD],
+            "escrow_stone": workers["escrow"][..., STONE],
+            **{name: workers[name] for name in ("coin", "escrow_coin", "labor", "house_price")},
+            "rates": self.state.rates[chosen].copy(),
+        }
+
+    def close(self) -> None:
+        """Nothing needs releasing; this is here for code that closes every environment."""
+
+    @cached_property
+    def _planner_shapes(self) -> tuple[tuple[int, ...], ...]:
+        space = self.planner_observation_space
+        heads = (len(self.config.tax.cutoffs), spaces.rate_choices(self.config))
+        return space["observation"].shape or (), space["map"].shape or (), heads
+
+    def _planner_arrays(self, count: int) -> tuple[Array, Array, Array]:
+        features, grid, legal = self._planner_shapes
+        return (
+            np.empty((count, *features), np.float32),
+            np.empty((count, *grid), np.uint8),
+            np.empty((count, *legal), np.int8),
+        )
+
+    @cached_property
+    def _observe_planners(self) -> Callable[..., None]:
+        arrays = np.arange(self.num_worlds), *self._planner_arrays(1)
+        return compiled_for(kernel.observe_planners, self.rules, self.state, *arrays)
+
+    @cached_property
+    def _advance_worlds(self) -> Callable[..., int]:
+        return compiled_for(kernel.advance, self.rules, self.state, self.exchange, 0, 0, 0)
+
+    def _advance(self, chosen: int) -> int:
+        if self.threads == 1:
+            advance = self._advance_worlds
+            return advance(self.rules, self.state, self.exchange, chosen, 0, self.num_worlds)
+        return advance_in_threads(self.rules, self.state, self.exchange, chosen, self.threads)
+
+    def _advance_extended(self) -> int:
+        if self._advance(stages.ACT) & stages.BAD_ACTION:
+            return stages.BAD_ACTION
+        self._extensions.act(self)
+        events = self._advance(stages.COLLECT)
+        if events & stages.TAXED:
+            self._extensions.redistribute(self)
+        events |= self._advance(stages.SETTLE)
+        self._extensions.reward_planner(self)
+        if events & stages.ENDED and self._auto_reset:
+            self._advance(stages.RESTART)
+            self._extensions.start(self, self.exchange.ended.copy())
+        return events | self._observe()
+
+    def _observe(self) -> int:
+        events = self._advance(stages.OBSERVE)
+        self._extensions.observe(self)
+        return events
+
+    def _outside_space(self) -> InputError:
+        given, choices = self.exchange.planner_actions, spaces.rate_choices(self.config)
+        outside = given[(given < 0) | (given >= choices)]
+        if outside.size:
+            return InputError(f"action {outside[0]} of the planner is outside 0 to {choices - 1}")
+        actions, size = self.exchange.actions, len(self.action_names)
+        world, who = np.argwhere((actions < 0) | (actions >= size))[0]
+        place = f" in world {world}" if self.num_worlds > 1 else ""
+        return InputError(
+            f"action {actions[world, who]} of worker_{who}{place} is outside 0 to {size - 1}"
+        )
+
+    def _take_planner_actions(self, given: ArrayLike | None) -> None:
+        if self.planner is not None:
+            raise InputError("planner actions need planner=None; this economy has a fixed planner")
+        buffer = self.exchange.planner_actions
+        buffer[...] = (
+            0 if given is None else checks.integer_array(given, buffer.shape, "planner actions")
+        )
+
+    def _teach(self, learner: LearningPlanner) -> None:
+        """Show the incomes of whole periods only: part of one would pass for a low income."""
+        io = self.exchange
+        taxed = self.stepped_workers()[io.taxed & ~self._short_period]
+        self._short_period &= ~(io.taxed | io.ended)
+        if taxed.size:
+            learner.learn(taxed["last_income"].ravel(), taxed["last_marginal_rate"].ravel())
+
+    def _ask_planner(self) -> None:
+        clock = self.state.clock
+        due = np.flatnonzero((clock["period_step"] == 0) | (clock["step"] == clock["first_step"]))
+        workers, rates = self.state.workers[due], self.state.rates[due]
+        uniform = np.empty(rates.shape)
+        kernel.planner_draws(self.state, due, uniform)
+        view = PlannerView(
+            worlds=due.copy(),
+            period=clock["step"][due] // self.config.tax.period,
+            cutoffs=self.rules.cutoffs.copy(),
+            rate_cap=self.rate_cap,
+            rates=rates,
+            incomes=workers["last_income"].copy(),
+            marginal_rates=workers["last_marginal_rate"].copy(),
+            coin=workers["coin"] + workers["escrow_coin"],
+            observation=self.planner_observation(due),
+            uniform=uniform,
+        )
+        planner: Any = self.planner
+        name = f"the rates from {type(planner).__name__}.set_rates"
+        self.state.next_rates[due] = checks.rate_array(planner.set_rates(view), rates.shape, name)
+
+
+def _streams(seed: Any, first_world: int, count: int) -> Array:
+    """The keys of `count` worlds' random streams, from no seed, one, or one for each."""
+    if isinstance(seed, list | tuple | range) or np.ndim(seed):
+        if len(seed) != count:
+            raise InputError(f"seed must be one number, or {count}, one a world; not {len(seed)}")
+        seeds = [checks.whole_number(each, "each seed", 0) for each in seed]
+        return np.concatenate([_streams(each, first_world, 1) for each in seeds])
+    entropy = None if seed is None else checks.whole_number(seed, "seed", 0)
+    first = checks.whole_number(first_world, "first_world", 0)
+    return np.random.SeedSequence(entropy).generate_state(first + count, np.uint64)[first:]
+
+
+def batched_env(
+    config: Source = None,
+    *,
+    num_worlds: int,
+    planner: PlannerSpec | None = "free-market",
+    threads: int = 1,
+    **sections: Any,
+) -> BatchedEnv:
+    """Many worlds of one economy. `sections` override keys of `config`.
+
+    World i's episodes depend on the seed and i alone, unless the planner learns from all worlds.
+    """
+    return BatchedEnv(load_config(config, **sections), num_worlds, planner, threads)

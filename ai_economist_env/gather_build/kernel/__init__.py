@@ -1,0 +1,1 @@
+"""The rules of Gather-and-Build as numba functions; `step.advance` runs them in order."""

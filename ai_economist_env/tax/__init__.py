@@ -1,0 +1,1 @@
+"""Tax schedules and timetables, their files, their conversion to brackets, and welfare."""
