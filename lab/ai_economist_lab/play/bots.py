@@ -11,13 +11,25 @@ from ai_economist_env.errors import InputError
 from ai_economist_env.kernel.state import NOOP
 from ai_economist_env.protocols import Workers
 from ai_economist_env.workers import resolve_workers
+from ai_economist_lab.play.noting import noted
 
 _TRIAL_STEPS = 300
 _LEAST_ACTIVE = 0.1  # share of the trial's steps
 
 
 def resolve_bots(name: str, economy: EconomyConfig) -> Workers:
+    """Without a market, `pretrained` means the shipped workers that were trained without one."""
+    if name == "pretrained" and not economy.market.enabled:
+        name = "pretrained:human"
     return resolve_workers(name)
+
+
+def seated(bots: Workers, worlds: BatchedEnv, seed: int) -> tuple[Workers, list[str]]:
+    """A copy of the bots for worlds that have just been reset, and what they warn of there."""
+    bots = deepcopy(bots)
+    with noted() as notes:
+        bots.reset(worlds, seed)
+    return bots, notes
 
 
 def can_play(bots: Workers, economy: EconomyConfig) -> bool:
@@ -25,7 +37,7 @@ def can_play(bots: Workers, economy: EconomyConfig) -> bool:
     worlds = BatchedEnv(economy, 1)
     worlds.reset(0)
     try:
-        deepcopy(bots).reset(worlds, 0)
+        seated(bots, worlds, 0)
     except InputError:
         return False
     return True
@@ -35,10 +47,9 @@ def idle_note(bots: Workers, economy: EconomyConfig) -> str:
     """What to say of bots that stand still even without tax, or else nothing."""
     if isinstance(bots, ScriptedWorkers):  # they stand still only when nothing pays
         return ""
-    worlds, bots = BatchedEnv(economy, 1), deepcopy(bots)
+    worlds = BatchedEnv(economy, 1)
     observation, _ = worlds.reset(0)
-    bots.reset(worlds, 0)
-    acted = []
+    bots, acted = seated(bots, worlds, 0)[0], []
     for _ in range(min(_TRIAL_STEPS, economy.episode_length)):
         actions = bots.act(observation)
         acted.append(actions != NOOP)

@@ -1,8 +1,6 @@
 """The conditions of an episode, checked before anyone waits for it."""
 
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +8,7 @@ from typing import Any
 from ai_economist_env.batched import BatchedEnv
 from ai_economist_env.config import EconomyConfig
 from ai_economist_env.entering import Conversion, income_ceiling
-from ai_economist_env.errors import InputError, ValidityWarning
+from ai_economist_env.errors import InputError
 from ai_economist_env.maps import load_layout
 from ai_economist_env.planners import find_planner, planner_names, resolve_planner
 from ai_economist_env.protocols import LearningPlanner, Observation, Planner, Workers
@@ -18,7 +16,7 @@ from ai_economist_env.records import Recorder
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source, load_settings
 from ai_economist_env.timetable import Timetable
-from ai_economist_lab.play.bots import can_play, idle_note, resolve_bots
+from ai_economist_lab.play.bots import can_play, idle_note, resolve_bots, seated
 from ai_economist_lab.play.fitting import (
     MOST_BRACKETS,
     Rates,
@@ -27,6 +25,7 @@ from ai_economist_lab.play.fitting import (
     on_brackets,
     spread,
 )
+from ai_economist_lab.play.noting import noted
 from ai_economist_lab.play.payment import Payment
 from ai_economist_lab.play.periods import untaxed_note
 
@@ -71,7 +70,7 @@ class Treatment:
     ) -> "Treatment":
         """Also makes a trial run, so that nothing compiles or misfits while people play."""
         workers = resolve_bots(bots, economy)
-        with _noted() as notes:
+        with noted() as notes:
             given = find_planner(planner, economy)
             if is_shipped(planner):
                 mean_income = None
@@ -104,13 +103,14 @@ class Treatment:
         reached = self.planner.cutoffs < income_ceiling(self.economy)
         return bool(self.planner.rates[..., reached].any())
 
+    def notes_on_bots(self) -> list[str]:
+        return seated(self.bots, self.start(0)[0], 0)[1]
+
     def start(self, seed: int) -> tuple[BatchedEnv, Workers, Observation]:
         """A new world with its own planner and bots, so that no episode affects another."""
         worlds = BatchedEnv(self.economy, 1, deepcopy(self.planner), auto_reset=False)
         observation, _ = worlds.reset(seed)
-        bots = deepcopy(self.bots)
-        bots.reset(worlds, seed)
-        return worlds, bots, observation
+        return worlds, seated(self.bots, worlds, seed)[0], observation
 
 
 def notes_on(treatments: Mapping[str, Treatment]) -> list[str]:
@@ -118,10 +118,11 @@ def notes_on(treatments: Mapping[str, Treatment]) -> list[str]:
     first = next(iter(treatments.values()))
     notes = [
         untaxed_note(first.economy.episode_length, first.economy.tax.period),
+        *(note for each in treatments.values() for note in each.notes_on_bots()),
         idle_note(first.bots, first.economy),
         *(f"{name}: {note}" for name, each in treatments.items() for note in each.notes),
     ]
-    return list(filter(None, notes))
+    return list(dict.fromkeys(filter(None, notes)))
 
 
 def is_shipped(planner: str) -> bool:
@@ -147,20 +148,7 @@ def _fitted(
         why = f"A page has room for {MOST_BRACKETS} brackets."
     elif cutoffs != economy.tax.cutoffs and not can_play(bots, on_brackets(economy, cutoffs)):
         conversion = fit(given, economy, mean_income, own_brackets=False)
-        why = "These bots know no other brackets; scripted ones play it on its own."
+        why = "These bots know no other number of brackets; scripted ones play it on its own."
     if conversion.changes:
         notes.append(f"{conversion}. {why}".strip())
     return conversion
-
-
-@contextmanager
-def _noted() -> Iterator[list[str]]:
-    """A list that ends up with the text of each `ValidityWarning`. Other warnings pass."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ValidityWarning)
-        yield notes
-    notes[:0] = [str(w.message) for w in caught if issubclass(w.category, ValidityWarning)]
-    for each in caught:
-        if not issubclass(each.category, ValidityWarning):
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)

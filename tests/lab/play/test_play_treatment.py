@@ -10,6 +10,8 @@ from ai_economist_env.errors import InputError
 from ai_economist_env.planners import resolve_planner
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.timetable import Timetable
+from ai_economist_env.workers import resolve_workers
+from ai_economist_lab.play.bots import resolve_bots
 from ai_economist_lab.play.game import Game
 from ai_economist_lab.play.payment import Payment
 from ai_economist_lab.play.treatment import Treatment, notes_on, playable_economy
@@ -105,4 +107,25 @@ def test_trained_bots_keep_the_economys_brackets_and_the_note_says_so(tmp_path):
     THREE.save(tmp_path / "three.yaml")
     treatment = resolve(tmp_path / "three.yaml", "pretrained")
     assert treatment.economy.tax == load_config("human").tax
-    assert re.search("averaged into .* Played: .* know no other brackets", treatment.notes[0])
+    assert re.search("averaged into .* Played: .* know no other number", treatment.notes[0])
+
+
+@pytest.mark.parametrize("planner", ["free-market", "ai-economist:timetable"])
+def test_pretrained_bots_gather_and_build_beside_someone_who_stands_still(planner):
+    pytest.importorskip("torch", reason="the extra [train] is not installed")
+    game = Game(resolve(planner, "pretrained", episode_length=1200), 0)
+    while not game.ended:
+        game.step([None] * 4, [False, True, True, True], [False] * 4)
+    steps = game.outcome().record.steps[:, 1:]
+    assert ((steps["action"] != 0).mean(axis=0) > 0.1).all() and (steps["gathered"][-1] >= 10).all()
+    assert (steps["houses"][-1] > 0).sum() >= 2 and steps["houses"][-1].sum() >= 40
+
+
+def test_trained_bots_are_noted_once_where_they_were_not_trained():
+    pytest.importorskip("torch", reason="the extra [train] is not installed")
+    assert notes_on({"": resolve("free-market", "pretrained")}) == []
+    shorter = {n: resolve(n, "pretrained", episode_length=1200) for n in ("flat:0.1", "flat:0.2")}
+    [note] = notes_on(shorter)
+    assert note.endswith("episode_length was 3000 and is 1200")
+    with_market = resolve_bots("pretrained", load_config())
+    assert with_market.info == resolve_workers("pretrained").info != shorter["flat:0.1"].bots.info
