@@ -11,7 +11,7 @@ from ai_economist_env.errors import InputError
 from ai_economist_env.kernel.state import NOOP
 from ai_economist_env.protocols import Workers
 from ai_economist_env.workers import resolve_workers
-from ai_economist_lab.play.noting import noted
+from ai_economist_lab.evaluation.notes import noting
 
 _TRIAL_STEPS = 300
 _LEAST_ACTIVE = 0.1  # share of the trial's steps
@@ -27,7 +27,8 @@ def resolve_bots(name: str, economy: EconomyConfig) -> Workers:
 def seated(bots: Workers, worlds: BatchedEnv, seed: int) -> tuple[Workers, list[str]]:
     """A copy of the bots for worlds that have just been reset, and what they warn of there."""
     bots = deepcopy(bots)
-    with noted() as notes:
+    notes: list[str] = []
+    with noting(notes):
         bots.reset(worlds, seed)
     return bots, notes
 

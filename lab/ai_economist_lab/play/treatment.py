@@ -16,6 +16,7 @@ from ai_economist_env.records import Recorder
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.settings import Source, load_settings
 from ai_economist_env.timetable import Timetable
+from ai_economist_lab.evaluation.notes import noting
 from ai_economist_lab.play.bots import can_play, idle_note, resolve_bots, seated
 from ai_economist_lab.play.fitting import (
     MOST_BRACKETS,
@@ -25,7 +26,6 @@ from ai_economist_lab.play.fitting import (
     on_brackets,
     spread,
 )
-from ai_economist_lab.play.noting import noted
 from ai_economist_lab.play.payment import Payment
 from ai_economist_lab.play.periods import untaxed_note
 
@@ -70,7 +70,8 @@ class Treatment:
     ) -> "Treatment":
         """Also makes a trial run, so that nothing compiles or misfits while people play."""
         workers = resolve_bots(bots, economy)
-        with noted() as notes:
+        notes: list[str] = []
+        with noting(notes):
             given = find_planner(planner, economy)
             if is_shipped(planner):
                 mean_income = None

@@ -126,6 +126,6 @@ def test_trained_bots_are_noted_once_where_they_were_not_trained():
     assert notes_on({"": resolve("free-market", "pretrained")}) == []
     shorter = {n: resolve(n, "pretrained", episode_length=1200) for n in ("flat:0.1", "flat:0.2")}
     [note] = notes_on(shorter)
-    assert note.endswith("episode_length was 3000 and is 1200")
+    assert note.endswith("episode_length was 3000 and is 1200.")
     with_market = resolve_bots("pretrained", load_config())
     assert with_market.info == resolve_workers("pretrained").info != shorter["flat:0.1"].bots.info
