@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from ai_economist_env.config import EconomyConfig
 from ai_economist_env.errors import InputError
 from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import ADAPTATION, other_seed
@@ -24,7 +25,7 @@ class Trainer:
     say: Callable[[str], object]
     _done: dict[Hashable, tuple[Crew, tuple[Path, ...]]] = field(default_factory=dict)
 
-    def recipes(self, crews: Sequence[Crew]) -> list[str]:
+    def recipes(self, crews: Sequence[Crew], config: EconomyConfig) -> list[str]:
         """How each will be trained. What cannot be is refused now."""
         require_training("--adapt")
         from ai_economist_training.policies import TrainedWorkers
@@ -36,7 +37,8 @@ class Trainer:
                     f"--adapt: {crew.name} workers cannot be trained; pass --workers with "
                     "pretrained, a policy file or a run's folder"
                 )
-            lines.append(f"Workers {crew.name}.")
+            recipe = adaptation.describe(crew.workers, self.overrides, config)
+            lines.append(f"Workers {crew.name} adapt with {recipe}.")
         return list(dict.fromkeys(lines))
 
     def train(self, label: str, pairing: Pairing, stage: Stage) -> tuple[Crew, tuple[Path, ...]]:

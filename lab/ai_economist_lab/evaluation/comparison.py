@@ -96,7 +96,9 @@ def compare(
     entrants = lineup.entrants(entries or with_workers(lineup.shipped(), by_label))
     common = _common_crew(entrants, lineup, bool(trainer))
     if trainer:
-        for recipe in trainer.recipes([common or entrant.crew for _, entrant in entrants]):
+        with noting(notes):
+            recipes = trainer.recipes([common or each.crew for _, each in entrants], settings)
+        for recipe in recipes:
             notes.append(Aside(recipe))
             trainer.say(recipe)
     searcher = auditor(stage, audit_steps) if audit else None

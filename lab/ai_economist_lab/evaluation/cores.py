@@ -3,7 +3,6 @@
 Threads suffice, since the economy and the trained workers both run without Python's lock.
 """
 
-import os
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
@@ -15,6 +14,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from ai_economist_baselines.saez import SaezPlanner
 from ai_economist_baselines.workers import RandomWorkers, ScriptedWorkers
 from ai_economist_env.config import EconomyConfig
+from ai_economist_env.cores import usable_cores
 from ai_economist_env.schedule import TaxSchedule
 from ai_economist_env.timetable import Timetable
 from ai_economist_env.welfare import WELFARE_FUNCTIONS
@@ -32,13 +32,6 @@ class Task(NamedTuple, Generic[T]):
     work: Callable[[OnShare], T]
     size: float
     anywhere: bool
-
-
-def usable_cores() -> int:
-    """As `taskset` or a job scheduler has limited them."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def twin(player: T) -> T | None:

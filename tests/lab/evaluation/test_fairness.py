@@ -16,6 +16,7 @@ from ai_economist_training import adaptation, pretrained  # noqa: E402
 from ai_economist_training.config import load_training_config  # noqa: E402
 from ai_economist_training.job import WORKERS, make_job  # noqa: E402
 from ai_economist_training.policies import TrainedWorkers, load_workers  # noqa: E402
+from ai_economist_training.provenance import record_of  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
 
@@ -35,7 +36,9 @@ def workers(planner, seed, gamma=0.998, steps=1000):
         draws = np.random.default_rng(seed).normal(size=network.policy.bias.shape)
         network.policy.bias += torch.tensor(draws, dtype=torch.float32)
         network.policy.bias[1] = 5  # they build when they can
-    recipe = {"workers_policy": {"gamma": gamma}}
+    recipe = record_of(load_training_config("quick", {"workers_policy": {"gamma": gamma}}))[
+        "recipe"
+    ]
     return TrainedWorkers(network, {"planner": planner, "recipe": recipe, "total_steps": steps})
 
 
@@ -146,6 +149,16 @@ def test_unequal_training_is_noted():
         )
 
 
+def test_policies_used_in_another_economy_are_noted_with_the_keys_that_differ():
+    moved = workers("flat:0.3", 3)
+    moved.info |= record_of(
+        load_training_config("quick", {"economy": load_config(SHORT, labor={"build": 1})})
+    )
+    with pytest.warns(ValidityWarning, match="labor.build"):
+        result = compare(["flat:0.3", "flat:0.4"], moved, episodes=2)
+    assert sum("labor.build" in note for note in result.notes) == 1
+
+
 def test_a_repeated_label_is_the_mean_of_training_seeds(cli):
     for seed in range(3):
         workers("flat:0.3", seed + 3).save(f"{seed}.safetensors")
@@ -183,6 +196,9 @@ def test_adapting_starts_alike_takes_overrides_and_saves_without_overwriting(cli
     )
     again = compare("flat:0.3", load_workers(older), episodes=2)
     assert again["flat:0.3"][PRODUCT].mean == first["a/b"][PRODUCT]["mean"]
+    assert "adapt with discount 0.998" in cli(*words).err
+    assert cli(*words, *options).err.count("adapt with discount 1,") == 1
+    assert "did you mean 'gamma'" in cli(*words, "--adapt-set", "workers_policy.gama=1").err
     assert "needs --adapt" in cli("compare", "saez", "--adapt-set", "seed=1").err
 
 
