@@ -6,7 +6,7 @@ from itertools import product, starmap
 from typing import Any
 
 import numpy as np
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
 from ai_economist_lab.estimates import format_number
@@ -51,11 +51,11 @@ def shorten(text: str, width: float) -> str:
 
 def tag(name: str, content: str = "", **attributes: Any) -> Markup:
     """An element. In attributes' names `_` stands for `-`, and a last one is dropped."""
-    pairs = Markup("").join(
-        Markup(' {}="{}"').format(key.rstrip("_").replace("_", "-"), _short(value))
+    pairs = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{_short(value)}"'
         for key, value in attributes.items()
     )
-    return Markup("<{0}{1}>{2}</{0}>").format(name, pairs, content)
+    return Markup(f"<{name}{pairs}>{escape(content)}</{name}>")
 
 
 def marker(style: int, across: float, down: float, radius: float, tip: str = "") -> Markup:
@@ -265,7 +265,7 @@ def _tip(text: str) -> Markup:
 
 
 def _short(value: Any) -> Any:
-    return round(float(value), 2) if isinstance(value, float | np.floating) else value
+    return round(float(value), 2) if isinstance(value, float | np.floating) else escape(value)
 
 
 def _joined(points: Iterable[Point]) -> str:
