@@ -28,6 +28,7 @@ class Trainer:
     def recipes(self, crews: Sequence[Crew], config: EconomyConfig) -> list[str]:
         """How each will be trained. What cannot be is refused now."""
         require_training("--adapt")
+        from ai_economist_training import adaptation
         from ai_economist_training.policies import TrainedWorkers
 
         lines = []
@@ -41,10 +42,13 @@ class Trainer:
             lines.append(f"Workers {crew.name} adapt with {recipe}.")
         return list(dict.fromkeys(lines))
 
-    def train(self, label: str, pairing: Pairing, stage: Stage) -> tuple[Crew, tuple[Path, ...]]:
+    def train(
+        self, label: str, planner_name: str, pairing: Pairing, stage: Stage
+    ) -> tuple[Crew, tuple[Path, ...]]:
         """The trained workers, and their file if there is a folder for it."""
         if pairing.key not in self._done:
             from ai_economist_training.adaptation import adapt
+            from ai_economist_training.policies import TrainedWorkers
 
             on_share = stage.told(f"{label}: adapting")
 
@@ -62,6 +66,9 @@ class Trainer:
                 report,
                 **more,
             )
+            if isinstance(workers, TrainedWorkers) and workers.info.get("planner") != planner_name:
+                # They are now this planner's, and what another had learned is not theirs to keep.
+                workers = TrainedWorkers(workers.network, {**workers.info, "planner": planner_name})
             saved = (_unused_path(self.folder, label),) if self.folder else ()
             for path in saved:
                 workers.save(path)

@@ -29,7 +29,7 @@ from ai_economist_env.workers import WorkersSpec, resolve_workers
 from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.entries import Entry, is_name, is_run, name_of
 from ai_economist_lab.evaluation.episodes import NO_TAX, Frozen
-from ai_economist_lab.evaluation.notes import Aside, noting
+from ai_economist_lab.evaluation.notes import Aside, Detail, noting
 
 PRETRAINED, SCRIPTED = "pretrained", "scripted"
 _TAX_AWARE = "pretrained:tax-aware"
@@ -44,6 +44,7 @@ class Entrant:
     crew: Crew
     needs_warm_up: bool
     conversion: Conversion | None = None  # what became of a schedule or a timetable
+    name: str = ""  # the planner's, as workers trained under it record it
 
 
 class Lineup:
@@ -206,7 +207,7 @@ class Lineup:
         if conversion and conversion.changes:
             # A shipped schedule is meant to be carried over, unless a rate is lost on the way.
             meant = is_name(entry.planner, "planners") and "clipped" not in conversion.changes
-            self.notes.append((Aside if meant else str)(f"{entry.label}: {conversion}."))
+            self.notes.append((Detail if meant else str)(f"{entry.label}: {conversion}."))
         return deepcopy(planner) if isinstance(planner, LearningPlanner) else planner, conversion
 
     def _entrant(
@@ -216,7 +217,8 @@ class Lineup:
         cold = isinstance(planner, LearningPlanner) and not is_run(spec, "planners")
         if cold and (crew.specialist or crew.info.get("planner") == spec):
             cold = not getattr(crew.workers, "restore", lambda _: False)(planner)
-        return Entrant(planner, crew, cold, conversion)
+        name = name_of(spec) if isinstance(spec, str | PathLike) else f"that of {entry.label}"
+        return Entrant(planner, crew, cold, conversion, name)
 
     def _usable(self, name: str) -> bool:
         try:

@@ -11,6 +11,10 @@ class Aside(str):
     """A note that does not bear on the result's validity, and so is no warning."""
 
 
+class Detail(str):
+    """A note that is a warning, though not one to put at the head of a report."""
+
+
 @contextmanager
 def noting(notes: list[str], subject: str = "") -> Iterator[None]:
     """Turn each `ValidityWarning` raised within into a note on `subject`, once."""

@@ -75,7 +75,7 @@ class Trial:
         heeding = [self._heeding(pairing) for pairing in pairings] if self.explain else []
         adaptations: Sequence[Adaptation | None] = [None] * len(pairings)
         if self.trainer:
-            pairings, adaptations = self._adapt(self.trainer, labels, pairings)
+            pairings, adaptations = self._adapt(self.trainer, entrants, pairings)
         placebos = self._placebos(pairings)
         results = self._score(pairings, [each for each in placebos if each])
         why = explain(self.stage, heeding)
@@ -124,13 +124,13 @@ class Trial:
         return [replace(result, common=common) for result, common in pairs]
 
     def _adapt(
-        self, trainer: Trainer, labels: Sequence[str], own: Sequence[Pairing]
+        self, trainer: Trainer, entrants: Sequence[tuple[str, Entrant]], own: Sequence[Pairing]
     ) -> tuple[list[Pairing], list[Adaptation]]:
         starts = [Pairing(planner, self.common or crew) for planner, crew in own]
         before = self.stage.play(starts, "Playing before adapting")
         pairings, adaptations = [], []
-        for label, start, episodes in zip(labels, starts, before, strict=True):
-            crew, saved = trainer.train(label, start, self.stage)
+        for (label, entrant), start, episodes in zip(entrants, starts, before, strict=True):
+            crew, saved = trainer.train(label, entrant.name, start, self.stage)
             pairings.append(Pairing(start.planner, crew))
             adaptations.append(Adaptation(trainer.steps, start.crew, episodes, saved))
         return pairings, adaptations

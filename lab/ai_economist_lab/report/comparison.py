@@ -7,7 +7,7 @@ import yaml
 
 from ai_economist_lab.evaluation import tables
 from ai_economist_lab.evaluation.measures import METRICS
-from ai_economist_lab.evaluation.notes import Aside
+from ai_economist_lab.evaluation.notes import Aside, Detail
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.evaluation.verdicts import verdict
 from ai_economist_lab.report import behaviour, stress_tests
@@ -29,7 +29,7 @@ FILES = ("report.html", *(f"{name}.csv" for name in _TABLES.split()))
 def comparison_page(comparison: Comparison) -> Page:
     page = Page("Tax planners compared", verdict(comparison))
     for note in comparison.notes:
-        if not isinstance(note, Aside):
+        if not isinstance(note, Aside | Detail):
             page.note(note)
     for add in (
         _outcomes,
@@ -140,7 +140,7 @@ def _method(page: Page, comparison: Comparison) -> None:
         "would differ if trained again only where it has several training seeds. No planner "
         "learns while it is scored.",
         " ".join(warmed),
-        *(note for note in comparison.notes if isinstance(note, Aside)),
+        *(note for note in comparison.notes if isinstance(note, Aside | Detail)),
         "The economy is that of Zheng et al. (2020), The AI Economist. It is a stylised game, and "
         "no guide to real tax policy.",
     )

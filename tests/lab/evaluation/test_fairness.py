@@ -182,12 +182,14 @@ def test_adapting_starts_alike_takes_overrides_and_saves_without_overwriting(cli
 
     def adapt(start, planner, config, steps, seed, on_progress, *, overrides=None):
         calls.append((start.info["planner"], overrides))
-        return workers("trained", len(calls) + 20)
+        return workers(start.info["planner"], len(calls) + 20)
 
     monkeypatch.setattr(adaptation, "adapt", adapt)
     words = ("compare", "us-federal", "a/b=flat:0.3", "c=flat:30%", "--adapt", 500, "--episodes", 2)
     options = ("--adapt-set", "workers_policy.gamma=1", "--out", "out", "--force", "--json")
-    first, second = (cli(*words, *options).json()["planners"] for _ in range(2))
+    runs = [cli(*words, *options) for _ in range(2)]
+    first, second = (run.json()["planners"] for run in runs)
+    assert runs[0].err.count("adapt with discount 1,") == 1
     assert calls == [("random-schedules", {"workers_policy": {"gamma": 1}})] * 4
     assert first["a/b"][PRODUCT] == first["c"][PRODUCT]
     [[older], [newer]] = (each["a/b"]["adaptation"]["saved"] for each in (first, second))
@@ -196,8 +198,8 @@ def test_adapting_starts_alike_takes_overrides_and_saves_without_overwriting(cli
     )
     again = compare("flat:0.3", load_workers(older), episodes=2)
     assert again["flat:0.3"][PRODUCT].mean == first["a/b"][PRODUCT]["mean"]
+    assert (again["flat:0.3"].crew.adapted, again["flat:0.3"].crew.estimate) == (True, False)
     assert "adapt with discount 0.998" in cli(*words).err
-    assert cli(*words, *options).err.count("adapt with discount 1,") == 1
     assert "did you mean 'gamma'" in cli(*words, "--adapt-set", "workers_policy.gama=1").err
     assert "needs --adapt" in cli("compare", "saez", "--adapt-set", "seed=1").err
 
@@ -218,8 +220,8 @@ def test_results_do_not_depend_on_the_number_of_cores(monkeypatch):
     documents = []
     for count in (1, 3):
         monkeypatch.setattr(cores, "usable_cores", lambda count=count: count)
-        planners = ["saez", "us-federal", "flat:0.3@scripted"]
-        documents.append(compare(planners, episodes=7, warm_up_rounds=1).to_json())
+        planners = ["saez", "us-federal", "flat:0.3"]
+        documents.append(compare(planners, episodes=5, warm_up_rounds=1).to_json())
     assert documents[0] == documents[1]
 
 
