@@ -4,16 +4,27 @@ import gymnasium
 
 from ai_economist_env import conversion, maps, spaces, welfare  # noqa: F401  (released paths)
 from ai_economist_env.adapters.parallel import env, parallel_env
+from ai_economist_env.conformance import check_economy
+from ai_economist_env.core.economy import Economy
 from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
 from ai_economist_env.gather_build.batched import BatchedEnv, batched_env
 from ai_economist_env.gather_build.config import EconomyConfig, load_config
 from ai_economist_env.gather_build.mechanics import Mechanic
+from ai_economist_env.registry import (
+    DEFAULT_KIND,
+    economy_config,
+    make_economy,
+    register_economy,
+    resolve_planner,
+    resolve_workers,
+)
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
 
 __all__ = [
     "BatchedEnv",
+    "Economy",
     "EconomyConfig",
     "InputError",
     "LearningPlanner",
@@ -25,10 +36,17 @@ __all__ = [
     "ValidityWarning",
     "Workers",
     "batched_env",
+    "check_economy",
+    "economy_config",
     "env",
     "load_config",
+    "make_economy",
     "parallel_env",
+    "register_economy",
+    "resolve_planner",
+    "resolve_workers",
 ]
 
+register_economy(DEFAULT_KIND, EconomyConfig, BatchedEnv)
 gymnasium.register("Planner-v0", "ai_economist_env.adapters.gym_envs:PlannerEnv")
 gymnasium.register("Worker-v0", "ai_economist_env.adapters.gym_envs:WorkerEnv")

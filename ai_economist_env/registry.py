@@ -1,15 +1,21 @@
-"""Turns a name, a file or an object into a planner or workers."""
+"""Turns a name, a file or an object into an economy, a planner or workers.
+
+It lies below the economies, which use it to find their planner, and so it imports none of them:
+they register themselves. Planners and workers are named by entry points.
+"""
 
 import warnings
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from ai_economist_env.core.economy import EconomySettings
+from ai_economist_env.core.economy import Economy, EconomySettings
 from ai_economist_env.core.errors import InputError, ValidityWarning, unknown_name
 from ai_economist_env.core.plugins import is_reference, load_object, registered
 from ai_economist_env.core.protocols import Planner, Workers
 from ai_economist_env.reading.choices import Choices
+from ai_economist_env.reading.settings import Section, merge, read_settings, validate
 from ai_economist_env.tax.conversion import ClippedRateWarning
 from ai_economist_env.tax.entering import Conversion, enter
 from ai_economist_env.tax.schedule import TaxSchedule
@@ -19,6 +25,93 @@ PlannerSpec = str | PathLike[str] | TaxSchedule | Planner
 WorkersSpec = str | PathLike[str] | Workers
 
 POLICY_SUFFIX = ".safetensors"
+DEFAULT_KIND = "gather-and-build"
+
+_CONFIGS: dict[str, type[Section]] = {}
+_ECONOMIES: dict[type, Callable[..., Economy]] = {}
+
+
+def register_economy(kind: str, config: type[Section], economy: Callable[..., Economy]) -> None:
+    """Make an economy known to `make_economy`, and so to every adapter.
+
+    Args:
+        kind: The value of the key `kind` that selects it in a dict or a file. Give the config a
+            field `kind` with this default, so that a saved one says what it is.
+        config: Its settings' class, which has what `EconomySettings` lists.
+        economy: Takes `(config, num_worlds, planner, threads, auto_reset)`.
+
+    Examples:
+        >>> from ai_economist_env import BatchedEnv, EconomyConfig
+        >>> class Brief(EconomyConfig):
+        ...     kind: str = "brief"
+        ...     episode_length: int = 100
+        >>> register_economy("brief", Brief, BatchedEnv)
+        >>> make_economy({"kind": "brief"}).config.episode_length
+        100
+    """
+    _CONFIGS[kind], _ECONOMIES[config] = config, economy
+
+
+def economy_config(config: Any = None, **sections: Any) -> Any:
+    """The settings of any registered economy.
+
+    Args:
+        config: Such settings, a dict, a YAML file or a preset's name. The key `kind` names the
+            economy, which is Gather-and-Build without it.
+        **sections: Override keys of `config`.
+
+    Returns:
+        An instance of that economy's config class.
+
+    Examples:
+        >>> economy_config({"kind": "gather-and-build"}, episode_length=200).episode_length
+        200
+    """
+    own = next((base for base in type(config).__mro__ if base in _ECONOMIES), None)
+    if own and not sections:
+        return config
+    values, origin = read_settings("economy", config)
+    values = merge(values, sections)
+    kind = str(values.get("kind", DEFAULT_KIND))
+    if kind not in _CONFIGS:
+        raise InputError(f"{origin}: {unknown_name('kind of economy', kind, _CONFIGS)}")
+    model = own or _CONFIGS[kind]
+    if model is _CONFIGS[kind] and "kind" not in model.model_fields:
+        values.pop("kind", None)
+    return validate(model, values, origin)
+
+
+def make_economy(
+    config: Any = None,
+    num_worlds: int = 1,
+    planner: PlannerSpec | None = "free-market",
+    *,
+    threads: int = 1,
+    auto_reset: bool = True,
+    **sections: Any,
+) -> Economy:
+    """The economy of a config, of whichever kind.
+
+    Args:
+        config: Whatever `economy_config` takes.
+        num_worlds: The size of the batch.
+        planner: Whatever `resolve_planner` takes, or None for a planner that acts through `step`.
+        threads: How many may share each step.
+        auto_reset: Reset a world in the step that ends it.
+        **sections: Override keys of `config`.
+
+    Returns:
+        The worlds, ready for `reset`.
+
+    Examples:
+        >>> worlds = make_economy(num_worlds=2)
+        >>> observation, info = worlds.reset(seed=0)
+        >>> worlds.outcomes()["coin"].shape
+        (2, 4)
+    """
+    settings = economy_config(config, **sections)
+    make = next(_ECONOMIES[base] for base in type(settings).__mro__ if base in _ECONOMIES)
+    return make(settings, num_worlds, planner, threads, auto_reset)
 
 
 def planner_names() -> list[str]:
@@ -26,15 +119,31 @@ def planner_names() -> list[str]:
     return sorted(registered("planners"))
 
 
+def is_named(spec: object, group: str) -> bool:
+    """Whether `spec` is a name among the `planners` or the `workers`, with or without `:…`."""
+    return isinstance(spec, str) and spec.partition(":")[0] in registered(group)
+
+
 def resolve_planner(
     spec: PlannerSpec, config: EconomySettings, *, mean_income: float | None = None
 ) -> TaxSchedule | Planner:
-    """A `Planner`, or a `TaxSchedule`. That and a `Timetable` are on the economy's own brackets.
+    """The planner that `spec` stands for in an economy.
 
-    `spec` is either of those, a registered name (`flat:0.3` passes 0.3 to `flat`), a schedule file,
-    a policy file, a run's folder, or the `module:name` of a planner or of its class.
-    `mean_income` is that of a schedule file or object which gives none, in its own currency.
     A schedule that is not played as given raises a `ValidityWarning` that says what became of it.
+
+    Args:
+        spec: A `Planner`, a `TaxSchedule`, a registered name (`flat:0.3` passes 0.3 to `flat`), a
+            schedule file, a policy file, a run's folder, or the `module:name` of a planner or of
+            its class.
+        config: The economy's settings.
+        mean_income: That of a schedule file or object which gives none, in its own currency.
+
+    Returns:
+        A `Planner` or a `TaxSchedule`. That and a `Timetable` are on the economy's own brackets.
+
+    Examples:
+        >>> resolve_planner("flat:0.3", economy_config()).tax(10)
+        3.0
     """
     planner, conversion = resolve_with_conversion(spec, config, mean_income=mean_income)
     if conversion is not None and conversion.changes:
@@ -50,11 +159,11 @@ def resolve_with_conversion(
 
     The second is None for a planner that is neither a schedule nor a timetable.
     """
-    planner: Any = find_planner(spec, config) if isinstance(spec, str | PathLike) else spec
+    planner = find_planner(spec, config)
     if isinstance(planner, type):
         planner = planner()
     if isinstance(planner, TaxSchedule | Timetable):
-        own = not isinstance(spec, str | PathLike) or _is_schedule_file(spec)
+        own = planner_source(spec) not in ("name", "policy")
         conversion = enter(planner, config, mean_income if own else None)
         return conversion.played, conversion
     if isinstance(planner, Planner):
@@ -66,33 +175,47 @@ def resolve_with_conversion(
     )
 
 
-def _is_schedule_file(spec: str | PathLike[str]) -> bool:
-    named = isinstance(spec, str) and spec.partition(":")[0] in registered("planners")
-    return not named and not Path(spec).is_dir()
-
-
-def find_planner(spec: str | PathLike[str], config: EconomySettings) -> Any:
-    """What a name or a path stands for, before it enters the economy."""
-    points = registered("planners")
-    name, colon, argument = str(spec).partition(":")
-    if isinstance(spec, str) and name in points:
-        return points[name].load()(config, argument if colon else None)
-    path = Path(spec)
+def planner_source(spec: object) -> Literal["object", "name", "policy", "code", "schedule"]:
+    """What kind of thing `spec` is, without loading it. A run's folder counts as a policy."""
+    if not isinstance(spec, str | PathLike):
+        return "object"
+    if is_named(spec, "planners"):
+        return "name"
+    path, (name, colon, _) = Path(spec), str(spec).partition(":")
     if str(spec) and (path.is_dir() or path.suffix == POLICY_SUFFIX):
-        return points["trained"].load()(config, str(path))
+        return "policy"
     exists = Path(Choices(spec).path).is_file()
     if not exists and is_reference(str(spec)):
-        return load_object(str(spec), "planner")
+        return "code"
     if exists or (not colon and (path.suffix or len(path.parts) > 1)):
+        return "schedule"
+    raise InputError(f"{unknown_name('planner', name, planner_names())}; or give a schedule file")
+
+
+def find_planner(spec: Any, config: EconomySettings) -> Any:
+    """What `spec` stands for, before it is put on the economy's brackets."""
+    source = planner_source(spec)
+    if source in ("name", "policy"):
+        return _call("planners", spec if source == "name" else f"trained:{Path(spec)}", config)
+    if source == "schedule":
         return load_rates(spec)
-    raise InputError(f"{unknown_name('planner', name, points)}; or give a schedule file")
+    return load_object(str(spec), "planner") if source == "code" else spec
 
 
 def resolve_workers(spec: WorkersSpec) -> Workers:
-    """`Workers` from one, a name, a policy file, a run's folder, or `module:name`.
+    """The workers that `spec` stands for.
 
-    Names come from the entry-point group `ai_economist_env.workers`, whose factories take what
-    follows a colon, or None: `pretrained:saez` are the shipped workers adapted to `saez`.
+    Args:
+        spec: `Workers`, a name, a policy file, a run's folder, or `module:name`. Names come from
+            the entry-point group `ai_economist_env.workers`, whose factories take what follows a
+            colon, or None: `pretrained:saez` are the shipped workers adapted to `saez`.
+
+    Returns:
+        An object with `reset(worlds, seed)` and `act(observation)`.
+
+    Examples:
+        >>> isinstance(resolve_workers("random"), Workers)
+        True
     """
     workers: Any = _find_workers(spec) if isinstance(spec, str | PathLike) else spec
     if isinstance(workers, type):
@@ -103,13 +226,17 @@ def resolve_workers(spec: WorkersSpec) -> Workers:
 
 
 def _find_workers(spec: str | PathLike[str]) -> Any:
-    points = registered("workers")
-    name, colon, argument = str(spec).partition(":")
-    if isinstance(spec, str) and name in points:
-        return points[name].load()(argument if colon else None)
-    path = Path(spec)
-    if str(spec) and (path.exists() or path.suffix == POLICY_SUFFIX or len(path.parts) > 1):
-        return points["trained"].load()(str(path))
-    if is_reference(str(spec)):
-        return load_object(str(spec), "workers")
-    raise InputError(f"{unknown_name('workers', name, points)}; or give a policy file or a run")
+    text, path = str(spec), Path(spec)
+    if is_named(spec, "workers"):
+        return _call("workers", text)
+    if text and (path.exists() or path.suffix == POLICY_SUFFIX or len(path.parts) > 1):
+        return _call("workers", f"trained:{path}")
+    if is_reference(text):
+        return load_object(text, "workers")
+    complaint = unknown_name("workers", text.partition(":")[0], registered("workers"))
+    raise InputError(f"{complaint}; or give a policy file or a run")
+
+
+def _call(group: str, text: str, *first: Any) -> Any:
+    name, colon, argument = text.partition(":")
+    return registered(group)[name].load()(*first, argument if colon else None)

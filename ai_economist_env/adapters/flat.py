@@ -1,33 +1,16 @@
 """Observations as one vector, for encoders that take nothing else."""
 
-from collections.abc import Mapping
 from typing import Any, Literal
 
-import numpy as np
 from gymnasium import spaces
-from numpy.typing import NDArray
 from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers import BaseParallelWrapper
 
 from ai_economist_env.core.errors import InputError, unknown_name
+from ai_economist_env.core.flat import flat_space as flat_space
+from ai_economist_env.core.flat import flatten as flatten
 
 ByAgent = dict[str, Any]
-
-
-def flatten(observation: Mapping[str, Any]) -> NDArray[np.float32]:
-    """The features followed by the map, in a new array. Leading batch axes are kept."""
-    features = observation["observation"]
-    cells = observation["map"].reshape(*features.shape[:-1], -1)
-    return np.concatenate([features, cells], axis=-1, dtype=np.float32)
-
-
-def flat_space(space: Any) -> spaces.Box:
-    """The space of `flatten`'s results, given the `Dict` space of its arguments."""
-    low, high = (
-        flatten({key: getattr(space[key], bound) for key in ("observation", "map")})
-        for bound in ("low", "high")
-    )
-    return spaces.Box(low, high, dtype=np.float32)
 
 
 class FlatView(BaseParallelWrapper):  # type: ignore[misc]

@@ -6,16 +6,21 @@ import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_env.adapters.flat import flat_space, flatten
+from ai_economist_env.adapters import rendering
 from ai_economist_env.adapters.periods import Periods
 from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Observation
+from ai_economist_env.core.economy import Economy
 from ai_economist_env.core.errors import InputError
-from ai_economist_env.gather_build import drawing as rendering
-from ai_economist_env.gather_build.batched import BatchedEnv
-from ai_economist_env.gather_build.config import load_config
+from ai_economist_env.core.flat import flat_space, flatten
 from ai_economist_env.reading.settings import Source
-from ai_economist_env.registry import PlannerSpec, WorkersSpec, resolve_workers
+from ai_economist_env.registry import (
+    PlannerSpec,
+    WorkersSpec,
+    economy_config,
+    make_economy,
+    resolve_workers,
+)
 
 __all__ = ["PlannerEnv", "WorkerEnv"]
 
@@ -28,7 +33,7 @@ class _AmongWorkers(gymnasium.Env[Any, Any]):
     metadata = {"render_modes": list(rendering.RENDER_MODES), "render_fps": 10}  # noqa: RUF012
 
     def __init__(
-        self, worlds: BatchedEnv, workers: WorkersSpec, flat: bool, render_mode: str | None
+        self, worlds: Economy, workers: WorkersSpec, flat: bool, render_mode: str | None
     ) -> None:
         self.worlds, self.workers = worlds, resolve_workers(workers)
         self.flat, self.render_mode = flat, rendering.checked_mode(render_mode)
@@ -93,7 +98,7 @@ class PlannerEnv(_AmongWorkers):
         render_mode: str | None = None,
         **sections: Any,
     ) -> None:
-        self._periods = periods = Periods(load_config(config, **sections), 1, continuous, flat)
+        self._periods = periods = Periods(economy_config(config, **sections), 1, continuous, flat)
         super().__init__(periods.worlds, workers, flat, render_mode)
         self.observation_space, self.action_space = periods.observation_space, periods.action_space
 
@@ -128,7 +133,7 @@ class WorkerEnv(_AmongWorkers):
         render_mode: str | None = None,
         **sections: Any,
     ) -> None:
-        worlds = BatchedEnv(load_config(config, **sections), 1, planner, auto_reset=False)
+        worlds = make_economy(config, 1, planner, auto_reset=False, **sections)
         if worlds.planner is None:
             raise InputError("planner: Worker-v0 needs a fixed planner, such as free-market")
         self.worker = checks.whole_number(worker, "worker", 0)

@@ -10,23 +10,17 @@ import numpy as np
 from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
-from ai_economist_env.adapters.flat import flat_space, flatten
+from ai_economist_env.adapters import rendering
 from ai_economist_env.adapters.turns import TurnByTurn
 from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Array, Observation
+from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.errors import InputError, unknown_name
-from ai_economist_env.gather_build import drawing as rendering
-from ai_economist_env.gather_build import spaces
-from ai_economist_env.gather_build.batched import BatchedEnv
-from ai_economist_env.gather_build.bounds import feature_box
-from ai_economist_env.gather_build.config import EconomyConfig, load_config
+from ai_economist_env.core.flat import flat_space, flatten
 from ai_economist_env.reading.settings import Source
-from ai_economist_env.registry import PlannerSpec
+from ai_economist_env.registry import PlannerSpec, economy_config, make_economy
 
 PLANNER = "planner"
-
-# What `state()` adds to the planner's observation, with the divisor that brings each near 1.
-PRIVATE_FIELDS = {"house_price": 10.0, "gather_bonus": 1.0, "compliance": 1.0, "labor": 100.0}
 
 Observations = dict[str, Any]
 Infos = dict[str, dict[str, Any]]
@@ -35,7 +29,7 @@ Infos = dict[str, dict[str, Any]]
 class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
     """One world, with agents `worker_0`… and, without a fixed planner, `planner`.
 
-    Make it with `parallel_env`. `worlds` is the `BatchedEnv` of one world underneath.
+    Make it with `parallel_env`. `worlds` is the `Economy` of one world underneath.
     """
 
     metadata: ClassVar[dict[str, Any]] = {
@@ -47,7 +41,7 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
 
     def __init__(
         self,
-        config: EconomyConfig,
+        config: EconomySettings,
         planner: PlannerSpec | None,
         render_mode: str | None,
         flat: bool = False,
@@ -56,7 +50,7 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
         self.render_mode = rendering.checked_mode(render_mode)
         self._seed: int | None = None
         self._generator: np.random.Generator | None = None
-        self.worlds = worlds = BatchedEnv(config, 1, planner, auto_reset=False)
+        self.worlds = worlds = make_economy(config, 1, planner, auto_reset=False)
         self._workers = [f"worker_{who}" for who in range(worlds.num_workers)]
         self._has_planner = planner is None
         self.possible_agents = self._workers + [PLANNER] * self._has_planner
@@ -73,7 +67,7 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
             self.action_spaces[PLANNER] = worlds.planner_action_space
         if flat:
             self.observation_spaces = {a: flat_space(s) for a, s in self.observation_spaces.items()}
-        self.state_space = critic_space(worlds)
+        self.state_space = worlds.state_space
 
     @property
     def np_random(self) -> np.random.Generator:
@@ -128,9 +122,9 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
 
     def state(self) -> Array:
         """For a centralised critic: the planner's features, skills and labor, and the whole map."""
-        return critic_state(self.worlds).ravel()
+        return self.worlds.critic_state().ravel()
 
-    def render(self) -> Array | str | None:
+    def render(self) -> Any:
         if self.render_mode is None:
             gymnasium.logger.warn("render() needs a render_mode: 'rgb_array', 'ansi' or 'human'")
         return rendering.render(self.worlds, self.render_mode)
@@ -146,18 +140,19 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
 
     def _by_agent(self, observation: Observation) -> Observations:
         features = observation["observation"][0].copy()
-        views, masks = observation["map"][0].copy(), observation["action_mask"][0].copy()
-        by_agent: Observations = {
-            agent: {"observation": features[who], "map": views[who], "action_mask": masks[who]}
-            for who, agent in enumerate(self._workers)
-        }
-        if self._has_planner:
-            planner = self.worlds.planner_observation()
-            by_agent[PLANNER] = {
-                "observation": planner["observation"][0],
-                "map": planner["map"][0],
-                "action_mask": tuple(planner["action_mask"][0]),
+        masks = observation["action_mask"][0].copy()
+        if "map" in observation:  # spelled out, since this runs on every step
+            views = observation["map"][0].copy()
+            by_agent: Observations = {
+                agent: {"observation": features[who], "map": views[who], "action_mask": masks[who]}
+                for who, agent in enumerate(self._workers)
             }
+        else:
+            rows = zip(self._workers, features, masks, strict=True)
+            by_agent = {agent: {"observation": x, "action_mask": mask} for agent, x, mask in rows}
+        if self._has_planner:
+            planner = {key: part[0] for key, part in self.worlds.planner_observation().items()}
+            by_agent[PLANNER] = planner | {"action_mask": tuple(planner["action_mask"])}
         return by_agent
 
     def _checked(self, actions: Any) -> tuple[Array, Array | None]:
@@ -177,22 +172,6 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
         return chosen, arrays[PLANNER][None] if self._has_planner else None
 
 
-def critic_space(worlds: BatchedEnv) -> gymnasium.spaces.Box:
-    """The space of one row of `critic_state`."""
-    private = [f"private_{name}" for name in PRIVATE_FIELDS for _ in range(worlds.num_workers)]
-    names = [*spaces.planner_feature_names(worlds.config), *private]
-    vector = feature_box(names, worlds.config, worlds.layout, worlds.mechanics)
-    return flat_space({"observation": vector, "map": worlds.planner_observation_space["map"]})
-
-
-def critic_state(worlds: BatchedEnv) -> Array:
-    """What `state()` gives, with a row for each world."""
-    public = worlds.planner_observation()
-    private = [worlds.state.workers[name] / unit for name, unit in PRIVATE_FIELDS.items()]
-    parts = [public["observation"], *private, public["map"].reshape(worlds.num_worlds, -1)]
-    return np.concatenate(parts, axis=1, dtype=np.float32)
-
-
 def parallel_env(
     config: Source = None,
     *,
@@ -210,7 +189,7 @@ def parallel_env(
     """
     if max_cycles is not None and sections.setdefault("episode_length", max_cycles) != max_cycles:
         raise InputError("max_cycles is another name for episode_length; give only one of them")
-    return GatherAndBuild(load_config(config, **sections), planner, render_mode, flat)
+    return GatherAndBuild(economy_config(config, **sections), planner, render_mode, flat)
 
 
 def env(config: Source = None, **options: Any) -> Any:

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ai_economist_env.adapters.flat import flat_space, flatten
 from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Array, Floats
+from ai_economist_env.core.economy import EconomySettings
+from ai_economist_env.core.flat import flat_space, flatten, seen_parts
 from ai_economist_env.core.protocols import Workers
-from ai_economist_env.gather_build.batched import BatchedEnv
-from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.registry import make_economy
 from ai_economist_env.tax.welfare import equality
 
 
@@ -25,14 +25,21 @@ class Periods:
     """Worlds whose planner acts once a period. They end together, and are not reset unasked."""
 
     def __init__(
-        self, config: EconomyConfig, num_worlds: int, continuous: bool, flat: bool, threads: int = 1
+        self,
+        config: EconomySettings,
+        num_worlds: int,
+        continuous: bool,
+        flat: bool,
+        threads: int = 1,
     ) -> None:
         # A fixed schedule is the planner that takes any rates, through `set_rates`.
         planner = "free-market" if continuous else None
-        self.worlds = worlds = BatchedEnv(config, num_worlds, planner, threads, auto_reset=False)
+        self.worlds = worlds = make_economy(
+            config, num_worlds, planner, threads=threads, auto_reset=False
+        )
         self.continuous, self.flat = continuous, flat
-        choices = worlds.planner_action_space.nvec
-        parts = {key: worlds.planner_observation_space[key] for key in ("observation", "map")}
+        choices, space = worlds.planner_action_space.nvec, worlds.planner_observation_space
+        parts = {key: space[key] for key in seen_parts(space)}
         self.action_space: spaces.Space[Any] = spaces.Box(0, 1, choices.shape, np.float32)
         if not continuous:
             self.action_space = RateChoices(choices)
@@ -48,12 +55,12 @@ class Periods:
     def play(self, actions: Any, workers: Workers) -> tuple[Floats, bool, dict[str, Array]]:
         """Play a period: each world's reward, whether the episode ended, and the outcomes."""
         worlds, choices = self.worlds, None
-        shape, name = worlds.state.rates.shape, "the planner's action"
+        shape, name = worlds.rates.shape, "the planner's action"
         if self.continuous:
             worlds.set_rates(checks.rate_array(checks.shaped(actions, shape, name), shape, name))
         else:
             choices = checks.integer_array(actions, shape, name)
-        before, reward = worlds.state.workers.copy(), np.zeros(worlds.num_worlds)
+        before, reward = worlds.outcomes(), np.zeros(worlds.num_worlds)
         for _ in range(worlds.config.tax.period):
             *_, info = worlds.step(workers.act(worlds.observation()), choices)
             reward += info["planner_reward"]
@@ -62,19 +69,13 @@ class Periods:
                 break
         return reward, bool(info["ended"][0]), self._outcomes(before)
 
-    def _outcomes(self, before: Array) -> dict[str, Array]:
+    def _outcomes(self, before: dict[str, Array]) -> dict[str, Array]:
         """From the episode's totals, which are right for a last period that goes untaxed too."""
-        now = self.worlds.state.workers
-        coin = now["coin"] + now["escrow_coin"]
-        tax, transfer = (now[total] - before[total] for total in ("tax_paid", "transfers"))
+        now = self.worlds.outcomes()
         return {
-            "productivity": coin.sum(axis=1),
-            "equality": np.asarray(equality(coin)),
-            "coin": coin,
-            "labor": now["labor"].copy(),
-            "utility": now["coin_utility"] - now["labor"],
-            "rates": self.worlds.state.rates.copy(),
-            "income": coin - before["coin"] - before["escrow_coin"] + tax - transfer,
-            "tax": tax,
-            "transfer": transfer,
+            "productivity": now["coin"].sum(axis=1),
+            "equality": np.asarray(equality(now["coin"])),
+            **{name: now[name] for name in ("coin", "labor", "utility")},
+            "rates": self.worlds.rates.copy(),
+            **{name: now[name] - before[name] for name in ("income", "tax", "transfer")},
         }

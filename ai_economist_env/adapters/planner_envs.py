@@ -10,14 +10,13 @@ from gymnasium.vector.utils import batch_space
 from pettingzoo import ParallelEnv
 
 from ai_economist_env.adapters.gym_envs import PlannerEnv
-from ai_economist_env.adapters.parallel import PLANNER, critic_space, critic_state
+from ai_economist_env.adapters.parallel import PLANNER
 from ai_economist_env.adapters.periods import Periods
 from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_env.core.errors import InputError
-from ai_economist_env.gather_build.config import load_config
 from ai_economist_env.reading.settings import Source
-from ai_economist_env.registry import WorkersSpec, resolve_workers
+from ai_economist_env.registry import WorkersSpec, economy_config, resolve_workers
 
 __all__ = ["PlannerParallelEnv", "PlannerVectorEnv"]
 
@@ -46,7 +45,7 @@ class PlannerVectorEnv(VectorEnv[Any, Any, Any]):
         **sections: Any,
     ) -> None:
         self.num_envs = checks.whole_number(num_envs, "num_envs", 1)
-        economy = load_config(config, **sections)
+        economy = economy_config(config, **sections)
         self._periods = periods = Periods(economy, num_envs, continuous, flat, threads)
         self.worlds, self.workers = periods.worlds, resolve_workers(workers)
         self.single_observation_space = periods.observation_space
@@ -97,7 +96,7 @@ class PlannerParallelEnv(ParallelEnv):  # type: ignore[misc]
         self.agents: list[str] = []
         self.observation_spaces = {PLANNER: alone.observation_space}
         self.action_spaces = {PLANNER: alone.action_space}
-        self.state_space = critic_space(self.worlds)
+        self.state_space = self.worlds.state_space
 
     @property
     def np_random(self) -> np.random.Generator:
@@ -125,7 +124,7 @@ class PlannerParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def state(self) -> Array:
         """What `parallel_env`'s `state` gives."""
-        return critic_state(self.worlds).ravel()
+        return self.worlds.critic_state().ravel()
 
     def render(self) -> Any:
         return self._alone.render()

@@ -6,11 +6,10 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from ai_economist_env.adapters.flat import flat_space, flatten
 from ai_economist_env.core.arrays import Observation
+from ai_economist_env.core.economy import Economy
 from ai_economist_env.core.errors import InputError, require_extra
-from ai_economist_env.gather_build.batched import BatchedEnv
-from ai_economist_env.gather_build.drawing import render_rgb
+from ai_economist_env.core.flat import flat_space, flatten, seen_parts
 
 require_extra("interop", "WorkersVecEnv", "stable_baselines3")
 
@@ -19,7 +18,6 @@ from stable_baselines3.common.vec_env.base_vec_env import tile_images  # noqa: E
 
 __all__ = ["WorkersVecEnv"]
 
-_SEEN = ("observation", "map")
 _WORLDS_SHOWN = 4
 
 
@@ -32,11 +30,13 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
 
     render_mode = "rgb_array"
 
-    def __init__(self, worlds: BatchedEnv, *, flat: bool = True) -> None:
-        if not isinstance(worlds, BatchedEnv) or worlds.planner is None:
+    def __init__(self, worlds: Economy, *, flat: bool = True) -> None:
+        if not isinstance(worlds, Economy) or worlds.planner is None:
             raise InputError("WorkersVecEnv takes a batched_env(...) that has a fixed planner")
         self.worlds, self.flat = worlds, flat
-        space = spaces.Dict({key: worlds.observation_space[key] for key in _SEEN})
+        parts = worlds.observation_space
+        self._seen = seen_parts(parts)
+        space = spaces.Dict({key: parts[key] for key in self._seen})
         super().__init__(
             worlds.num_worlds * worlds.num_workers,
             flat_space(space) if flat else space,
@@ -47,7 +47,7 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
 
     def action_masks(self) -> NDArray[np.bool_]:
         """(environments, actions), true where legal."""
-        return self.worlds.exchange.legal.reshape(self.num_envs, -1).astype(np.bool_)
+        return self.worlds.observation()["action_mask"].reshape(self.num_envs, -1).astype(np.bool_)
 
     def reset(self) -> Any:
         observation, _ = self.worlds.reset(self._seeds[0])
@@ -65,7 +65,7 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
 
     def get_images(self) -> list[NDArray[Any]]:
         """Each environment's world."""
-        images = [render_rgb(self.worlds, world) for world in range(self.worlds.num_worlds)]
+        images = [self.worlds.render("rgb_array", world) for world in range(self.worlds.num_worlds)]
         return [image for image in images for _ in range(self.worlds.num_workers)]
 
     def render(self, mode: str | None = None) -> Any:
@@ -73,10 +73,10 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
         if mode not in (None, self.render_mode):
             return super().render(mode)
         shown = range(min(self.worlds.num_worlds, _WORLDS_SHOWN))
-        return tile_images([render_rgb(self.worlds, world) for world in shown])
+        return tile_images([self.worlds.render("rgb_array", world) for world in shown])
 
     def close(self) -> None:
-        self.worlds.close()
+        """Nothing needs releasing."""
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
         return [getattr(self._owner(attr_name), attr_name) for _ in self._get_indices(indices)]
@@ -100,5 +100,5 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
         return self if hasattr(self, name) else self.worlds
 
     def _by_env(self, observation: Observation) -> Any:
-        seen = {key: observation[key].reshape(-1, *observation[key].shape[2:]) for key in _SEEN}
+        seen = {k: observation[k].reshape(-1, *observation[k].shape[2:]) for k in self._seen}
         return flatten(seen) if self.flat else {key: part.copy() for key, part in seen.items()}

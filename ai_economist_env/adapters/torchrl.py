@@ -5,14 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_env.adapters.parallel import PLANNER, critic_state
+from ai_economist_env.adapters.parallel import PLANNER
 from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Observation
 from ai_economist_env.core.errors import InputError, require_extra
-from ai_economist_env.gather_build.batched import BatchedEnv
-from ai_economist_env.gather_build.config import load_config
 from ai_economist_env.reading.settings import Source
-from ai_economist_env.registry import PlannerSpec
+from ai_economist_env.registry import PlannerSpec, economy_config, make_economy
 
 require_extra("interop", "TorchRLEnv", "torchrl")
 
@@ -56,8 +54,12 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
         device: Any = "cpu",
         **sections: Any,
     ) -> None:
-        worlds = BatchedEnv(
-            load_config(config, **sections), num_worlds, planner, threads, auto_reset=False
+        worlds = make_economy(
+            economy_config(config, **sections),
+            num_worlds,
+            planner,
+            threads=threads,
+            auto_reset=False,
         )
         super().__init__(device=device, batch_size=[num_worlds])
         self.worlds = worlds
@@ -121,7 +123,7 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
             planner = self.worlds.planner_observation()
             groups[PLANNER] = {key: part[:, None] for key, part in planner.items()}
         result = TensorDict(batch_size=self.batch_size, device=self.device)
-        result["state"] = self._tensor(critic_state(self.worlds))
+        result["state"] = self._tensor(self.worlds.critic_state())
         for group, seen in groups.items():
             parts = {
                 key: self._tensor(part, np.bool_ if key == "action_mask" else None)

@@ -11,7 +11,7 @@ from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build import spaces
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.gather_build.kernel import state as layout
-from ai_economist_env.gather_build.kernel.state import Exchange, Rules, State
+from ai_economist_env.gather_build.kernel.state import Buffers, Rules, State
 from ai_economist_env.gather_build.mechanics import Mechanic
 from ai_economist_env.gather_build.roles import make_roles
 from ai_economist_env.tax.welfare import WELFARE_FUNCTIONS
@@ -68,7 +68,7 @@ def make_rules(config: EconomyConfig, rows: Sequence[str], mechanics: Sequence[M
 
 def allocate(
     config: EconomyConfig, rules: Rules, features: int, num_worlds: int
-) -> tuple[State, Exchange]:
+) -> tuple[State, Buffers]:
     """Zeroed arrays for `num_worlds` worlds, unless they would take more than `MAX_BYTES`."""
     workers, brackets = config.workers.count, len(rules.cutoffs)
     prices = config.market.max_price + 1
@@ -114,5 +114,5 @@ def allocate(
     }
     return (
         State(*(arrays[name] for name in State._fields)),
-        Exchange(*(arrays[name] for name in Exchange._fields)),
+        Buffers(*(arrays[name] for name in Buffers._fields)),
     )

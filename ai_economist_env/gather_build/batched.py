@@ -1,6 +1,6 @@
 """Many worlds, stepped by one call into the kernel. Every other interface is a view of this one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Array, Floats, Observation
-from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.economy import Seed, Step
+from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.core.jit import compiled_for
 from ai_economist_env.core.protocols import LearningPlanner, PlannerView
-from ai_economist_env.gather_build import spaces
+from ai_economist_env.core.streams import world_streams
+from ai_economist_env.gather_build import drawing, spaces
 from ai_economist_env.gather_build.allocation import allocate, make_rules
 from ai_economist_env.gather_build.config import EconomyConfig, load_config
 from ai_economist_env.gather_build.extensions import Extensions
@@ -21,23 +23,36 @@ from ai_economist_env.gather_build.kernel import step as stages
 from ai_economist_env.gather_build.kernel.state import STONE, WOOD
 from ai_economist_env.gather_build.kernel.step import kernel
 from ai_economist_env.gather_build.maps import load_layout
+from ai_economist_env.gather_build.outcomes import outcomes_of
 from ai_economist_env.gather_build.threads import advance_in_threads
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.registry import PlannerSpec, resolve_planner
 from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.welfare import utility_of_coin
 
 Info = dict[str, Array]
 
 
 class BatchedEnv:
-    """`num_worlds` economies in arrays shaped (worlds, workers, …). Make it with `batched_env`.
+    """Gather-and-Build as an `Economy`, in arrays shaped (worlds, workers, …).
 
-    `reset` and `step` return the same buffers every time: copy what you keep. A world that ends is
-    reset within the same step, so its observation is the next episode's first.
+    `reset` and `step` return the same buffers every time: copy what you keep. Their `info` also has
+    `final`, the workers' records at the end of each world's latest finished episode. Code that is
+    written for this economy alone may use `state`, such as `state.workers["coin"]`.
 
-    `info` has, by world, `planner_reward`, `taxed` (a period ended) and `ended`; and by world and
-    worker `final`, the workers' records at the end of the world's latest finished episode.
-    `state` holds the kernel's named arrays, such as `state.workers["coin"]`.
+    Args:
+        config: The economy. `batched_env` takes a preset, a file or keys in its place.
+        num_worlds: The size of the batch.
+        planner: Whatever `resolve_planner` takes, or None for a planner that acts through `step`.
+        threads: How many share each step. The results do not depend on it.
+        auto_reset: Reset a world in the step that ends it, so that the observation returned is
+            the next episode's first.
+
+    Examples:
+        >>> worlds = BatchedEnv(load_config(), num_worlds=2)
+        >>> observation, info = worlds.reset(seed=0)
+        >>> worlds.step(np.zeros((2, 4), int))[1].shape
+        (2, 4)
     """
 
     def __init__(
@@ -60,7 +75,7 @@ class BatchedEnv:
         self.action_names = spaces.action_names(config, self.mechanics)
         self.feature_names = spaces.feature_names(config, self.mechanics)
         self.rules = make_rules(config, self.layout, self.mechanics)
-        self.state, self.exchange = allocate(
+        self.state, self.buffers = allocate(
             config, self.rules, len(self.feature_names), self.num_worlds
         )
         self.planner = None if planner is None else resolve_planner(planner, config)
@@ -79,7 +94,11 @@ class BatchedEnv:
         self._make_views()
 
     def _make_views(self) -> None:
-        io = self.exchange
+        io = self.exchange = self.buffers  # `exchange` is its name in the first release
+        self.rates: Floats = self.state.rates
+        self.clock: Mapping[str, Array] = {
+            name: self.state.clock[name] for name in ("step", "episode", "stream")
+        }
         self._observation = {
             "observation": io.features,
             "map": io.window.view(np.uint8).reshape(*io.window.shape, -1),
@@ -93,7 +112,7 @@ class BatchedEnv:
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        remade = ("_observation", "_info", "_advance_worlds", "_observe_planners")
+        remade = ("clock", "_observation", "_info", "_advance_worlds", "_observe_planners")
         return {name: value for name, value in vars(self).items() if name not in remade}
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
@@ -118,6 +137,11 @@ class BatchedEnv:
     def planner_action_space(self) -> gymnasium.spaces.MultiDiscrete:
         choices = spaces.rate_choices(self.config)
         return gymnasium.spaces.MultiDiscrete([choices] * len(self.config.tax.cutoffs))
+
+    @cached_property
+    def state_space(self) -> gymnasium.spaces.Box:
+        """Of one row of `critic_state`."""
+        return spaces.state_space(self.config, self.layout, self.mechanics)
 
     @property
     def rate_cap(self) -> float:
@@ -164,28 +188,25 @@ class BatchedEnv:
             workers[account] += given
 
     def reset(
-        self,
-        seed: int | Sequence[int] | None = None,
-        *,
-        first_world: int = 0,
-        start_steps: ArrayLike = 0,
+        self, seed: Seed = None, *, first_world: ArrayLike = 0, start_steps: ArrayLike = 0
     ) -> tuple[Observation, Info]:
         """Start an episode in every world; without a seed, the random streams go on.
 
         With a seed, the worlds take the streams of worlds `first_world`, `first_world + 1`, … so
-        that a large batch can be played in parts. With a seed for each world, each takes the
-        stream that it would have alone, so equal seeds give equal luck.
+        that a large batch can be played in parts; `first_world` may also give each world's number.
+        With a seed for each world, each takes the stream that it would have alone, so equal seeds
+        give equal luck.
 
         `start_steps`, one number or one per world, shortens the first episode by starting its clock
         late. A world that starts in mid-period gets its rates on its first step, and is taxed when
         that period ends.
         """
-        clock, io = self.state.clock, self.exchange
+        clock, io = self.state.clock, self.buffers
         steps = checks.finite_array(start_steps, clock.shape, "start_steps").astype(int)
         if steps.min() < 0 or steps.max() >= self.config.episode_length:
             raise InputError(f"start_steps must be from 0 to {self.config.episode_length - 1}")
         if seed is not None or self._events is None:
-            clock["stream"], clock["episode"] = _streams(seed, first_world, len(clock)), 0
+            clock["stream"], clock["episode"] = world_streams(seed, first_world, len(clock)), 0
         io.ended[:] = True
         self._advance(stages.RESTART)
         clock["step"] = clock["first_step"] = steps
@@ -197,14 +218,12 @@ class BatchedEnv:
         self._events = self._observe()
         return dict(self._observation), dict(self._info)
 
-    def step(
-        self, actions: ArrayLike, planner_actions: ArrayLike | None = None
-    ) -> tuple[Observation, Floats, Array, Array, Info]:
+    def step(self, actions: ArrayLike, planner_actions: ArrayLike | None = None) -> Step:
         """Take `actions` (worlds, workers); give observation, reward, terminated, truncated, info.
 
         With `planner=None`, `planner_actions` is (worlds, brackets); left out, it keeps the rates.
         """
-        io, before = self.exchange, self._events
+        io, before = self.buffers, self._events
         if before is None or (before & stages.ENDED and not self._auto_reset):
             raise InputError("call reset() before step(): no episode is running")
         io.actions[...] = checks.integer_array(actions, io.actions.shape, "actions")
@@ -235,20 +254,72 @@ class BatchedEnv:
     def stepped_workers(self) -> Array:
         """A copy of `state.workers` as the latest step left them, before any world was reset."""
         workers = self.state.workers.copy()
-        workers[self.exchange.ended] = self.exchange.final[self.exchange.ended]
+        workers[self.buffers.ended] = self.buffers.final[self.buffers.ended]
         return workers
+
+    def outcomes(self, *, before_reset: bool = False) -> dict[str, Array]:
+        """As `Economy.outcomes`. Skill is the house price, and luck the gather bonus.
+
+        This economy adds `houses`, `gathered`, `sold`, `build_income` and `trade_income`.
+        """
+        workers = self.stepped_workers() if before_reset else self.state.workers.copy()
+        return outcomes_of(workers, self.config.workers.starting_coin)
+
+    def taxes_owed(self) -> Floats:
+        """What each worker, (worlds, workers), owes on this period's income so far."""
+        owed = np.empty(self.state.workers.shape)
+        kernel.taxes_owed(self.rules, self.state, owed)
+        return owed
+
+    def settlement_gain(self) -> Floats:
+        """The utility that paying `taxes_owed` and sharing them equally now would add."""
+        workers, owed = self.state.workers, self.taxes_owed()
+        settled = np.maximum(workers["valued_coin"] - owed + owed.mean(axis=1, keepdims=True), 0)
+        utility = utility_of_coin(settled, self.config.workers.eta)
+        return np.asarray(utility - workers["coin_utility"])
+
+    def critic_state(self) -> Array:
+        """By world: the planner's features, the workers' skills and labor, and the whole map."""
+        public = self.planner_observation()
+        private = [self.state.workers[name] / unit for name, unit in spaces.PRIVATE_FIELDS.items()]
+        parts = [public["observation"], *private, public["map"].reshape(self.num_worlds, -1)]
+        return np.concatenate(parts, axis=1, dtype=np.float32)
+
+    def render(self, mode: str, world: int = 0) -> Any:
+        """One world as text, for the mode `ansi`, or as an image, for `rgb_array`."""
+        draw = {"ansi": drawing.render_ansi, "rgb_array": drawing.render_rgb}
+        if mode not in draw:
+            raise InputError(unknown_name("render mode", mode, draw))
+        return draw[mode](self, world)
 
     def planner_observation(self, worlds: ArrayLike | None = None) -> Observation:
         """The planner's observation of the given worlds, or of all, in new arrays.
 
         The mask is (n, brackets, choices).
         """
-        chosen = np.arange(self.num_worlds)
-        if worlds is not None:
-            chosen = chosen[np.asarray(worlds)].flatten()
+        chosen = self._indices(worlds)
         features, grid, legal = self._planner_arrays(len(chosen))
         self._observe_planners(self.rules, self.state, chosen, features, grid, legal)
         return {"observation": features, "map": grid, "action_mask": legal}
+
+    def planner_view(self, worlds: ArrayLike | None = None) -> PlannerView:
+        """What a `Planner` is shown of the given worlds, or of all."""
+        due = self._indices(worlds)
+        workers, rates = self.state.workers[due], self.state.rates[due]
+        uniform = np.empty(rates.shape)
+        kernel.planner_draws(self.state, due, uniform)
+        return PlannerView(
+            worlds=due,
+            period=self.clock["step"][due] // self.config.tax.period,
+            cutoffs=self.rules.cutoffs.copy(),
+            rate_cap=self.rate_cap,
+            rates=rates,
+            incomes=workers["last_income"].copy(),
+            marginal_rates=workers["last_marginal_rate"].copy(),
+            coin=workers["coin"] + workers["escrow_coin"],
+            observation=self.planner_observation(due),
+            uniform=uniform,
+        )
 
     def snapshot(self, world: int | None = None) -> dict[str, Array]:
         """Copies of the workers' positions, holdings and labor, and of the rates."""
@@ -266,6 +337,10 @@ class BatchedEnv:
 
     def close(self) -> None:
         """Nothing needs releasing; this is here for code that closes every environment."""
+
+    def _indices(self, worlds: ArrayLike | None) -> Array:
+        every = np.arange(self.num_worlds)
+        return every if worlds is None else every[np.asarray(worlds)].flatten()
 
     @cached_property
     def _planner_shapes(self) -> tuple[tuple[int, ...], ...]:
@@ -288,13 +363,13 @@ class BatchedEnv:
 
     @cached_property
     def _advance_worlds(self) -> Callable[..., int]:
-        return compiled_for(kernel.advance, self.rules, self.state, self.exchange, 0, 0, 0)
+        return compiled_for(kernel.advance, self.rules, self.state, self.buffers, 0, 0, 0)
 
     def _advance(self, chosen: int) -> int:
         if self.threads == 1:
             advance = self._advance_worlds
-            return advance(self.rules, self.state, self.exchange, chosen, 0, self.num_worlds)
-        return advance_in_threads(self.rules, self.state, self.exchange, chosen, self.threads)
+            return advance(self.rules, self.state, self.buffers, chosen, 0, self.num_worlds)
+        return advance_in_threads(self.rules, self.state, self.buffers, chosen, self.threads)
 
     def _advance_extended(self) -> int:
         if self._advance(stages.ACT) & stages.BAD_ACTION:
@@ -307,7 +382,7 @@ class BatchedEnv:
         self._extensions.reward_planner(self)
         if events & stages.ENDED and self._auto_reset:
             self._advance(stages.RESTART)
-            self._extensions.start(self, self.exchange.ended.copy())
+            self._extensions.start(self, self.buffers.ended.copy())
         return events | self._observe()
 
     def _observe(self) -> int:
@@ -316,11 +391,11 @@ class BatchedEnv:
         return events
 
     def _outside_space(self) -> InputError:
-        given, choices = self.exchange.planner_actions, spaces.rate_choices(self.config)
+        given, choices = self.buffers.planner_actions, spaces.rate_choices(self.config)
         outside = given[(given < 0) | (given >= choices)]
         if outside.size:
             return InputError(f"action {outside[0]} of the planner is outside 0 to {choices - 1}")
-        actions, size = self.exchange.actions, len(self.action_names)
+        actions, size = self.buffers.actions, len(self.action_names)
         world, who = np.argwhere((actions < 0) | (actions >= size))[0]
         place = f" in world {world}" if self.num_worlds > 1 else ""
         return InputError(
@@ -330,14 +405,14 @@ class BatchedEnv:
     def _take_planner_actions(self, given: ArrayLike | None) -> None:
         if self.planner is not None:
             raise InputError("planner actions need planner=None; this economy has a fixed planner")
-        buffer = self.exchange.planner_actions
+        buffer = self.buffers.planner_actions
         buffer[...] = (
             0 if given is None else checks.integer_array(given, buffer.shape, "planner actions")
         )
 
     def _teach(self, learner: LearningPlanner) -> None:
         """Show the incomes of whole periods only: part of one would pass for a low income."""
-        io = self.exchange
+        io = self.buffers
         taxed = self.stepped_workers()[io.taxed & ~self._short_period]
         self._short_period &= ~(io.taxed | io.ended)
         if taxed.size:
@@ -346,36 +421,10 @@ class BatchedEnv:
     def _ask_planner(self) -> None:
         clock = self.state.clock
         due = np.flatnonzero((clock["period_step"] == 0) | (clock["step"] == clock["first_step"]))
-        workers, rates = self.state.workers[due], self.state.rates[due]
-        uniform = np.empty(rates.shape)
-        kernel.planner_draws(self.state, due, uniform)
-        view = PlannerView(
-            worlds=due.copy(),
-            period=clock["step"][due] // self.config.tax.period,
-            cutoffs=self.rules.cutoffs.copy(),
-            rate_cap=self.rate_cap,
-            rates=rates,
-            incomes=workers["last_income"].copy(),
-            marginal_rates=workers["last_marginal_rate"].copy(),
-            coin=workers["coin"] + workers["escrow_coin"],
-            observation=self.planner_observation(due),
-            uniform=uniform,
-        )
+        view, shape = self.planner_view(due), self.rates[due].shape
         planner: Any = self.planner
         name = f"the rates from {type(planner).__name__}.set_rates"
-        self.state.next_rates[due] = checks.rate_array(planner.set_rates(view), rates.shape, name)
-
-
-def _streams(seed: Any, first_world: int, count: int) -> Array:
-    """The keys of `count` worlds' random streams, from no seed, one, or one for each."""
-    if isinstance(seed, list | tuple | range) or np.ndim(seed):
-        if len(seed) != count:
-            raise InputError(f"seed must be one number, or {count}, one a world; not {len(seed)}")
-        seeds = [checks.whole_number(each, "each seed", 0) for each in seed]
-        return np.concatenate([_streams(each, first_world, 1) for each in seeds])
-    entropy = None if seed is None else checks.whole_number(seed, "seed", 0)
-    first = checks.whole_number(first_world, "first_world", 0)
-    return np.random.SeedSequence(entropy).generate_state(first + count, np.uint64)[first:]
+        self.state.next_rates[due] = checks.rate_array(planner.set_rates(view), shape, name)
 
 
 def batched_env(
@@ -386,8 +435,22 @@ def batched_env(
     threads: int = 1,
     **sections: Any,
 ) -> BatchedEnv:
-    """Many worlds of one economy. `sections` override keys of `config`.
+    """Many worlds of Gather-and-Build.
 
     World i's episodes depend on the seed and i alone, unless the planner learns from all worlds.
+
+    Args:
+        config: An `EconomyConfig`, a dict, a YAML file or a preset's name.
+        num_worlds: The size of the batch.
+        planner: Whatever `resolve_planner` takes, or None for a planner that acts through `step`.
+        threads: How many share each step.
+        **sections: Override keys of `config`.
+
+    Returns:
+        The worlds, ready for `reset`.
+
+    Examples:
+        >>> batched_env(num_worlds=8, workers={"count": 10}).num_workers
+        10
     """
     return BatchedEnv(load_config(config, **sections), num_worlds, planner, threads)

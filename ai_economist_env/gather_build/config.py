@@ -1,5 +1,6 @@
 """The economy's settings. The defaults are the paper's."""
 
+import hashlib
 import math
 from collections.abc import Callable
 from os import PathLike
@@ -7,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from ai_economist_env.gather_build.maps import MAX_SIDE, load_layout
 from ai_economist_env.gather_build.skills import default_house_prices
 from ai_economist_env.reading.settings import (
     AS_TEXT,
@@ -22,10 +24,9 @@ from ai_economist_env.tax.config import MAX_STEPS, TaxConfig
 from ai_economist_env.tax.welfare import WELFARE_FUNCTIONS
 
 MAX_WORKERS = 1000
-MAX_MAP_SIDE = 256
 
 
-Side = Annotated[int, Field(ge=1, le=MAX_MAP_SIDE)]
+Side = Annotated[int, Field(ge=1, le=MAX_SIDE)]
 
 
 class WorldConfig(Section):
@@ -132,6 +133,13 @@ class EconomyConfig(Section):
     @classmethod
     def _known_welfare(cls, welfare: Any) -> Any:
         return known_code(welfare, "welfare function", list(WELFARE_FUNCTIONS))
+
+    def fingerprint(self) -> dict[str, Any]:
+        """The settings as JSON values, with a digest of the map's cells for however it is named."""
+        rows = load_layout(self.world.layout, size=self.world.size, seed=self.world.seed)
+        values = self.model_dump(mode="json", exclude={"world": {"size", "seed"}})
+        values["world"]["layout"] = hashlib.sha256("\n".join(rows).encode()).hexdigest()[:16]
+        return values
 
     @property
     def income_ceiling(self) -> float:

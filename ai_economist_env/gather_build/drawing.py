@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.gather_build.kernel.state import HOUSE, SOURCE, STOCK, STONE, WATER, WOOD
 from ai_economist_env.gather_build.mechanics import Worlds
 
@@ -17,23 +16,6 @@ _LAND, _WATER, _INK = (244, 241, 232), (176, 205, 226), (40, 40, 48)
 _RESOURCE_COLOURS = {STONE: (112, 112, 120), WOOD: (0, 135, 98)}
 _SYMBOLS = {STONE: "S", WOOD: "W"}
 _IMAGE_SIDE = 400
-RENDER_MODES = ("rgb_array", "ansi", "human")
-
-
-def checked_mode(mode: str | None) -> str | None:
-    if mode not in (None, *RENDER_MODES):
-        raise InputError(unknown_name("render_mode", mode, RENDER_MODES))
-    return mode
-
-
-def render(worlds: Worlds, mode: str | None) -> Array | str | None:
-    """The first world as an environment's `render` gives it; `human` prints the text."""
-    if mode == "human":
-        print(render_ansi(worlds), end="\n\n")
-        return None
-    if mode == "ansi":
-        return render_ansi(worlds)
-    return render_rgb(worlds) if mode else None
 
 
 def render_rgb(worlds: Worlds, world: int = 0) -> Array:

@@ -42,13 +42,13 @@ class Extensions:
     def act(self, worlds: Worlds) -> None:
         for mechanic, _, actions in self._with_slices(worlds):
             own = np.arange(actions.start, actions.stop)
-            mechanic.step(worlds, worlds.exchange.actions[..., None] == own)
+            mechanic.step(worlds, worlds.buffers.actions[..., None] == own)
 
     def redistribute(self, worlds: Worlds) -> None:
         """Replace the equal shares with the user's transfers, which must spend the revenue."""
         if not self._redistribute:
             return
-        taxed = worlds.exchange.taxed
+        taxed = worlds.buffers.taxed
         workers = worlds.state.workers[taxed]
         revenue = workers["last_tax"].sum(axis=1)
         coin = workers["coin"] + workers["escrow_coin"]
@@ -64,19 +64,19 @@ class Extensions:
     def reward_planner(self, worlds: Worlds) -> None:
         if self._welfare:
             now = _measure(self._welfare, worlds)
-            worlds.exchange.planner_reward[:] = now - self._last_welfare
+            worlds.buffers.planner_reward[:] = now - self._last_welfare
             self._last_welfare = now
 
     def observe(self, worlds: Worlds) -> None:
         for mechanic, features, actions in self._with_slices(worlds):
-            legal = worlds.exchange.legal[..., actions]
+            legal = worlds.buffers.legal[..., actions]
             legal[:] = 1
-            mechanic.observe(worlds, worlds.exchange.features[..., features], legal)
+            mechanic.observe(worlds, worlds.buffers.features[..., features], legal)
 
     def _with_slices(self, worlds: Worlds) -> Iterator[tuple[Mechanic, slice, slice]]:
         """Each mechanic, with its place among the features and among the actions."""
-        feature = worlds.exchange.features.shape[-1] - sum(len(m.features) for m in self.mechanics)
-        action = worlds.exchange.legal.shape[-1] - sum(len(m.actions) for m in self.mechanics)
+        feature = worlds.buffers.features.shape[-1] - sum(len(m.features) for m in self.mechanics)
+        action = worlds.buffers.legal.shape[-1] - sum(len(m.actions) for m in self.mechanics)
         for mechanic in self.mechanics:
             features = slice(feature, feature + len(mechanic.features))
             actions = slice(action, action + len(mechanic.actions))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
+from ai_economist_env.core.flat import flat_space
 from ai_economist_env.gather_build.bounds import feature_box
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.gather_build.kernel.observations import (
@@ -43,6 +44,9 @@ SHARED_FEATURES = {
     "own_": "its own open orders, likewise",
     "all_": "open orders at each price or a better one, as x / (x + 2)",
 }
+
+# What a critic's state adds to the planner's observation, each with a divisor.
+PRIVATE_FIELDS = {"house_price": 10.0, "gather_bonus": 1.0, "compliance": 1.0, "labor": 100.0}
 
 RESOURCE_NAMES = ("stone", "wood")
 
@@ -96,6 +100,16 @@ def planner_space(
         feature_box(planner_feature_names(config), config, layout, mechanics),
         spaces.Box(0, highest, dtype=np.uint8),
         spaces.Tuple([_mask_space(rate_choices(config)) for _ in config.tax.cutoffs]),
+    )
+
+
+def state_space(
+    config: EconomyConfig, layout: Sequence[str], mechanics: Sequence[Mechanic]
+) -> spaces.Box:
+    private = [f"private_{name}" for name in PRIVATE_FIELDS for _ in range(config.workers.count)]
+    vector = feature_box([*planner_feature_names(config), *private], config, layout, mechanics)
+    return flat_space(
+        {"observation": vector, "map": planner_space(config, layout, mechanics)["map"]}
     )
 
 

@@ -12,14 +12,14 @@ import warnings
 import numba
 import numpy as np
 
-from ai_economist_env.gather_build.kernel.state import Exchange, Rules, State
+from ai_economist_env.gather_build.kernel.state import Buffers, Rules, State
 from ai_economist_env.gather_build.kernel.step import kernel
 
 _work_queue = threading.Lock()
 _threads_lost = False
 
 
-def advance_in_threads(rules: Rules, state: State, io: Exchange, stages: int, threads: int) -> int:
+def advance_in_threads(rules: Rules, state: State, io: Buffers, stages: int, threads: int) -> int:
     """`kernel.advance` over all worlds. The result is the same on any number of threads."""
     if _threads_lost:
         warnings.warn(

@@ -57,7 +57,7 @@ class Recorder:
 
     def capture(self) -> None:
         """Take down the step that `worlds` has just made."""
-        state, io, world = self._worlds.state, self._worlds.exchange, self._world
+        state, io, world = self._worlds.state, self._worlds.buffers, self._world
         clock, step = state.clock[world], len(self._stocked)
         if (clock["episode"], clock["step"]) != (self._episode, step):
             raise InputError(

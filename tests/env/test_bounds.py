@@ -7,7 +7,6 @@ import supersuit
 from pettingzoo.utils import wrappers
 
 from ai_economist_env import InputError, Mechanic, batched_env, parallel_env
-from ai_economist_env.adapters.parallel import critic_space, critic_state
 from ai_economist_env.registry import resolve_workers
 
 CROWDED = {"layout": ["WS....", "......", "....SW"], "regrowth": 1}
@@ -37,7 +36,7 @@ def test_play_stays_within_finite_bounds_of_some_width(economy, players):
     worlds.set_rates(
         np.r_[np.ones((1, 7)), np.zeros((1, 7)), np.random.default_rng(0).random((6, 7))]
     )
-    own, state = worlds.observation_space["observation"], critic_space(worlds)
+    own, state = worlds.observation_space["observation"], worlds.state_space
     for space in (own, state):
         assert space.is_bounded()
         assert (space.high - space.low > 0.01).all()
@@ -47,7 +46,7 @@ def test_play_stays_within_finite_bounds_of_some_width(economy, players):
     for _ in range(worlds.config.episode_length):
         seen = worlds.step(workers.act(seen))[0]
         assert_within(seen["observation"], own)
-        assert_within(critic_state(worlds), state)
+        assert_within(worlds.critic_state(), state)
 
 
 def test_the_fastest_builder_reaches_the_bounds_of_income_and_coin():
@@ -66,7 +65,7 @@ def test_the_fastest_builder_reaches_the_bounds_of_income_and_coin():
     )
     worlds.reset(seed=0)
     worlds.state.workers["held"] = 5
-    worlds.exchange.legal[:] = 1
+    worlds.buffers.legal[:] = 1
     for action in ["build", "right"] * 4 + ["build"]:
         seen = worlds.step([[worlds.action_names.index(action), 0]])[0]["observation"][0, 0]
     for name, value in (("last_income", 2), ("coin", 200**0.5 / 20), ("house_price", 5)):

@@ -105,7 +105,7 @@ def test_a_mask_is_true_exactly_where_the_action_has_its_effect(economy, seed):
 
     def after(action):
         twin = copy.deepcopy(worlds)
-        twin.exchange.legal[:] = 1  # so that the rule itself decides, not the mask
+        twin.buffers.legal[:] = 1  # so that the rule itself decides, not the mask
         idle[0, 0] = action
         twin.step(idle)
         return twin.state.workers[0, 0][["row", "column", "houses", "labor"]].item()

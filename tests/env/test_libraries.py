@@ -39,7 +39,7 @@ def watched(monkeypatch):
         make(self, config.model_copy(update={"episode_length": 20}), *args, **options)
 
     def counted_step(self, actions, planner_actions=None):
-        legal = np.take_along_axis(self.exchange.legal, np.asarray(actions)[..., None], axis=-1)
+        legal = np.take_along_axis(self.buffers.legal, np.asarray(actions)[..., None], axis=-1)
         counts.actions += np.count_nonzero(actions)
         counts.illegal += np.count_nonzero(legal == 0)
         if planner_actions is not None:

@@ -171,7 +171,7 @@ class World(NamedTuple):
     scratch: Array
 
 
-class Exchange(NamedTuple):
+class Buffers(NamedTuple):
     """What goes into a step and comes out of it. Each array has a leading world axis."""
 
     actions: Array  # (workers,)

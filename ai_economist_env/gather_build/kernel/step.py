@@ -23,7 +23,7 @@ from .observations import observe
 from .planner_observations import observe_planner
 from .regrowth import regrow
 from .rewards import reward
-from .state import NOOP, WORKER, Exchange, Record, Rules, State, World, world_at
+from .state import NOOP, WORKER, Buffers, Record, Rules, State, World, world_at
 
 ACT, COLLECT, SETTLE, RESTART, OBSERVE = (1 << stage for stage in range(5))
 WHOLE_STEP = ACT | COLLECT | SETTLE | RESTART | OBSERVE
@@ -35,7 +35,7 @@ _BLANK_WORKERS = np.zeros(1, WORKER)
 
 
 @rule
-def _advance_world(rules: Rules, world: World, io: Exchange, index: int, stages: int) -> int:
+def _advance_world(rules: Rules, world: World, io: Buffers, index: int, stages: int) -> int:
     clock, events = world.clock, 0
     if stages & ACT:
         actions = io.actions[index]
@@ -84,7 +84,7 @@ def _in_space(actions: Array, size: int) -> bool:
 
 
 @rule
-def _actions_fit(rules: Record, io: Exchange, first: int, stop: int) -> bool:
+def _actions_fit(rules: Record, io: Buffers, first: int, stop: int) -> bool:
     if rules.planner_acts and not _in_space(io.planner_actions[first:stop], rules.rate_choices):
         return False
     return _in_space(io.actions[first:stop], rules.actions)
@@ -97,15 +97,14 @@ class Kernel(NamedTuple):
     advance_in_threads: Callable[..., int]
     observe_planners: Callable[..., None]
     planner_draws: Callable[..., None]
+    taxes_owed: Callable[..., None]
 
 
 def _compile(checksum: int) -> Kernel:
     # Each function mentions `checksum` only to have it in its cache key.
 
     @entry
-    def advance(
-        rules: Rules, state: State, io: Exchange, stages: int, first: int, stop: int
-    ) -> int:
+    def advance(rules: Rules, state: State, io: Buffers, stages: int, first: int, stop: int) -> int:
         """Run `stages` in worlds first…stop − 1, unless an action is outside the space."""
         if stages & ACT and not _actions_fit(rules.constants[0], io, first, stop):
             return BAD_ACTION
@@ -116,7 +115,7 @@ def _compile(checksum: int) -> Kernel:
 
     @jit(parallel=True)
     def advance_in_threads(
-        rules: Rules, state: State, io: Exchange, stages: int, events: Array
+        rules: Rules, state: State, io: Buffers, stages: int, events: Array
     ) -> int:
         """`advance` over all worlds, in one share for each element of the scratch `events`."""
         worlds, shares = len(state.clock), len(events)
@@ -148,7 +147,15 @@ def _compile(checksum: int) -> Kernel:
             for column in range(out.shape[1]):
                 out[row, column] = to_unit(branch(key, column))
 
-    return Kernel(advance, advance_in_threads, observe_planners, planner_draws)
+    @entry
+    def taxes_owed(rules: Rules, state: State, out: Array) -> None:
+        """Write what each worker of each world owes."""
+        for index in range(checksum & 0, len(out)):
+            world = world_at(rules, state, index)
+            for who in range(len(world.workers)):
+                out[index, who] = tax.tax_owed(world, world.workers[who])
+
+    return Kernel(advance, advance_in_threads, observe_planners, planner_draws, taxes_owed)
 
 
 kernel = _compile(SOURCE_CHECKSUM)

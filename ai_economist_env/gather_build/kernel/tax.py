@@ -28,6 +28,13 @@ def income_so_far(worker: Record) -> float:
 
 
 @rule
+def tax_owed(world: World, worker: Record) -> float:
+    """What the worker would be asked to pay on this period's income so far."""
+    due, _ = tax_and_rate(world.cutoffs, world.rates, income_so_far(worker))
+    return float(due * worker.compliance)
+
+
+@rule
 def choices_under_cap(rules: Record) -> int:
     """How many of a planner head's choices are legal when rates are due."""
     return int(min(rules.rate_cap / rules.rate_step + 1e-9 + 2, rules.rate_choices))
