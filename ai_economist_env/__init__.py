@@ -17,6 +17,7 @@ from ai_economist_env.registry import (
     make_economy,
     register_economy,
     resolve_planner,
+    resolve_with_conversion,
     resolve_workers,
 )
 from ai_economist_env.tax.schedule import TaxSchedule
@@ -44,6 +45,7 @@ __all__ = [
     "parallel_env",
     "register_economy",
     "resolve_planner",
+    "resolve_with_conversion",
     "resolve_workers",
 ]
 

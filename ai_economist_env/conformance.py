@@ -27,7 +27,7 @@ def check_economy(config: Any = None, **sections: Any) -> None:
     Raises:
         AssertionError: Names the first promise that is broken.
 
-    Examples:
+    Example:
         >>> check_economy(episode_length=20, tax={"period": 10})
     """
     config = economy_config(config, **sections)

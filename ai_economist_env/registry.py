@@ -40,7 +40,7 @@ def register_economy(kind: str, config: type[Section], economy: Callable[..., Ec
         config: Its settings' class, which has what `EconomySettings` lists.
         economy: Takes `(config, num_worlds, planner, threads, auto_reset)`.
 
-    Examples:
+    Example:
         >>> from ai_economist_env import BatchedEnv, EconomyConfig
         >>> class Brief(EconomyConfig):
         ...     kind: str = "brief"
@@ -63,7 +63,7 @@ def economy_config(config: Any = None, **sections: Any) -> Any:
     Returns:
         An instance of that economy's config class.
 
-    Examples:
+    Example:
         >>> economy_config({"kind": "gather-and-build"}, episode_length=200).episode_length
         200
     """
@@ -103,7 +103,7 @@ def make_economy(
     Returns:
         The worlds, ready for `reset`.
 
-    Examples:
+    Example:
         >>> worlds = make_economy(num_worlds=2)
         >>> observation, info = worlds.reset(seed=0)
         >>> worlds.outcomes()["coin"].shape
@@ -141,7 +141,7 @@ def resolve_planner(
     Returns:
         A `Planner` or a `TaxSchedule`. That and a `Timetable` are on the economy's own brackets.
 
-    Examples:
+    Example:
         >>> resolve_planner("flat:0.3", economy_config()).tax(10)
         3.0
     """
@@ -155,9 +155,19 @@ def resolve_planner(
 def resolve_with_conversion(
     spec: PlannerSpec, config: EconomySettings, *, mean_income: float | None = None
 ) -> tuple[TaxSchedule | Planner, Conversion | None]:
-    """What `resolve_planner` returns, and as data what it would warn of.
+    """Like `resolve_planner`, but what that would warn of is returned as data.
 
-    The second is None for a planner that is neither a schedule nor a timetable.
+    Args:
+        spec: Whatever `resolve_planner` takes.
+        config: The economy's settings.
+        mean_income: That of a schedule which gives none, in its own currency.
+
+    Returns:
+        The planner, and its `Conversion`, which is None unless it is a schedule or a timetable.
+
+    Example:
+        >>> list(resolve_with_conversion(TaxSchedule([0], [1.5]), economy_config())[1].changes)
+        ['clipped']
     """
     planner = find_planner(spec, config)
     if isinstance(planner, type):
@@ -213,7 +223,7 @@ def resolve_workers(spec: WorkersSpec) -> Workers:
     Returns:
         An object with `reset(worlds, seed)` and `act(observation)`.
 
-    Examples:
+    Example:
         >>> isinstance(resolve_workers("random"), Workers)
         True
     """

@@ -16,8 +16,16 @@ ByAgent = dict[str, Any]
 class FlatView(BaseParallelWrapper):  # type: ignore[misc]
     """A `parallel_env` whose observations are flat.
 
-    With `masks="info"` an observation is a plain `Box`, and the mask is `info["action_mask"]`. With
-    `masks="observation"` it is `{"observation": Box, "action_mask": …}`, PettingZoo's usual form.
+    Args:
+        env: The environment to wrap.
+        masks: With `info` an observation is a plain `Box`, and the mask is `info["action_mask"]`.
+            With `observation` it is a dict of `observation` and `action_mask`, PettingZoo's usual
+            form.
+
+    Example:
+        >>> from ai_economist_env import parallel_env
+        >>> len(FlatView(parallel_env()).observation_space("worker_0").shape)
+        1
     """
 
     def __init__(self, env: ParallelEnv, masks: Literal["info", "observation"] = "info") -> None:

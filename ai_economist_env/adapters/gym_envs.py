@@ -82,10 +82,24 @@ class _AmongWorkers(gymnasium.Env[Any, Any]):
 
 
 class PlannerEnv(_AmongWorkers):
-    """The planner alone. A step is a tax period, and its reward the period's change in welfare.
+    """`Planner-v0`: a step is a tax period, and its reward the period's change in welfare.
 
-    The action is a choice for each bracket, or with `continuous` the rates themselves, from 0 to 1.
     `info` has the period's outcomes.
+
+    Args:
+        config: A config, a dict, a YAML file or a preset's name.
+        workers: Whatever `resolve_workers` takes.
+        continuous: The action is the rates themselves, from 0 to 1, and not a choice for each
+            bracket.
+        flat: Give each observation as one vector.
+        render_mode: `rgb_array`, `ansi`, `human` or None.
+        **sections: Override keys of `config`.
+
+    Example:
+        >>> game = PlannerEnv(workers="random", continuous=True)
+        >>> observation, info = game.reset(seed=0)
+        >>> game.step(np.full(7, 0.25))[-1]["rates"].tolist()[0]
+        0.25
     """
 
     def __init__(
@@ -120,7 +134,23 @@ class PlannerEnv(_AmongWorkers):
 
 
 class WorkerEnv(_AmongWorkers):
-    """Worker number `worker`, among the other `workers` and under a fixed `planner`."""
+    """`Worker-v0`: one worker among given others, under a fixed planner.
+
+    Args:
+        config: A config, a dict, a YAML file or a preset's name.
+        workers: Whatever `resolve_workers` takes.
+        planner: Whatever `resolve_planner` takes.
+        worker: The number of the worker that the agent plays.
+        flat: Give each observation as one vector.
+        render_mode: `rgb_array`, `ansi`, `human` or None.
+        **sections: Override keys of `config`.
+
+    Example:
+        >>> game = WorkerEnv(workers="random")
+        >>> observation, info = game.reset(seed=0)
+        >>> game.step(0)[1]
+        0.0
+    """
 
     def __init__(
         self,

@@ -181,11 +181,25 @@ def parallel_env(
     max_cycles: int | None = None,
     **sections: Any,
 ) -> GatherAndBuild:
-    """The economy in PettingZoo's parallel form. `sections` override keys of `config`.
+    """The economy in PettingZoo's parallel form.
 
-    With a fixed `planner` there are only workers; without one there is a planner agent too.
-    With `flat`, an observation is one vector, and the mask is `info["action_mask"]`.
-    `max_cycles` is PettingZoo's name for `episode_length`.
+    Args:
+        config: A config, a dict, a YAML file or a preset's name.
+        planner: Whatever `resolve_planner` takes. Without one there is an agent `planner` beside
+            `worker_0`, `worker_1`, ….
+        render_mode: `rgb_array`, `ansi`, `human` or None.
+        flat: Give each observation as one vector, and the mask as `info["action_mask"]`.
+        max_cycles: PettingZoo's name for `episode_length`.
+        **sections: Override keys of `config`.
+
+    Returns:
+        A `ParallelEnv`.
+
+    Example:
+        >>> game = parallel_env(planner="us-federal")
+        >>> observations, infos = game.reset(seed=0)
+        >>> game.agents
+        ['worker_0', 'worker_1', 'worker_2', 'worker_3']
     """
     if max_cycles is not None and sections.setdefault("episode_length", max_cycles) != max_cycles:
         raise InputError("max_cycles is another name for episode_length; give only one of them")
@@ -193,5 +207,19 @@ def parallel_env(
 
 
 def env(config: Source = None, **options: Any) -> Any:
-    """The economy in PettingZoo's turn-by-turn (AEC) form. Takes what `parallel_env` takes."""
+    """The economy in PettingZoo's turn-by-turn (AEC) form.
+
+    Args:
+        config: A config, a dict, a YAML file or a preset's name.
+        **options: Those of `parallel_env`.
+
+    Returns:
+        An `AECEnv`.
+
+    Example:
+        >>> game = env()
+        >>> game.reset(seed=0)
+        >>> game.agent_selection
+        'worker_0'
+    """
     return OrderEnforcingWrapper(TurnByTurn(parallel_env(config, **options)))

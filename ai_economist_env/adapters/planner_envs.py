@@ -29,6 +29,21 @@ class PlannerVectorEnv(VectorEnv[Any, Any, Any]):
     As in Gymnasium's own vector environments, the step after an episode's last one ignores its
     actions and resets. `reset` takes one seed, or one for each world: worlds with the same seed
     share their luck, and their workers' too.
+
+    Args:
+        config: A config, a dict, a YAML file or a preset's name.
+        num_envs: The number of worlds.
+        workers: Whatever `resolve_workers` takes.
+        continuous: The action is the rates themselves, from 0 to 1, and not a choice for each
+            bracket.
+        flat: Give each observation as one vector.
+        threads: How many share each step.
+        **sections: Override keys of `config`.
+
+    Example:
+        >>> games = PlannerVectorEnv(num_envs=3, workers="random")
+        >>> games.action_space.shape
+        (3, 7)
     """
 
     metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
@@ -84,7 +99,15 @@ class PlannerVectorEnv(VectorEnv[Any, Any, Any]):
 class PlannerParallelEnv(ParallelEnv):  # type: ignore[misc]
     """`Planner-v0` with the one agent `planner`, for libraries that take only PettingZoo.
 
-    It takes `Planner-v0`'s options. Unless `continuous=False`, the action is a `Box` of rates.
+    Args:
+        config: A config, a dict, a YAML file or a preset's name.
+        continuous: The action is the rates themselves, from 0 to 1, and not a choice for each
+            bracket.
+        **options: Those of `PlannerEnv`.
+
+    Example:
+        >>> PlannerParallelEnv(workers="random").possible_agents
+        ['planner']
     """
 
     metadata = {**PlannerEnv.metadata, "name": "ai_economist_planner_v0", "is_parallelizable": True}  # noqa: RUF012

@@ -24,8 +24,17 @@ _WORLDS_SHOWN = 4
 class WorkersVecEnv(VecEnv):  # type: ignore[misc]
     """`worlds` × workers environments for one shared policy, with MaskablePPO's `action_masks()`.
 
-    Observations are flat, or with `flat=False` a dict for `MultiInputPolicy`. Episodes terminate
-    and are never truncated, so nothing bootstraps from a `terminal_observation`, and none is given.
+    Episodes terminate and are never truncated, so nothing bootstraps from a
+    `terminal_observation`, and none is given.
+
+    Args:
+        worlds: An economy that has a fixed planner.
+        flat: Give vectors, and not a dict for `MultiInputPolicy`.
+
+    Example:
+        >>> from ai_economist_env import batched_env
+        >>> WorkersVecEnv(batched_env(num_worlds=2)).num_envs
+        8
     """
 
     render_mode = "rgb_array"

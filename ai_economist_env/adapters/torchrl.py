@@ -42,6 +42,18 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
     shaped (worlds, 1). Each has `observation`, `map`, `action_mask`, `action` and `reward`; `state`
     is for a centralised critic. The planner's action is one categorical per bracket, with a mask
     shaped (worlds, 1, brackets, choices).
+
+    Args:
+        config: A config, a dict, a YAML file or a preset's name.
+        num_worlds: The size of the batch.
+        planner: Whatever `resolve_planner` takes, or None for a planner agent.
+        threads: How many share each step.
+        device: Where the tensors are put.
+        **sections: Override keys of `config`.
+
+    Example:
+        >>> list(TorchRLEnv(num_worlds=2).group_map)
+        ['worker', 'planner']
     """
 
     def __init__(

@@ -71,7 +71,7 @@ class Economy(Protocol):
         clock: By world, `step` (taken in this episode), `episode` (from 1) and `stream` (the key
             of the world's random numbers, uint64). Read it only.
 
-    Examples:
+    Example:
         >>> from ai_economist_env import Economy, make_economy
         >>> isinstance(make_economy(), Economy)
         True

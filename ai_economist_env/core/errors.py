@@ -6,7 +6,16 @@ from importlib.util import find_spec
 
 
 class InputError(ValueError):
-    """A user's mistake. The message is one line that names the cause and the fix."""
+    """A user's mistake. The message is one line that names the cause and the fix.
+
+    Example:
+        >>> from ai_economist_env import TaxSchedule
+        >>> try:
+        ...     TaxSchedule([0, 10], [0.1])
+        ... except InputError as error:
+        ...     print(error)
+        rates: there are 1 for 2 cutoffs; give one for each bracket
+    """
 
 
 class MissingExtraError(ImportError):
@@ -18,7 +27,13 @@ class SolverError(RuntimeError):
 
 
 class ValidityWarning(UserWarning):
-    """Something was assumed or changed that bears on a result. Commands show it as a note."""
+    """Something was assumed or changed that bears on a result. Commands show it as a note.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", ValidityWarning)  # stop at any such note
+    """
 
 
 def unknown_name(kind: str, name: object, valid: Iterable[str]) -> str:

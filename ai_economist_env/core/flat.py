@@ -22,7 +22,7 @@ def flatten(observation: Mapping[str, Any]) -> NDArray[np.float32]:
     Returns:
         The features followed by the map, in a new array. Leading batch axes are kept.
 
-    Examples:
+    Example:
         >>> flatten({"observation": np.ones(2), "map": np.zeros((1, 1, 3))}).tolist()
         [1.0, 1.0, 0.0, 0.0, 0.0]
     """
@@ -40,7 +40,7 @@ def flat_space(space: Any) -> spaces.Box:
     Returns:
         A `Box` with the bounds of the parts.
 
-    Examples:
+    Example:
         >>> flat_space({"observation": spaces.Box(0, 1, (2,)), "map": spaces.Box(0, 1, (2, 2))})
         Box(0.0, 1.0, (6,), float32)
     """

@@ -48,7 +48,7 @@ class BatchedEnv:
         auto_reset: Reset a world in the step that ends it, so that the observation returned is
             the next episode's first.
 
-    Examples:
+    Example:
         >>> worlds = BatchedEnv(load_config(), num_worlds=2)
         >>> observation, info = worlds.reset(seed=0)
         >>> worlds.step(np.zeros((2, 4), int))[1].shape
@@ -449,7 +449,7 @@ def batched_env(
     Returns:
         The worlds, ready for `reset`.
 
-    Examples:
+    Example:
         >>> batched_env(num_worlds=8, workers={"count": 10}).num_workers
         10
     """

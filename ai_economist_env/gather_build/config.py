@@ -113,7 +113,12 @@ class MarketConfig(Section):
 
 
 class EconomyConfig(Section):
-    """Everything that defines an economy but its planner."""
+    """Everything that defines Gather-and-Build but its planner. Its fields are a config's keys.
+
+    Example:
+        >>> EconomyConfig(workers={"count": 10}).workers.count
+        10
+    """
 
     episode_length: int = Field(default=1000, ge=1, le=MAX_STEPS)
     """Steps per episode."""
@@ -157,7 +162,19 @@ class EconomyConfig(Section):
 
 
 def load_config(config: Source = None, **sections: Any) -> EconomyConfig:
-    """An `EconomyConfig` from one, a dict, a YAML path or a preset's name, with overrides."""
+    """The checked settings of Gather-and-Build.
+
+    Args:
+        config: A config, a dict, a YAML file or a preset's name. None gives the paper's economy.
+        **sections: Override keys of `config`.
+
+    Returns:
+        An `EconomyConfig`.
+
+    Example:
+        >>> load_config(tax={"period": 50}).tax.period
+        50
+    """
     if isinstance(config, EconomyConfig) and not sections:
         return config
     return load_settings(EconomyConfig, "economy", config, sections)

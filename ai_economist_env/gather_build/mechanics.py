@@ -15,6 +15,15 @@ class Mechanic:
 
     Its actions follow the built-in ones, and its features follow the built-in features. It keeps
     its state in its own attributes, and may change the fields of `worlds.state.workers`.
+
+    Example:
+        >>> from ai_economist_env import batched_env
+        >>> class Job(Mechanic):
+        ...     actions = ("work",)
+        ...     def step(self, worlds, chosen):
+        ...         worlds.state.workers["coin"] += 2.0 * chosen[..., 0]
+        >>> batched_env(num_worlds=1, mechanics=[Job]).action_names[-1]
+        'work'
     """
 
     actions: tuple[str, ...] = ()

@@ -52,20 +52,55 @@ RESOURCE_NAMES = ("stone", "wood")
 
 
 def action_names(config: EconomyConfig, mechanics: Sequence[Mechanic] = ()) -> list[str]:
-    """A worker's actions, by number."""
+    """A worker's actions, by number.
+
+    Args:
+        config: The economy.
+        mechanics: Instances of its extra rules, whose names come last.
+
+    Returns:
+        The name of each.
+
+    Example:
+        >>> action_names(EconomyConfig())[:3]
+        ['noop', 'build', 'bid_stone_0']
+    """
     extra = [name for mechanic in mechanics for name in mechanic.actions]
     return ["noop", "build", *_queue_names(config), *MOVES, *extra]
 
 
 def feature_names(config: EconomyConfig, mechanics: Sequence[Mechanic] = ()) -> list[str]:
-    """The elements of a worker's `observation`."""
+    """The elements of a worker's `observation`.
+
+    Args:
+        config: The economy.
+        mechanics: Instances of its extra rules, whose names come last.
+
+    Returns:
+        The name of each, in order.
+
+    Example:
+        >>> feature_names(EconomyConfig())[:2]
+        ['stone', 'wood']
+    """
     book = [f"{whose}_{queue}" for whose in ("others", "own") for queue in _queue_names(config)]
     extra = [name for mechanic in mechanics for name in mechanic.features]
     return [*OWN_FEATURES, *_public_names(config), *book, *extra]
 
 
 def planner_feature_names(config: EconomyConfig) -> list[str]:
-    """The elements of the planner's `observation`."""
+    """The elements of the planner's `observation`.
+
+    Args:
+        config: The economy.
+
+    Returns:
+        The name of each, in order.
+
+    Example:
+        >>> planner_feature_names(EconomyConfig())[-1]
+        'worker_3_last_marginal_rate'
+    """
     workers = range(config.workers.count)
     return [
         *_public_names(config),

@@ -18,14 +18,27 @@ MAX_TABLE_BYTES = 1024 * MEGABYTE
 
 @dataclass(frozen=True, eq=False)
 class Table(Mapping[str, NDArray[Any]]):
-    """A mapping from the names that were asked for to arrays of float64, or of str objects."""
+    """A mapping from the names that were asked for to arrays of float64, or of str objects.
+
+    Args:
+        origin: What errors call the file.
+        columns: The arrays, by name.
+        rows: Of each record, the row that a spreadsheet shows it in.
+        percent: The columns written as percentages; they hold fractions here.
+        headings: All that the file has, as written.
+        sources: The heading of each column read.
+
+    Example:
+        >>> table = Table("people.csv", {"age": np.array([30.0])}, np.array([2]), frozenset())
+        >>> table.require("age", table["age"] >= 0, "must not be negative")
+    """
 
     origin: str
     columns: dict[str, NDArray[Any]]
-    rows: NDArray[np.intp]  # of each record, the row that a spreadsheet shows it in
-    percent: frozenset[str]  # columns written as percentages; they hold fractions here
-    headings: Sequence[str] = ()  # all that the file has, as written
-    sources: Mapping[str, str] = field(default_factory=dict)  # the heading of each column read
+    rows: NDArray[np.intp]
+    percent: frozenset[str]
+    headings: Sequence[str] = ()
+    sources: Mapping[str, str] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
@@ -57,12 +70,28 @@ def read_table(
     aliases: Mapping[str, Sequence[str]] | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Table:
-    """Read the `required` columns and those `optional` ones that the file has.
+    """Read named columns of a CSV, TSV, Parquet or Stata file, or of a workbook's sheet.
 
-    Columns hold finite numbers, except those named in `text`. Only those named in `blank` may
-    have empty cells, which become NaN or "". `aliases` gives a column's other accepted headings.
-    `columns` gives the user's own heading for a name, which the file must then have.
     Rows that are empty throughout are skipped; any other row is either read or refused.
+
+    Args:
+        path: The file.
+        required: Columns that it must have.
+        optional: Columns to read if it has them.
+        text: Columns of text. All others hold finite numbers.
+        blank: Columns that may have empty cells, which become NaN or "".
+        aliases: A column's other accepted headings.
+        columns: The user's own heading for a name, which the file must then have.
+
+    Returns:
+        A `Table` of the columns found.
+
+    Example:
+        >>> from pathlib import Path
+        >>> path = Path("people.csv")
+        >>> _ = path.write_text("Age,Income\\n30,1200\\n")
+        >>> read_table(path, ["income"])["income"].tolist()
+        [1200.0]
     """
     from ai_economist_env.reading import cells, sheets, totals  # Arrow is slow to import
 

@@ -28,7 +28,21 @@ _NOT_TEXT = {
 
 
 def read_text(path: str | PathLike[str], *, limit: int = TEXT_LIMIT) -> str:
-    """The text of a file of at most `limit` bytes, with "\\n" for every kind of line end."""
+    """Read a text file in any common encoding.
+
+    Args:
+        path: The file.
+        limit: The most bytes that it may have.
+
+    Returns:
+        Its text, with a line feed for every kind of line end.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("note.txt").write_text("café", encoding="utf-16")
+        >>> read_text("note.txt")
+        'café'
+    """
     return decode(read_bytes(path, limit), str(path))
 
 

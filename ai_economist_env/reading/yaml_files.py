@@ -64,7 +64,21 @@ class _Dumper(yaml.SafeDumper):
 
 
 def read_yaml(path: str | PathLike[str], *, percent: Callable[[float], Any] = float) -> Any:
-    """The values in a YAML or JSON file."""
+    """Read a YAML or JSON file.
+
+    Args:
+        path: The file.
+        percent: Applied to what was written as a percentage: `30%` becomes `percent(0.3)`.
+
+    Returns:
+        Its values.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("tax.yaml").write_text("rate: 30%")
+        >>> read_yaml("tax.yaml")
+        {'rate': 0.3}
+    """
     content = read_bytes(path, TEXT_LIMIT)
     text = decode(content, str(path))
     values = parse_yaml(text, str(path), percent=percent)
@@ -73,7 +87,20 @@ def read_yaml(path: str | PathLike[str], *, percent: Callable[[float], Any] = fl
 
 
 def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = float) -> Any:
-    """The values in `text`. Errors name `origin`. `30%` becomes `percent(0.3)`."""
+    """Parse YAML or JSON.
+
+    Args:
+        text: The document.
+        origin: What errors call it.
+        percent: Applied to what was written as a percentage: `30%` becomes `percent(0.3)`.
+
+    Returns:
+        Its values.
+
+    Example:
+        >>> parse_yaml("rates: [10%, 0.2]", "example")
+        {'rates': [0.1, 0.2]}
+    """
     if text.count(",") + text.count("\n") > MAX_VALUES:  # refuse before the slow parse
         raise InputError(f"{origin}: more than the limit of {MAX_VALUES} values or lines")
     try:
@@ -102,7 +129,18 @@ def parse_yaml(text: str, origin: str, *, percent: Callable[[float], Any] = floa
 
 
 def dump_yaml(values: Any) -> str:
-    """YAML that `parse_yaml` reads back as `values`."""
+    """Write values as YAML.
+
+    Args:
+        values: Dicts, lists, numbers and text.
+
+    Returns:
+        Text that `parse_yaml` reads back as `values`.
+
+    Example:
+        >>> print(dump_yaml({"rate": 0.3}), end="")
+        rate: 0.3
+    """
     return yaml.dump(values, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=96)
 
 

@@ -36,7 +36,19 @@ class _Header(Section):
 
 
 def save_record(record: Record, path: str | PathLike[str]) -> None:
-    """Write `record` in one step, replacing any file at `path`."""
+    """Write a record in one step.
+
+    Args:
+        record: What to write.
+        path: The `.npz` file. Any that is there is replaced.
+
+    Example:
+        >>> from ai_economist_env.records import record_episode
+        >>> record = record_episode(workers="random", config={"episode_length": 5})
+        >>> from pathlib import Path
+        >>> path = Path("episode.npz")
+        >>> save_record(record, path)
+    """
     header = {name: getattr(record, name) for name in _Header.model_fields}
     header = {"format": FORMAT, "version": VERSION, **header, "config": _plain(record.config)}
     try:
@@ -49,7 +61,23 @@ def save_record(record: Record, path: str | PathLike[str]) -> None:
 
 
 def load_record(path: str | PathLike[str]) -> Record:
-    """Read a record. No code that it names is imported."""
+    """Read a record. No code that it names is imported.
+
+    Args:
+        path: A file that `save_record` wrote.
+
+    Returns:
+        The `Record`.
+
+    Example:
+        >>> from ai_economist_env.records import record_episode
+        >>> record = record_episode(workers="random", config={"episode_length": 5})
+        >>> from pathlib import Path
+        >>> path = Path("episode.npz")
+        >>> save_record(record, path)
+        >>> load_record(path) == record
+        True
+    """
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file")
     try:

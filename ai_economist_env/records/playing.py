@@ -27,7 +27,22 @@ def record_episode(
     seed: int = 0,
     on_step: OnStep | None = None,
 ) -> Record:
-    """Play one episode. `on_step` sees the world at the start and after every step."""
+    """Play one episode of Gather-and-Build.
+
+    Args:
+        planner: Whatever `resolve_planner` takes.
+        workers: Whatever `resolve_workers` takes.
+        config: A config, a dict, a YAML file or a preset's name.
+        seed: Of the world and of the workers.
+        on_step: Called with the world at the start and after every step.
+
+    Returns:
+        Its `Record`.
+
+    Example:
+        >>> record_episode("us-federal", "random", {"episode_length": 5})
+        <Record of 5 steps of 4 workers>
+    """
     worlds = BatchedEnv(load_config(config), 1, planner, auto_reset=False)
     policy = resolve_workers(workers)
     observation, _ = worlds.reset(seed)
@@ -44,10 +59,20 @@ def record_episode(
 
 
 def replay(record: Record, *, on_step: OnStep | None = None, trust_code: bool = False) -> Record:
-    """Run the record's actions and rates through the economy again, and return what happens.
+    """Run a record's actions and rates through the economy again.
 
-    It is an error if that is not what the record says. Mechanics and redistribution rules that the
-    record names as `module:name` are imported only with `trust_code`.
+    Args:
+        record: What to replay.
+        on_step: Called with the world at the start and after every step.
+        trust_code: Import the mechanics and redistribution rules that it names as `module:name`.
+
+    Returns:
+        What happens. It is an `InputError` if that is not what the record says.
+
+    Example:
+        >>> record = record_episode(workers="random", config={"episode_length": 5})
+        >>> replay(record) == record
+        True
     """
     config = _runnable(record.config, trust_code)
     worlds = BatchedEnv(config, 1, TaxSchedule([0], [0]), auto_reset=False)

@@ -38,20 +38,40 @@ ARRAYS: dict[str, np.dtype[Any]] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
-    """One episode, or its beginning. Row t of `steps` and `stocked` is the state after t steps."""
+    """One episode, or its beginning. Row t of `steps` and `stocked` is the state after t steps.
 
-    config: EconomyConfig  # with the map's rows as its layout
-    stream: int  # the world's random stream
-    episode: int  # which of that stream's episodes it is, from 1
+    Args:
+        config: The economy, with the map's rows as its layout.
+        stream: The world's random stream.
+        episode: Which of that stream's episodes it is, from 1.
+        labor_weight: The share of labor that its rewards count.
+        action_names: A worker's actions, by number.
+        skills: (workers,).
+        steps: (length + 1, workers); row 0 has the action 0.
+        trades: (trades,).
+        taxes: (taxed periods, workers).
+        rates: (periods begun, brackets).
+        stocked: (length + 1, bytes), a bit for each source, in the map's reading order.
+        notes: Anything that JSON can hold.
+
+    Example:
+        >>> from ai_economist_env.records import record_episode
+        >>> len(record_episode(workers="random", config={"episode_length": 5}).tables()["steps"])
+        24
+    """
+
+    config: EconomyConfig
+    stream: int
+    episode: int
     labor_weight: float
     action_names: tuple[str, ...]
-    skills: Array  # (workers,)
-    steps: Array  # (length + 1, workers); row 0 has the action 0
-    trades: Array  # (trades,)
-    taxes: Array  # (taxed periods, workers)
-    rates: Array  # (periods begun, brackets)
-    stocked: Array  # (length + 1, bytes) a bit for each source, in the map's reading order
-    notes: dict[str, Any] = field(default_factory=dict)  # anything that JSON can hold
+    skills: Array
+    steps: Array
+    trades: Array
+    taxes: Array
+    rates: Array
+    stocked: Array
+    notes: dict[str, Any] = field(default_factory=dict)
 
     @property
     def length(self) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Array
+from ai_economist_env.core.economy import Economy
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_env.gather_build.config import EconomyConfig
@@ -15,11 +16,12 @@ from ai_economist_env.records.record import ARRAYS, MAX_WORKER_STEPS, Record
 _MAX_SOURCE_STEPS = 2**31
 
 
-def fits_a_record(worlds: BatchedEnv) -> bool:
-    """Whether an episode of `worlds` is within the limits of a record."""
+def fits_a_record(worlds: Economy) -> bool:
+    """Whether `worlds` is Gather-and-Build, with episodes within the limits of a record."""
     steps = worlds.config.episode_length
     return (
-        steps * worlds.num_workers <= MAX_WORKER_STEPS
+        isinstance(worlds, BatchedEnv)
+        and steps * worlds.num_workers <= MAX_WORKER_STEPS
         and steps * len(worlds.rules.sources) <= _MAX_SOURCE_STEPS
     )
 
@@ -27,7 +29,18 @@ def fits_a_record(worlds: BatchedEnv) -> bool:
 class Recorder:
     """Make it just after `worlds.reset()`, and call `capture` after every `worlds.step`.
 
-    `worlds` must keep its final state: make it with `BatchedEnv(…, auto_reset=False)`.
+    Args:
+        worlds: They must keep their final state: make them with `auto_reset=False`.
+        world: Which of them to record.
+
+    Example:
+        >>> worlds = BatchedEnv(EconomyConfig(), 1, auto_reset=False)
+        >>> _ = worlds.reset(seed=0)
+        >>> recorder = Recorder(worlds)
+        >>> _ = worlds.step([[0, 0, 0, 0]])
+        >>> recorder.capture()
+        >>> recorder.record()
+        <Record of 1 steps of 4 workers>
     """
 
     def __init__(self, worlds: BatchedEnv, world: int = 0) -> None:

@@ -22,7 +22,13 @@ _SAME_CUTOFF = 2e-3  # relative
 
 
 class ClippedRateWarning(ValidityWarning):
-    """A rate was moved into 0–100%, so the tax due above that bracket is not preserved."""
+    """A rate was moved into 0–100%, so the tax due above that bracket is not preserved.
+
+    Example:
+        >>> with warnings.catch_warnings(action="ignore", category=ClippedRateWarning):
+        ...     from_function(lambda income: 2 * income, [0])
+        TaxSchedule([0.0], [1.0])
+    """
 
 
 def from_function(
@@ -34,10 +40,22 @@ def from_function(
     mean_income: float | None = None,
     source: Mapping[str, Any] | None = None,
 ) -> TaxSchedule:
-    """The schedule on `cutoffs` that agrees with `tax`, in its currency, at each of them.
+    """The schedule that agrees with a tax function at each cutoff.
 
-    `tax` maps an income, or an array of incomes, to the net tax; `-tax(0)` becomes the grant. The
-    top rate is averaged up to the income `top`. With `clip=False`, rates outside 0–100% are kept.
+    Args:
+        tax: Maps an income, or an array of incomes, to the net tax. `-tax(0)` becomes the grant.
+        cutoffs: Where each bracket starts, in the function's currency.
+        top: The income up to which the top rate is averaged; twice the last cutoff if left out.
+        clip: Move rates outside 0–100% into that range, with a `ClippedRateWarning`.
+        mean_income: Mean income in that currency, unless it is coin.
+        source: Where it came from.
+
+    Returns:
+        A `TaxSchedule` on `cutoffs`.
+
+    Example:
+        >>> from_function(lambda income: income**2 / 100, [0, 10])
+        TaxSchedule([0.0, 10.0], [0.1, 0.3])
     """
     edges = bracket_edges(cutoffs, top, mean_income)
     due = _evaluate(tax, edges)
@@ -54,11 +72,23 @@ def from_function(
 def to_economy(
     schedule: TaxSchedule, cutoffs: ArrayLike, mean_income: float, *, scale: float = 1.0
 ) -> TaxSchedule:
-    """`schedule` in coin, on the `cutoffs` of an economy whose workers earn `mean_income` a period.
+    """A schedule in coin, on an economy's brackets.
 
-    A schedule with a mean income of its own is rescaled so that the two means coincide; any other
-    is in coin already, and its cutoffs are multiplied by `scale` unless they are `cutoffs`. The
-    grant is dropped, as the economy hands all revenue back as a lump sum.
+    The grant is dropped, as the economy hands all revenue back as a lump sum.
+
+    Args:
+        schedule: One with a mean income of its own is rescaled so that the two means coincide. Any
+            other is in coin already.
+        cutoffs: The economy's.
+        mean_income: What the economy's workers earn in a period, on average.
+        scale: Multiplies the cutoffs of a schedule in coin, unless they are `cutoffs`.
+
+    Returns:
+        A `TaxSchedule` on `cutoffs`, with rates from 0 to 1.
+
+    Example:
+        >>> to_economy(TaxSchedule([0, 20_000], [0, 0.5], mean_income=40_000), [0, 40], 80)
+        TaxSchedule([0.0, 40.0], [0.0, 0.5])
     """
     edges = bracket_edges(cutoffs, None, mean_income)
     starts = cutoffs_in_coin(schedule, edges[:-1], mean_income, scale)

@@ -31,6 +31,17 @@ class Conversion:
     `changes` has a sentence for each of these that happened: `unreached`, `rescaled`, `averaged`,
     `cut_off`, `clipped` and `grant_dropped`. It is empty if the tax played is the tax given.
     `str()` joins the sentences, with the given rates beside the ones played.
+
+    Args:
+        given: The schedule or timetable as it was given.
+        played: The same on the economy's brackets.
+        cutoffs_in_coin: Where the given brackets start in the economy.
+        changes: The sentences, by kind.
+
+    Example:
+        >>> from ai_economist_env import load_config
+        >>> list(enter(TaxSchedule([0], [1.5]), load_config(), None).changes)
+        ['clipped']
     """
 
     given: TaxSchedule | Timetable

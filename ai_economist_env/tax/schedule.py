@@ -19,12 +19,19 @@ MAX_BRACKETS = 10_000
 
 
 class TaxSchedule:
-    """Marginal `rates`, as fractions, that each apply from their cutoff up to the next.
+    """Marginal rates that each apply from their cutoff up to the next.
 
-    `mean_income` says that the schedule is in a currency of its own, in which the people it was
-    made for earn that much on average. `grant` is paid to everyone, so the tax at zero income is
-    `-grant`. `source` records where it came from, and has no part in comparisons. Rates may lie
-    outside 0 to 1; entering the economy clips them.
+    Args:
+        cutoffs: Where each bracket starts, rising from 0.
+        rates: As fractions. They may lie outside 0 to 1; entering an economy clips them.
+        mean_income: Says that the schedule is in a currency of its own, in which the people it was
+            made for earn that much on average.
+        grant: Paid to everyone, so the tax at zero income is `-grant`.
+        source: Where it came from. It has no part in comparisons.
+
+    Example:
+        >>> TaxSchedule([0, 50], [0.1, 0.5]).tax(100)
+        30.0
     """
 
     __slots__ = ("_cutoffs", "_due", "_grant", "_mean_income", "_rates", "_source")
@@ -62,10 +69,12 @@ class TaxSchedule:
 
     @property
     def mean_income(self) -> float | None:
+        """Mean income in its own currency, or None if it is in coin."""
         return self._mean_income
 
     @property
     def grant(self) -> float:
+        """What everyone is paid."""
         return self._grant
 
     @property

@@ -15,19 +15,24 @@ from ai_economist_env.core.protocols import PlannerView
 from ai_economist_env.tax.files.storage import read_rates, save_rates
 from ai_economist_env.tax.schedule import TaxSchedule
 
-__all__ = ["Timetable"]
-
 MAX_RATES = 50_000
 
 
 class Timetable:
     """A planner that plays row t of `rates` in tax period t, whatever the workers do.
 
-    `rates` is shaped (periods, brackets), and all periods share `cutoffs`. The other arguments
-    are those of `TaxSchedule`. An economy with another number of periods refuses it.
+    An economy with another number of periods refuses it.
 
-    >>> Timetable([0, 50], [[0.1, 0.5], [0.1, 0.2]]).schedules[1].tax(100)
-    15.0
+    Args:
+        cutoffs: Where each bracket starts, in every period.
+        rates: Marginal rates as fractions, (periods, brackets).
+        mean_income: Mean income in the timetable's own currency, if it is not in coin.
+        grant: Paid to everyone in each period.
+        source: Where it came from.
+
+    Example:
+        >>> Timetable([0, 50], [[0.1, 0.5], [0.1, 0.2]]).schedules[1].tax(100)
+        15.0
     """
 
     __slots__ = ("_schedules",)
@@ -78,10 +83,12 @@ class Timetable:
 
     @property
     def mean_income(self) -> float | None:
+        """Mean income in its own currency, or None if it is in coin."""
         return self._schedules[0].mean_income
 
     @property
     def grant(self) -> float:
+        """What everyone is paid."""
         return self._schedules[0].grant
 
     @property

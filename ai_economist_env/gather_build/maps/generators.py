@@ -17,7 +17,20 @@ Grid = NDArray[np.str_]
 
 
 def quadrant(height: int, width: int, rng: np.random.Generator) -> list[str]:
-    """A cross of water with a gap in each arm: wood along the top, stone down the left."""
+    """A cross of water with a gap in each arm: wood along the top, stone down the left.
+
+    Args:
+        height: Rows, at least 5.
+        width: Columns, at least 5.
+        rng: Places the sources.
+
+    Returns:
+        Rows of `. W S @`.
+
+    Example:
+        >>> "".join(quadrant(25, 25, np.random.default_rng(0))).count("W")
+        20
+    """
     grid, count = _land(height, width)
     row, column = height // 2, width // 2
     grid[row, _wall(width)] = "@"
@@ -31,14 +44,40 @@ def quadrant(height: int, width: int, rng: np.random.Generator) -> list[str]:
 
 
 def uniform(height: int, width: int, rng: np.random.Generator) -> list[str]:
-    """Open land, on which every cell is as likely as any other to be a source."""
+    """Open land, on which every cell is as likely as any other to be a source.
+
+    Args:
+        height: Rows, at least 5.
+        width: Columns, at least 5.
+        rng: Places the sources.
+
+    Returns:
+        Rows of `. W S @`.
+
+    Example:
+        >>> "".join(uniform(25, 25, np.random.default_rng(0))).count("W")
+        20
+    """
     grid, count = _land(height, width)
     grid.flat[rng.choice(grid.size, 2 * count, replace=False)] = np.repeat(["W", "S"], count)
     return _rows(grid)
 
 
 def split(height: int, width: int, rng: np.random.Generator) -> list[str]:
-    """Wood in the north and stone in the south, parted by water with two gaps."""
+    """Wood in the north and stone in the south, parted by water with two gaps.
+
+    Args:
+        height: Rows, at least 5.
+        width: Columns, at least 5.
+        rng: Places the sources.
+
+    Returns:
+        Rows of `. W S @`.
+
+    Example:
+        >>> "".join(split(25, 25, np.random.default_rng(0))).count("W")
+        20
+    """
     grid, count = _land(height, width)
     row = height // 2
     grid[row, _wall(width)] = "@"

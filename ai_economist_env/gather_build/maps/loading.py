@@ -29,10 +29,20 @@ _AS_LAND = str.maketrans(" \u00a0A", "...")  # Foundation's spaces, and its unus
 def load_layout(
     layout: Layout, *, size: Sequence[int] | None = None, seed: int = 0
 ) -> tuple[str, ...]:
-    """Equal rows of `. W S @` from a built-in name, a map file, rows, or a generator.
+    """A checked map. At 25×25 and seed 0, `quadrant` is a fixed one.
 
-    A generator is a callable `(height, width, rng) -> rows` or its `module:name`. It gets `size`,
-    (height, width), and a stream made from `seed`. At 25×25 and seed 0, `quadrant` is a fixed map.
+    Args:
+        layout: A built-in name, a map file, rows, or a generator: a callable `(height, width, rng)
+            -> rows`, or its `module:name`.
+        size: The (height, width) that a generator gets.
+        seed: Of the stream that a generator gets.
+
+    Returns:
+        Equal rows of `. W S @`.
+
+    Example:
+        >>> load_layout(["w.", "@s"])
+        ('W.', '@S')
     """
     shape = None if size is None else _checked_size(size)
     origin = _KEY

@@ -1,10 +1,6 @@
 """Reads the configs of Foundation, the AI Economist's original simulator."""
 
-from ai_economist_env.reading.foundation.economy import (
-    economy_values,
-    is_foundation,
-    translate_economy,
-)
-from ai_economist_env.reading.foundation.keys import Keys
-
-__all__ = ["Keys", "economy_values", "is_foundation", "translate_economy"]
+from .economy import economy_values as economy_values
+from .economy import is_foundation as is_foundation
+from .economy import translate_economy as translate_economy
+from .keys import Keys as Keys
