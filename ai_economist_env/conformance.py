@@ -55,7 +55,9 @@ def _play(worlds: Economy, first_world: int, rate: float, restarts: bool = False
     observation, _ = worlds.reset(0, first_world=first_world)
     start = worlds.outcomes()
     for name in OUTCOMES:
-        _require(np.shape(start.get(name)) == shape, f"the outcome {name} must be shaped {shape}")
+        _require(
+            np.shape(start.get(name, ())) == shape, f"the outcome {name} must be shaped {shape}"
+        )
     kept, earned, planner_earned = copy.deepcopy(start), np.zeros(shape), np.zeros(shape[0])
     for step in range(1, config.episode_length + 1):
         _check_views(worlds, observation)
@@ -92,12 +94,15 @@ def _check_views(worlds: Economy, observation: Any) -> None:
     planner["action_mask"] = tuple(planner["action_mask"])
     for who in range(worlds.num_workers):
         seen = {key: part[-1, who] for key, part in observation.items()}
-        _require(seen in worlds.observation_space, "a worker's observation must be in its space")
+        _require(
+            worlds.observation_space.contains(seen), "a worker's observation must be in its space"
+        )
     sizes = observation["observation"].shape[-1], worlds.action_space.n
     named = sizes == (len(worlds.feature_names), len(worlds.action_names))
     _require(named, "each feature and each action must have a name")
     _require(observation["action_mask"][..., 0].all(), "action 0 must always be legal")
-    _require(planner in worlds.planner_observation_space, "the planner's view must be in its space")
+    inside = worlds.planner_observation_space.contains(planner)
+    _require(inside, "the planner's view must be in its space")
     _require(worlds.critic_state()[-1] in worlds.state_space, "critic_state must be in state_space")
 
 

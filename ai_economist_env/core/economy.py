@@ -60,11 +60,6 @@ class Economy(Protocol):
         planner: What `resolve_planner` returned, or None if the planner acts through `step`.
         action_names: A worker's actions, by number.
         feature_names: The elements of a worker's `observation`.
-        observation_space: Of one worker.
-        action_space: Of one worker.
-        planner_observation_space: Of one world's planner.
-        planner_action_space: A choice for each bracket.
-        state_space: Of one row of `critic_state`.
         rate_cap: No period starts with a higher rate. It is 1 unless set.
         labor_weight: The share of labor that the workers' rewards count. It is 1 unless set.
         rates: The marginal rates in force, (worlds, brackets). Read it only.
@@ -83,15 +78,30 @@ class Economy(Protocol):
     planner: Any
     action_names: list[str]
     feature_names: list[str]
-    observation_space: spaces.Dict
-    action_space: "spaces.Discrete[Any]"
-    planner_observation_space: spaces.Dict
-    planner_action_space: spaces.MultiDiscrete
-    state_space: spaces.Box
     rate_cap: float
     labor_weight: float
     rates: Floats
     clock: Mapping[str, Array]
+
+    @property
+    def observation_space(self) -> spaces.Dict:
+        """Of one worker."""
+
+    @property
+    def action_space(self) -> "spaces.Discrete[Any]":
+        """Of one worker."""
+
+    @property
+    def planner_observation_space(self) -> spaces.Dict:
+        """Of one world's planner."""
+
+    @property
+    def planner_action_space(self) -> spaces.MultiDiscrete:
+        """A choice for each bracket."""
+
+    @property
+    def state_space(self) -> spaces.Box:
+        """Of one row of `critic_state`."""
 
     def reset(
         self, seed: Seed = None, *, first_world: ArrayLike = 0, start_steps: ArrayLike = 0
