@@ -1,4 +1,4 @@
-"""Time and memory of the paper's four reforms, from a CSV file to the report. Needs Linux.
+"""CPU time and memory of the paper's four reforms, from a CSV file to the report. Needs Linux.
 
 python benchmarks/reform.py [--tables DIR] [HOUSEHOLDS ...]
 """
@@ -8,19 +8,17 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 
 def run(*arguments: object) -> tuple[float, float]:
-    """Seconds and peak gigabytes of one command, in a process of its own."""
-    start = time.perf_counter()
+    """CPU seconds and peak gigabytes of one command, in a process of its own."""
     command = [sys.executable, "-m", "ai_economist_lab", *map(str, arguments), "--json"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{arguments[0]} failed")
-    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9
 
 
 if __name__ == "__main__":
@@ -34,4 +32,4 @@ if __name__ == "__main__":
             if not table.exists():
                 run("households", "--count", count, "--out", table)
             seconds, memory = run("reform", table, "--out", Path(scratch, str(count)))
-            print(f"{count:,} households: {seconds:.1f} s, {memory:.2f} GB")
+            print(f"{count:,} households: {seconds:.1f} CPU s, {memory:.2f} GB")

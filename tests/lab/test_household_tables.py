@@ -258,6 +258,19 @@ def test_formulas_compare_words_and_mean_the_same_in_memory():
     np.testing.assert_equal(in_memory.columns(), read.columns())
 
 
+def test_a_compared_word_is_found_however_it_is_typed_and_no_other_passes_in_silence():
+    def couples(*status):
+        columns = {"status": status, "earnings": PAY[: len(status)]}
+        names = {"weight": 1, "partner_earnings": 0, "couple": "status==married"}
+        return Households.from_columns(columns, names=names)
+
+    table = couples("Married.", " ｍarried", "single", "Single")
+    assert table.couple.tolist() == [True, True, False, False] and table.notes == ()
+    assert "count as 0: 'maried', 'single'" in couples("married", "maried", "single").notes[0]
+    with pytest.raises(InputError, match="row 2: couple must be 0 or 1"):
+        couples("married", "N/A")
+
+
 @pytest.mark.parametrize(
     ("pairs", "words"),
     [
@@ -269,7 +282,7 @@ def test_formulas_compare_words_and_mean_the_same_in_memory():
         (["weight=1", "earnings=pey"], "did you mean 'pay'"),
         (["weight=1", "earnings=pay/0"], "divides by 0"),
         (["weight=1", "earnings=pay/1000"], 'earnings="pay/1000"'),
-        (["weight=1", "earnings=pay", "couple=sex==X"], "the column has 'F'"),
+        (["weight=1", "earnings=pay", "couple=sex==X"], "the column has 'f'"),
         (["weight=1", "earnings=sex"], "'F' is not a number"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import operator
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ _OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "*": operator.mul,
     "/": operator.truediv,
 }
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "null")
 _NUMBER = r"-?\d{1,15}(?:\.\d+)?"
 _WITH_NUMBER = re.compile(rf"(.+?)\s*(==|!=|<=|>=|<|>|\*|/)\s*({_NUMBER})")
 _WITH_WORD = re.compile(r"(.+?)\s*(==|!=)\s*(.+)")
@@ -45,10 +47,16 @@ class Formula(NamedTuple):
         if self.operation is None:
             return cells
         if isinstance(self.operand, str):
-            words = np.strings.lower(np.strings.strip(cells.astype(str)))
-            met = _OPERATIONS[self.operation](words, self.operand.lower())
-            return np.where(words == "", np.nan, met)
+            distinct, places = np.unique(cells.astype(str), return_inverse=True)
+            words = np.array([word_of(cell) for cell in distinct.tolist()])
+            met = _OPERATIONS[self.operation](words, word_of(self.operand))
+            return np.where(np.isin(words, _MISSING), np.nan, met)[places]
         return np.where(np.isnan(cells), np.nan, _OPERATIONS[self.operation](cells, self.operand))
+
+
+def word_of(cell: str) -> str:
+    """A cell without what typing varies: case, width, spaces and a full stop."""
+    return unicodedata.normalize("NFKC", cell).casefold().strip().rstrip(".")
 
 
 def parse_formulas(

@@ -40,11 +40,11 @@ class Reading(NamedTuple):
 
 def checked(found: Found, model: LabourSupply | None, drop_unmatched: bool) -> dict[str, Any]:
     """The fields of `Households`."""
-    table = found.table
-    notes: list[str] = []
+    table, notes = found.table, list(found.notes)
     _check_whole(table)
     if drop_unmatched:
-        table, notes = _without_unmatched(table)
+        table, left_out = _without_unmatched(table)
+        notes += left_out
     found = found._replace(table=table)
     everyone = np.ones(table.rows.size, dtype=np.bool_)
     weight = _column(table, "weight", everyone, low=0)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_baselines.reform.formulas import Formula, parse_formulas
+from ai_economist_baselines.reform.formulas import Formula, parse_formulas, word_of
 from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_env.errors import InputError, unknown_name
 from ai_economist_env.reading import Table, read_table
@@ -41,6 +41,7 @@ class Found(NamedTuple):
     table: Table
     used: dict[str, str]  # by our name, the heading or formula that it came from
     ignored: tuple[str, ...]  # the other headings
+    notes: list[str]
 
 
 def read(path: str | PathLike[str], model: LabourSupply | None, names: Names | None) -> Found:
@@ -150,6 +151,7 @@ def _applied(table: Table, formulas: Mapping[str, Formula]) -> Found:
     }
     used = {name: heading for name, heading in table.sources.items() if heading not in renamed}
     columns = {name: table[name] for name in used}
+    notes: list[str] = []
     for name, formula in formulas.items():
         if formula.text in table.headings and formula.text != formula.heading:
             raise InputError(
@@ -161,16 +163,24 @@ def _applied(table: Table, formulas: Mapping[str, Formula]) -> Found:
             columns[name] = np.full(table.rows.size, formula.operand)
             continue
         columns[name] = formula.of(table[name])
-        if formula.reads_words and not (columns[name] == (formula.operation == "==")).any():
-            seen = ", ".join(map(repr, list(dict.fromkeys(table[name][:1000]))[:6]))
-            raise InputError(
-                f"{table.origin}: --column {name}={formula.text}: no cell holds "
-                f"{formula.operand!r}; the column has {seen:.200}"
-            )
+        if formula.reads_words:
+            notes += _other_words(table, name, formula, columns[name])
     read = set(table.sources.values())
     ignored = tuple(heading for heading in table.headings if heading not in read)
     in_order = dict(sorted(used.items(), key=lambda pair: pair[0].startswith(PARTNER)))
-    return Found(replace(table, columns=columns), in_order, ignored)
+    return Found(replace(table, columns=columns), in_order, ignored, notes)
+
+
+def _other_words(table: Table, name: str, formula: Formula, values: Floats) -> list[str]:
+    """Refuse a word that no cell holds. Note several others, of which one may be a slip for it."""
+    equal = formula.operation == "=="
+    others = list(dict.fromkeys(map(word_of, dict.fromkeys(table[name][values == (not equal)]))))
+    listed, flag = ", ".join(map(repr, others[:8])), f"--column {name}={formula.text}"
+    if not (values == equal).any():
+        raise InputError(
+            f"{table.origin}: {flag}: no cell holds that word; the column has {listed:.200}"
+        )
+    return [f"By {flag}, all of these count as {not equal:d}: {listed:.200}."] * (len(others) > 1)
 
 
 def _refuse_totals(columns: Mapping[str, Any], table: Table) -> None:

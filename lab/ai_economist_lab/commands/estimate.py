@@ -8,7 +8,7 @@ import typer
 from ai_economist_env.errors import InputError, SolverError
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
-from ai_economist_lab.stress.notes import collected_notes
+from ai_economist_lab.notes import collected_notes
 from ai_economist_lab.stress.options import (
     TABLE_FORMATS,
     ColumnOption,

@@ -7,8 +7,8 @@ import typer
 from ai_economist_env.errors import InputError, SolverError
 from ai_economist_lab.console import ForceOption, JsonOption, SetOption, err, print_json, print_note
 from ai_economist_lab.folders import check_folder, new_folder
+from ai_economist_lab.notes import collected_notes
 from ai_economist_lab.solving.options import ConfigOption, PlotOption, check_outputs
-from ai_economist_lab.stress.notes import collected_notes
 from ai_economist_lab.stress.options import ReportOption, ScheduleOption
 
 

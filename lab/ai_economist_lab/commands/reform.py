@@ -9,8 +9,8 @@ from ai_economist_env.errors import InputError
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
 from ai_economist_lab.folders import check_folder, new_folder
+from ai_economist_lab.notes import collected_notes
 from ai_economist_lab.solving.options import ConfigOption
-from ai_economist_lab.stress.notes import collected_notes
 from ai_economist_lab.stress.options import (
     TABLE_FORMATS,
     ColumnOption,
