@@ -20,6 +20,7 @@ from ai_economist_env.gather_build.allocation import allocate, make_rules
 from ai_economist_env.gather_build.config import EconomyConfig, load_config
 from ai_economist_env.gather_build.extensions import Extensions
 from ai_economist_env.gather_build.kernel import step as stages
+from ai_economist_env.gather_build.kernel.features import PRIVATE
 from ai_economist_env.gather_build.kernel.state import STONE, WOOD
 from ai_economist_env.gather_build.kernel.step import kernel
 from ai_economist_env.gather_build.maps import load_layout
@@ -281,7 +282,7 @@ class BatchedEnv:
     def critic_state(self) -> Array:
         """By world: the planner's features, the workers' skills and labor, and the whole map."""
         public = self.planner_observation()
-        private = [self.state.workers[name] / unit for name, unit in spaces.PRIVATE_FIELDS.items()]
+        private = [feature.value(self.state.workers) for feature in PRIVATE.values()]
         parts = [public["observation"], *private, public["map"].reshape(self.num_worlds, -1)]
         return np.concatenate(parts, axis=1, dtype=np.float32)
 

@@ -9,16 +9,13 @@ from gymnasium import spaces
 from ai_economist_env.core.flat import flat_space
 from ai_economist_env.gather_build.bounds import feature_box
 from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.gather_build.kernel.features import OWN, PRIVATE, VISIBLE
 from ai_economist_env.gather_build.kernel.observations import (
-    CLOCK_FEATURES,
+    FAMILIES,
     INCOME_QUANTILES,
     OBSERVATION_VERSION,
-    OWN_FEATURES,
 )
-from ai_economist_env.gather_build.kernel.planner_observations import (
-    PLANNER_CHANNELS,
-    PUBLIC_WORKER_FEATURES,
-)
+from ai_economist_env.gather_build.kernel.planner_observations import PLANNER_CHANNELS
 from ai_economist_env.gather_build.kernel.state import MOVES
 from ai_economist_env.gather_build.kernel.windows import TERRAIN_CHANNELS, WORKER_CHANNELS
 from ai_economist_env.gather_build.mechanics import Mechanic
@@ -33,20 +30,7 @@ __all__ = [
 ]
 
 # The meanings of the features that are not a worker's own, by the start of their names.
-SHARED_FEATURES = {
-    "period_progress": "share of the tax period that has passed",
-    "episode_progress": "share of the episode that has passed",
-    "rate_": "each bracket's marginal rate",
-    "income_quantile_": "last period's incomes, sorted: nearest-rank quantiles, ÷ 100",
-    "trades_": "trades at each price, decaying by 0.995 a step, as √(x / workers)",
-    "mean_price_": "of those trades, ÷ (`max_price` + 1)",
-    "others_": "others' open orders at each price or a better one, as x / (x + 2)",
-    "own_": "its own open orders, likewise",
-    "all_": "open orders at each price or a better one, as x / (x + 2)",
-}
-
-# What a critic's state adds to the planner's observation, each with a divisor.
-PRIVATE_FIELDS = {"house_price": 10.0, "gather_bonus": 1.0, "compliance": 1.0, "labor": 100.0}
+SHARED_FEATURES = {name.removesuffix("*"): meaning for name, (meaning, _) in FAMILIES.items()}
 
 RESOURCE_NAMES = ("stone", "wood")
 
@@ -85,7 +69,7 @@ def feature_names(config: EconomyConfig, mechanics: Sequence[Mechanic] = ()) -> 
     """
     book = [f"{whose}_{queue}" for whose in ("others", "own") for queue in _queue_names(config)]
     extra = [name for mechanic in mechanics for name in mechanic.features]
-    return [*OWN_FEATURES, *_public_names(config), *book, *extra]
+    return [*OWN, *_public_names(config), *book, *extra]
 
 
 def planner_feature_names(config: EconomyConfig) -> list[str]:
@@ -105,7 +89,7 @@ def planner_feature_names(config: EconomyConfig) -> list[str]:
     return [
         *_public_names(config),
         *(f"all_{queue}" for queue in _queue_names(config)),
-        *(f"worker_{who}_{name}" for who in workers for name in PUBLIC_WORKER_FEATURES),
+        *(f"worker_{who}_{name}" for who in workers for name in VISIBLE),
     ]
 
 
@@ -141,7 +125,7 @@ def planner_space(
 def state_space(
     config: EconomyConfig, layout: Sequence[str], mechanics: Sequence[Mechanic]
 ) -> spaces.Box:
-    private = [f"private_{name}" for name in PRIVATE_FIELDS for _ in range(config.workers.count)]
+    private = [name for name in PRIVATE for _ in range(config.workers.count)]
     vector = feature_box([*planner_feature_names(config), *private], config, layout, mechanics)
     return flat_space(
         {"observation": vector, "map": planner_space(config, layout, mechanics)["map"]}
@@ -169,7 +153,8 @@ def _queue_names(config: EconomyConfig) -> list[str]:
 
 def _public_names(config: EconomyConfig) -> list[str]:
     names = [
-        *CLOCK_FEATURES,
+        "period_progress",
+        "episode_progress",
         *(f"rate_{bracket}" for bracket in range(len(config.tax.cutoffs))),
         *(f"income_quantile_{quantile}" for quantile in range(INCOME_QUANTILES)),
     ]

@@ -3,15 +3,10 @@
 from ai_economist_env.core.arrays import Array
 from ai_economist_env.core.jit import rule
 
-from .observations import centred, root, saturate, write_public
-from .state import STONE, WOOD, World
-from .tax import (
-    KEEP_RATE,
-    choices_under_cap,
-    income_so_far,
-    rates_due,
-    tax_and_rate,
-)
+from .features import VISIBLE, prospects, saturate, write_visible
+from .observations import write_public
+from .state import World
+from .tax import KEEP_RATE, choices_under_cap, rates_due
 from .windows import TERRAIN_CHANNELS
 
 # The last two hold 1 + id mod 255 of the house's owner and of the worker there, or 0.
@@ -19,21 +14,7 @@ PLANNER_CHANNELS = (*TERRAIN_CHANNELS, "house_owner", "worker")
 _TERRAIN_BITS = tuple(TERRAIN_CHANNELS.values())
 _HOUSE_OWNER, _WORKER = PLANNER_CHANNELS.index("house_owner"), PLANNER_CHANNELS.index("worker")
 
-# What the planner knows of each worker, scaled as the worker's own features are.
-PUBLIC_WORKER_FEATURES = (
-    "stone",
-    "wood",
-    "escrow_stone",
-    "escrow_wood",
-    "coin",
-    "escrow_coin",
-    "row",
-    "column",
-    "income",
-    "marginal_rate",
-    "last_income",
-    "last_marginal_rate",
-)
+VISIBLE_COUNT = len(VISIBLE)
 
 
 @rule
@@ -55,22 +36,8 @@ def _write_features(world: World, out: Array) -> None:
         at += 1
     for who in range(len(world.workers)):
         worker = world.workers[who]
-        income = income_so_far(worker)
-        for units in (worker.held, worker.escrow):
-            out[at], out[at + 1] = saturate(units[STONE]), saturate(units[WOOD])
-            at += 2
-        for value in (
-            root(worker.coin),
-            root(worker.escrow_coin),
-            centred(worker.row, world.rules.height),
-            centred(worker.column, world.rules.width),
-            income * 0.01,
-            tax_and_rate(world.cutoffs, world.rates, income)[1],
-            worker.last_income * 0.01,
-            worker.last_marginal_rate,
-        ):
-            out[at] = value
-            at += 1
+        write_visible(world.rules, worker, prospects(world, worker), out[at:])
+        at += VISIBLE_COUNT
 
 
 @rule
