@@ -1,25 +1,19 @@
-"""World-steps a second of training, sampling and learning together: batched against stock runner.
+"""World-steps a second of training, sampling and learning together, in phase two of a preset.
 
-Both train the same networks, workers' and planner's, on the same batch size, on one core.
+Every contender trains the same networks, the workers' and the planner's, on the same batch size,
+in a process of its own. They take turns, so that a slow spell of the machine touches them all.
 """
 
 import argparse
+import os
 import resource
-import statistics
+import subprocess
+import sys
 import time
 from pathlib import Path
+from statistics import median
 
-from ai_economist_training.config import load_training_config
-from ai_economist_training.job import make_job
-from ai_economist_training.ray_start import ray_session
-
-
-def speeds(algorithm, steps, rounds):
-    algorithm.train()  # warm-up
-    for _ in range(rounds):
-        began = time.perf_counter()
-        algorithm.train()
-        yield steps / (time.perf_counter() - began)
+ITERATIONS = 15  # a round then holds two updates of the planner, and three of SOAP's directions
 
 
 def megabytes_of_children(pid="self"):
@@ -33,28 +27,81 @@ def megabytes_of_children(pid="self"):
     return total
 
 
-def main():
+def serve(preset, kind):
+    """Time a round for each line of input. `kind` is a number of threads, or `stock`."""
+    from ai_economist_training.ray_start import ray_session  # before anything imports Ray
+
+    # isort: split
+    from ai_economist_training.config import load_training_config
+    from ai_economist_training.job import make_job
     from ai_economist_training.rllib.algorithm import running
     from ai_economist_training.rllib.stock import stock_config
 
+    stock = kind == "stock"
+    changes = {"phase_one": {"steps": 0}, "resources": {"threads": 1 if stock else int(kind)}}
+    config = load_training_config(preset, {**changes, "start_from": "pretrained:taxed"})
+    iterations = 1 if stock else ITERATIONS
+    steps = iterations * config.sampling.worlds * config.sampling.rollout
+    with ray_session(cpus=1), running(make_job(config)) as algorithm:
+        if stock:
+            algorithm = stock_config(config).build_algo()
+        for _ in sys.stdin:
+            began = time.perf_counter()
+            for _ in range(iterations):
+                algorithm.train()
+            speed = steps / (time.perf_counter() - began)
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+            print("round", speed, peak + megabytes_of_children(), flush=True)
+
+
+def start(tree, preset, kind):
+    packages = [tree, *(tree / part for part in ("baselines", "training", "lab"))]
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+    return subprocess.Popen(
+        [sys.executable, __file__, preset, "--serve", kind],
+        env={**os.environ, **threads, "PYTHONPATH": os.pathsep.join(map(str, packages))},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def one_round(process):
+    print(file=process.stdin, flush=True)
+    line = next(line for line in process.stdout if line.startswith("round "))
+    return [float(word) for word in line.split()[1:]]
+
+
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("preset", nargs="?", default="laptop")
-    parser.add_argument("--rounds", type=int, default=3, help="of the stock runner; ours gets 10×")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--released", type=Path, help="a release's source folder, to time as well")
+    parser.add_argument("--no-stock", action="store_true", help="leave RLlib's stock runner out")
+    parser.add_argument("--serve", help=argparse.SUPPRESS)
     options = parser.parse_args()
-    config = load_training_config(options.preset, {"phase_one": {"steps": 0}})
-    steps = config.sampling.worlds * config.sampling.rollout
-    with ray_session(cpus=1):
-        with running(make_job(config)) as algorithm:
-            ours = list(speeds(algorithm, steps, 10 * options.rounds))
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-            memory = peak + megabytes_of_children()
-        stock = list(speeds(stock_config(config).build_algo(), steps, options.rounds))
-    for name, values in (("batched runner", ours), ("stock runner", stock)):
+    if options.serve:
+        return serve(options.preset, options.serve)
+    here = Path(__file__).resolve().parent.parent
+    contenders = {"one core": (here, "1"), "two cores": (here, "2")}
+    if options.released:
+        contenders["released, one core"] = (options.released.resolve(), "1")
+    if not options.no_stock:
+        contenders["RLlib's stock runner"] = (here, "stock")
+    processes = {
+        name: start(tree, options.preset, kind) for name, (tree, kind) in contenders.items()
+    }
+    rounds = [{n: one_round(it) for n, it in processes.items()} for _ in range(options.rounds + 1)]
+    for process in processes.values():
+        process.communicate()
+    print(f"Median (least to most) of {options.rounds} rounds, after one to warm up")
+    ours = median(each["one core"][0] for each in rounds[1:])
+    for name in contenders:
+        speeds = [each[name][0] for each in rounds[1:]]
         print(
-            f"{name:15}{statistics.median(values):9,.0f} ({min(values):,.0f} to {max(values):,.0f})"
+            f"{name:21}{median(speeds):8,.0f} ({min(speeds):,.0f} to {max(speeds):,.0f}), "
+            f"{median(speeds) / ours:.3f} × one core, {rounds[-1][name][1]:,.0f} MB"
         )
-    print(f"ratio {statistics.median(ours) / statistics.median(stock):.1f}")
-    print(f"batched runner's memory, the driver's peak and Ray's processes: {memory:,.0f} MB")
 
 
 if __name__ == "__main__":
