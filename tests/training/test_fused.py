@@ -9,7 +9,7 @@ from ai_economist_training.actors import Actor
 from ai_economist_training.config import load_training_config
 from ai_economist_training.crew import Crew
 from ai_economist_training.fused import arithmetic
-from ai_economist_training.fused.layers import fits
+from ai_economist_training.fused.layers import Packer, fits
 from ai_economist_training.job import make_job
 from ai_economist_training.sampling import Request, Sampler
 from ai_economist_training.tapes import OBSERVED
@@ -93,7 +93,9 @@ def test_the_gradient_equals_that_of_rllib_s_loss(tiny, kind):
         for threads in (1, 3):
             network.zero_grad()
             pieces = dealt(columns, threads)
-            outputs = fused_gradient(network, job.config.workers_policy, 0.3, Crew(threads), pieces)
+            outputs = fused_gradient(
+                Packer(network), job.config.workers_policy, 0.3, Crew(threads), pieces
+            )
             np.testing.assert_allclose(np.sort(outputs), np.sort(expected_outputs), atol=1e-4)
             for name, parameter in network.named_parameters():
                 assert (parameter.grad - expected[name]).norm() < 2e-4 * expected[name].norm(), name

@@ -7,11 +7,11 @@ import pytest
 import torch
 from pytorch_optimizer import SOAP
 
+from ai_economist_training import soap
 from ai_economist_training.checkpoints import Checkpoint
 from ai_economist_training.crew import Crew
 from ai_economist_training.networks import weights_of
 from ai_economist_training.optimizers import make_optimizer, moments_of, set_moments
-from ai_economist_training.soap import SETTINGS
 
 
 def descend(layer, optimizer, steps):
@@ -41,12 +41,13 @@ def test_a_restored_optimiser_takes_the_same_steps(name, stop, tmp_path):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_soap_takes_the_library_s_steps_and_goes_on_from_its_state(threads):
+def test_soap_takes_the_library_s_steps_and_goes_on_from_its_state(threads, monkeypatch):
+    monkeypatch.setattr(soap, "_WORTH_SPLITTING", 10)
     torch.manual_seed(0)
     ours = torch.nn.Linear(3, 3).double()
     theirs = copy.deepcopy(ours)
-    optimizer = make_optimizer("soap", ours.parameters(), Crew(threads))
-    library = SOAP(theirs.parameters(), **SETTINGS)
+    optimizer = soap.SharedSoap(ours.parameters(), Crew(threads), stride=1)
+    library = SOAP(theirs.parameters(), **soap.SETTINGS)
 
     def both_descend(steps):
         descend(ours, optimizer, steps)

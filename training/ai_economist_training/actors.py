@@ -8,16 +8,20 @@ from ai_economist_env.kernel.state import Array
 from ai_economist_env.protocols import Observation
 from ai_economist_training.fused.acting import act
 from ai_economist_training.fused.forward import Seen
-from ai_economist_training.fused.layers import fits, layers_of, shape_of
+from ai_economist_training.fused.layers import Packer, fits
 from ai_economist_training.networks import Decision, Network
 
 
 class Actor:
-    """Make a new one when the network's weights change. Threads may share one."""
+    """Call `refresh` when the network's weights have changed."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._fused = (layers_of(network), shape_of(network)) if fits(network) else None
+        self._packer = Packer(network) if fits(network) else None
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._fused = (self._packer.layers(), self._packer.shape) if self._packer else None
 
     def decide(
         self, prepared: Observation, starts: Array, memory: Tensor, uniform: Array

@@ -1,5 +1,6 @@
 """Collects experience from a batch of worlds, as [sequence, time] columns ready for PPO."""
 
+import threading
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,9 @@ from ai_economist_training.networks import Decision, Network
 from ai_economist_training.planner_actor import PlannerActor
 from ai_economist_training.seats import Alone, Seats
 from ai_economist_training.tapes import Columns, Tape, with_advantages
+
+# A user's planner need not be safe in threads, and small torch calls only hand the GIL to and fro.
+_ONE_PLANNER_AT_A_TIME = threading.Lock()
 
 
 @dataclass
@@ -45,7 +49,8 @@ class _Gate:
             return 0.0
         if isinstance(self.planner, TaxSchedule):
             return self.planner.rates
-        return self.planner.set_rates(view)
+        with _ONE_PLANNER_AT_A_TIME:
+            return self.planner.set_rates(view)
 
 
 def start_steps(config: TrainingConfig, share: range) -> Array:
@@ -74,6 +79,7 @@ class Collector:
         self.config, self.network, worlds = config, network, len(share)
         self.actor = PlannerActor(planner, config, worlds) if isinstance(planner, Network) else None
         self.gate = _Gate(self.actor or planner)  # type: ignore[arg-type]
+        self.workers = Actor(network)
         self.pools = isinstance(planner, LearningPlanner)
         self.worlds = BatchedEnv(config.economy, worlds, self.gate)
         if self.actor:
@@ -91,7 +97,8 @@ class Collector:
 
     def collect(self, stage: Stage) -> Experience:
         """One rollout. The workers' columns are valid until the next call."""
-        worlds, settings, actor = self.worlds, self.config.workers_policy, Actor(self.network)
+        worlds, settings, actor = self.worlds, self.config.workers_policy, self.workers
+        actor.refresh()
         worlds.labor_weight, worlds.rate_cap = stage.labor_weight, stage.rate_cap
         self.gate.open = stage.phase == 2
         illegal = -int(worlds.state.workers["illegal_actions"].sum())

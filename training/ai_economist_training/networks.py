@@ -116,6 +116,10 @@ class Trunk(nn.Module):
         """Run the fused LSTM in stretches, clearing the memory wherever an episode starts."""
         breaks = (starts[:, 1:].any(0).nonzero()[:, 0] + 1).tolist()
         state = memory.to(hidden.dtype).unflatten(1, (2, -1)).transpose(0, 1)
+        if starts.shape[1] == 1:  # the fused kernel takes longer to set up than one step takes
+            before = tuple(state * ~starts)
+            after = torch.lstm_cell(hidden[:, 0], before, *self.lstm.all_weights[0])  # type: ignore[arg-type]
+            return after[0][:, None], torch.cat(after, 1).float()
         outputs = []
         for first, stop in pairwise([0, *breaks, starts.shape[1]]):
             state = (state * ~starts[:, first, None]).contiguous()

@@ -66,11 +66,16 @@ def find_small_routes(words: Array, side: int, out: Array) -> None:
             for move in range(4):
                 ring = _both(_of(rings, move), unvisited)
                 reached = _either(reached, ring)
+                if ring[0] | ring[1] == 0:
+                    continue
                 for kind in range(5):
                     low, high = _both(ring, sought[kind])
                     count = np.int32(count_bits(low) + count_bits(high))
-                    sums[move, kind] += weight * np.float32(count)
-                    nearest[move, kind] = max(nearest[move, kind], weight * np.float32(count > 0))
+                    total = sums[move, kind]
+                    if kind not in (2, 3):
+                        is_first = (total == 0) & (count > 0)
+                        nearest[move, kind] += weight * np.float32(is_first)
+                    sums[move, kind] = total + weight * np.float32(count)
                 across = _either(
                     _later(_both(ring, not_last), 1), _earlier(_both(ring, not_first), 1)
                 )
@@ -80,11 +85,11 @@ def find_small_routes(words: Array, side: int, out: Array) -> None:
                 break
             unvisited, weight = _without(unvisited, reached), weight * np.float32(FADE)
         for move in range(4):
-            near, every = nearest[move], sums[move]
-            sites = every[4] * np.float32(SITE_SHARE)
-            found = (near[0], near[1], every[0], every[1], every[2], every[3], near[4], sites)
+            sites = sums[move, 4] * np.float32(SITE_SHARE)
+            by_resource = (sums[move, 0], sums[move, 1], sums[move, 2], sums[move, 3])
+            found = (nearest[move, 0], nearest[move, 1], *by_resource, nearest[move, 4], sites)
             for feature in range(ROUTE_SHAPE[1]):
-                byte = min(found[feature] * ROUTE_UNIT + 0.5, 255)
+                byte = min(np.int32(found[feature] * ROUTE_UNIT + 0.5), 255)
                 out[row, u64(move * ROUTE_SHAPE[1] + feature)] = byte
 
 

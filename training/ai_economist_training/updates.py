@@ -1,7 +1,9 @@
 """PPO's update of one network, from experience that lies with several threads and processes."""
 
+import math
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
+from operator import iadd
 
 import numpy as np
 import torch
@@ -14,7 +16,7 @@ from ai_economist_training.actors import seen_of
 from ai_economist_training.config import PolicyConfig
 from ai_economist_training.crew import Crew
 from ai_economist_training.fused.backward import Loss, Targets, add_gradient
-from ai_economist_training.fused.layers import Layers, Shape, layers_of, set_gradients, shape_of
+from ai_economist_training.fused.layers import Layers, Packer
 from ai_economist_training.networks import Network
 from ai_economist_training.tapes import Columns
 
@@ -37,7 +39,8 @@ def update(
     gradient: Gradient,
 ) -> dict[str, float]:
     """Take every minibatch's step, in step with the other processes. Metrics are means over all."""
-    device = network.value.weight.device
+    parameters = list(network.parameters())
+    device = parameters[0].device
     parts = _standardised(parts, device)
     sums = np.zeros(8)
     for index in list(range(settings.minibatches)) * settings.epochs:
@@ -46,11 +49,10 @@ def update(
         optimizer.zero_grad()
         if pieces:
             sums += _sums(pieces, gradient(pieces), settings.clip)
-        if _pool_gradients(network, sum(piece["starts"].size for piece in pieces)):
-            if not nn.utils.clip_grad_norm_(
-                network.parameters(), settings.gradient_clip
-            ).isfinite():
-                raise DivergedError("training diverged: lower the learning rate")
+        if _pool_gradients(parameters, sum(piece["starts"].size for piece in pieces)):
+            _limit_norm(
+                [it.grad for it in parameters if it.grad is not None], settings.gradient_clip
+            )
             optimizer.step()
     count, *totals = _over_processes(sums, device)
     entropy, kl, clipped, error, squared_error, target, squared_target = np.array(totals) / count
@@ -60,17 +62,13 @@ def update(
 
 
 def fused_gradient(
-    network: Network, settings: PolicyConfig, entropy: float, crew: Crew, pieces: list[Columns]
+    packer: Packer, settings: PolicyConfig, entropy: float, crew: Crew, pieces: list[Columns]
 ) -> Array:
     """A `Gradient`, given its first four arguments. A thread takes each piece."""
     decisions = float(sum(piece["starts"].size for piece in pieces))
     loss = Loss(float(settings.clip), float(settings.value_weight), float(entropy), decisions)
-    found = crew.map(partial(_of_piece, layers_of(network), shape_of(network), loss), pieces)
-    total = found[0][0]
-    for more, _ in found[1:]:
-        for array, addition in zip(total, more, strict=True):
-            array += addition
-    set_gradients(network, total)
+    found = crew.map(partial(_of_piece, packer, packer.layers(), loss), pieces)
+    packer.set_gradients(reduce(iadd, (flat for flat, _ in found)))
     return np.concatenate([outputs for _, outputs in found], axis=1)
 
 
@@ -85,15 +83,15 @@ def dealt(columns: Columns, hands: int) -> list[Columns]:
     return [{key: rows[hand::hands] for key, rows in columns.items()} for hand in range(hands)]
 
 
-def _of_piece(layers: Layers, shape: Shape, loss: Loss, piece: Columns) -> tuple[Layers, Array]:
-    gradient = Layers(*(np.zeros(array.shape, np.float32) for array in layers))
+def _of_piece(packer: Packer, layers: Layers, loss: Loss, piece: Columns) -> tuple[Array, Array]:
+    flat, gradient = packer.blank()
     outputs = np.empty((3, piece["starts"].size), np.float32)
     targets = Targets(
         *(np.require(piece[name], None, ["C", "W"]).ravel() for name in Targets._fields)
     )
     seen, memory = seen_of(piece, piece["starts"]), np.require(piece["memory"], None, ["C", "W"])
-    add_gradient(layers, shape, seen, targets, memory, loss, gradient, outputs)
-    return gradient, outputs
+    add_gradient(layers, packer.shape, seen, targets, memory, loss, gradient, outputs)
+    return flat, outputs
 
 
 def _slice(part: Columns, index: int, count: int) -> Columns:
@@ -121,6 +119,14 @@ def _sums(pieces: list[Columns], outputs: Array, clip: float) -> Array:
     return np.array([len(old), *(term.sum(dtype=float) for term in terms)])
 
 
+def _limit_norm(gradients: list[Tensor], limit: float) -> None:
+    norm = math.hypot(*torch.stack(torch._foreach_norm(gradients)).tolist())
+    if not math.isfinite(norm):
+        raise DivergedError("training diverged: lower the learning rate")
+    if norm > limit:
+        torch._foreach_mul_(gradients, limit / norm)
+
+
 def _in_company() -> bool:
     return distributed.is_initialized() and distributed.get_world_size() > 1
 
@@ -133,11 +139,10 @@ def _over_processes(values: Array, device: torch.device) -> Array:
     return total.cpu().numpy()
 
 
-def _pool_gradients(network: Network, decisions: int) -> bool:
+def _pool_gradients(parameters: list[nn.Parameter], decisions: int) -> bool:
     """Average the processes' gradients by their decisions. False if none of them had any."""
     if not _in_company():
         return decisions > 0
-    parameters = list(network.parameters())
     own: list[Tensor] = [torch.zeros_like(p) if p.grad is None else p.grad for p in parameters]
     flat = torch.cat([*(part.flatten() for part in own), own[0].new_ones(1)]) * decisions
     distributed.all_reduce(flat)

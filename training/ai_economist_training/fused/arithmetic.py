@@ -60,3 +60,38 @@ def add_product(total: Array, inputs: Array, errors: Array) -> None:
     for row in range(len(total)):
         for column in range(total.shape[1]):
             total[row, column] += product[row, column]
+
+
+@vectorised
+def add_chosen(table: Array, ends: Array, chosen: Array, out: Array) -> None:
+    """Add to `out[r]` the rows of `table` that `chosen[ends[r] : ends[r + 1]]` names."""
+    for row in range(len(out)):
+        entry, end = at(ends[row]), at(ends[row + 1])
+        while entry + at(6) <= end:  # several at once, to write `out` less often
+            a, b, c = chosen[entry], chosen[entry + at(1)], chosen[entry + at(2)]
+            d, e, f = chosen[entry + at(3)], chosen[entry + at(4)], chosen[entry + at(5)]
+            for unit in range(out.shape[1]):
+                some = table[a, unit] + table[b, unit] + table[c, unit]
+                out[row, unit] += some + table[d, unit] + table[e, unit] + table[f, unit]
+            entry += at(6)
+        for rest in range(entry, end):
+            a = chosen[rest]
+            for unit in range(out.shape[1]):
+                out[row, unit] += table[a, unit]
+
+
+@vectorised
+def by_column(ends: Array, chosen: Array, columns: int) -> tuple[Array, Array]:
+    """The same choices the other way round: for each column, the rows that chose it."""
+    column_ends = np.zeros(columns + 2, np.uint32)
+    for entry in range(ends[-1]):
+        column_ends[at(chosen[entry]) + at(2)] += 1
+    for column in range(columns):
+        column_ends[column + 2] += column_ends[column + 1]
+    rows = np.empty(ends[-1], np.uint32)
+    for row in range(len(ends) - 1):
+        for entry in range(ends[row], ends[row + 1]):
+            column = at(chosen[entry]) + at(1)
+            rows[column_ends[column]] = row
+            column_ends[column] += 1
+    return column_ends, rows

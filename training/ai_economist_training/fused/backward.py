@@ -9,9 +9,11 @@ from ai_economist_training.fused.arithmetic import (
     ONE,
     TWO,
     ZERO,
+    add_chosen,
     add_product,
     add_rows,
     at,
+    by_column,
     f32,
     vectorised,
 )
@@ -133,12 +135,8 @@ def _through_layers(
     _through_norm(layers, done, of_first, gradient)
     add_product(gradient.first, done.inputs, of_first)
     add_rows(gradient.first_bias, of_first)
-    near, ends, columns = gradient.near, done.near_ends, done.near_columns
-    for row in range(len(of_first)):
-        for entry in range(ends[row], ends[row + 1]):
-            column = columns[entry]
-            for unit in range(near.shape[1]):
-                near[column, unit] += of_first[row, unit]
+    ends, rows = by_column(done.near_ends, done.near_columns, len(layers.near))
+    add_chosen(of_first, ends, rows, gradient.near)
 
     map_at, inputs = seen.features.shape[1] + ROUTES, done.inputs
     of_map = np.dot(of_first, layers.first[map_at:].T)

@@ -9,6 +9,7 @@ from ai_economist_training.bits import lowest_bit
 from ai_economist_training.fused.arithmetic import (
     ONE,
     ZERO,
+    add_chosen,
     at,
     exp,
     f32,
@@ -61,10 +62,10 @@ class Pass(NamedTuple):
 @vectorised
 def forward(layers: Layers, shape: Shape, seen: Seen, order: Array, memory: Array) -> Pass:
     """Row r is decision `order[r]` of `seen`. `memory` has a row a sequence, and moves on."""
-    patches, inputs = _inputs(layers, shape, seen, order)
+    patches, inputs = _inputs(layers, shape, seen, order, len(memory))
     ends, columns = _near_entries(seen.cells, order, len(layers.near))
     normal = np.dot(inputs, layers.first)
-    _add_near(layers.near, ends, columns, normal)
+    add_chosen(layers.near, ends, columns, normal)
     inverse_spread, first = _normalise(layers, normal)
     dense = np.dot(first, layers.dense)
     bias = layers.dense_bias
@@ -96,13 +97,17 @@ def forward(layers: Layers, shape: Shape, seen: Seen, order: Array, memory: Arra
 
 
 @vectorised
-def _inputs(layers: Layers, shape: Shape, seen: Seen, order: Array) -> tuple[Array, Array]:
+def _inputs(
+    layers: Layers, shape: Shape, seen: Seen, order: Array, sequences: int
+) -> tuple[Array, Array]:
     features, cells, bias = seen.features, seen.cells, layers.convolution_bias
     near, own, routes_at = len(layers.near), features.shape[1], cells.shape[1] - ROUTES
     patches = np.empty((len(order), routes_at - near), np.float32)
     inputs = np.empty((len(order), len(layers.first)), np.float32)
     scale = f32(shape.patch_scale)
-    for row in range(len(order)):
+    length = len(order) // sequences
+    for turn in range(len(order)):  # in the order of `seen`, which memory serves fastest
+        row = at(turn % length * sequences + turn // length)
         source = order[row]
         for column in range(own):
             inputs[row, column] = features[source, column]
@@ -127,7 +132,7 @@ def _near_entries(cells: Array, order: Array, width: int) -> tuple[Array, Array]
     """The columns of the near cells that are 1, row after row, and where each row's end."""
     words = cells.view(np.uint64)
     ends = np.zeros(len(order) + 1, np.uint32)
-    columns = np.empty(len(order) * width, np.uint16)
+    columns = np.empty(len(order) * width, np.uint32)
     entries = at(0)
     for row in range(len(order)):
         source = order[row]
@@ -142,22 +147,6 @@ def _near_entries(cells: Array, order: Array, width: int) -> tuple[Array, Array]
                 entries += at(1)
         ends[row + 1] = entries
     return ends, columns
-
-
-@vectorised
-def _add_near(near: Array, ends: Array, columns: Array, out: Array) -> None:
-    for row in range(len(out)):
-        entry, end = at(ends[row]), at(ends[row + 1])
-        while entry + at(4) <= end:
-            a, b = columns[entry], columns[entry + at(1)]
-            c, d = columns[entry + at(2)], columns[entry + at(3)]
-            for unit in range(out.shape[1]):
-                out[row, unit] += near[a, unit] + near[b, unit] + near[c, unit] + near[d, unit]
-            entry += at(4)
-        for rest in range(entry, end):
-            a = columns[rest]
-            for unit in range(out.shape[1]):
-                out[row, unit] += near[a, unit]
 
 
 @vectorised

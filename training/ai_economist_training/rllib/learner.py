@@ -14,7 +14,7 @@ from ai_economist_env.kernel.state import Array
 from ai_economist_training.crew import Crew
 from ai_economist_training.curriculum import stage_at
 from ai_economist_training.experience import Experience
-from ai_economist_training.fused.layers import fits
+from ai_economist_training.fused.layers import Packer, fits
 from ai_economist_training.job import WORKERS, Job
 from ai_economist_training.networks import Network, set_weights, weights_of
 from ai_economist_training.optimizers import make_optimizer, moments_of, set_moments
@@ -38,6 +38,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         self._sampled: list[Columns] = []
         tune_process()
         super().build()
+        self._packer: Packer | None = None
 
     def _make_modules_ddp_if_necessary(self) -> None:
         """`update` pools the gradients itself, since fused ones pass through no hook."""
@@ -70,7 +71,8 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
             parts = [dealt(joined(parts), self.config.num_learners)[self._learner_index]]
         gradient: Gradient = partial(self.plain_gradient, name)
         if fits(network):
-            gradient = partial(fused_gradient, network, settings, entropy, self.crew)
+            self._packer = self._packer or Packer(network)
+            gradient = partial(fused_gradient, self._packer, settings, entropy, self.crew)
         return update(network, optimizer, settings, parts, gradient)
 
     def plain_gradient(self, name: str, pieces: list[Columns]) -> Array:
