@@ -12,9 +12,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ai_economist_env import TaxSchedule, load_config
-from ai_economist_env.presets import preset_path
+from ai_economist_env.reading.presets import preset_path
 from ai_economist_lab.evaluation import Estimate, compare, evaluate, solve_schedule
-from ai_economist_training.pretrained import FOLDER, PLANNER_PATH
+from ai_economist_training.policies.pretrained import FOLDER, PLANNER_PATH
 
 SCORING = {"episodes": 256, "seed": 2028}  # for nothing but the final scores
 CHOOSING = {"episodes": 256, "seed": 1}

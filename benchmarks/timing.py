@@ -10,7 +10,7 @@ import numpy as np
 from shipped import LEARNED, LEARNED_MEAN, PRODUCT, SCORING, adapt, row
 
 from ai_economist_env import batched_env
-from ai_economist_env.workers import resolve_workers
+from ai_economist_env.registry import resolve_workers
 from ai_economist_lab.evaluation import Estimate, evaluate
 
 DISCOUNTS = (0.99, 0.998)

@@ -32,10 +32,15 @@ def serve(preset, kind):
     from ai_economist_training.ray_start import ray_session  # before anything imports Ray
 
     # isort: split
+
     from ai_economist_training.config import load_training_config
-    from ai_economist_training.job import make_job
     from ai_economist_training.rllib.algorithm import running
     from ai_economist_training.rllib.stock import stock_config
+
+    try:
+        from ai_economist_training.learning.job import make_job
+    except ImportError:  # the first release
+        from ai_economist_training.job import make_job
 
     stock = kind == "stock"
     changes = {"phase_one": {"steps": 0}, "resources": {"threads": 1 if stock else int(kind)}}

@@ -1,7 +1,7 @@
 """What training, evaluation and the adapters know of an economy."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol, Self, runtime_checkable
 
 from gymnasium import spaces
 from numpy.typing import ArrayLike
@@ -36,6 +36,9 @@ class EconomySettings(Protocol):
     workers: Any  # a section with `count`
     tax: Any  # a `TaxConfig`
     welfare: Any  # the name of a welfare function, a function, or its `module:name`
+
+    def portable(self) -> Self:
+        """The same settings with the contents of any file that they name, for another machine."""
 
     def fingerprint(self) -> dict[str, Any]:
         """The settings as JSON values, with a digest in place of any file that they name."""

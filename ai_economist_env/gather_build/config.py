@@ -139,6 +139,12 @@ class EconomyConfig(Section):
     def _known_welfare(cls, welfare: Any) -> Any:
         return known_code(welfare, "welfare function", list(WELFARE_FUNCTIONS))
 
+    def portable(self) -> Self:
+        """The same economy with its map's rows inside, for a machine that lacks the map's file."""
+        rows = load_layout(self.world.layout, size=self.world.size, seed=self.world.seed)
+        world = self.world.model_copy(update={"layout": rows, "size": None})
+        return self.model_copy(update={"world": world})
+
     def fingerprint(self) -> dict[str, Any]:
         """The settings as JSON values, with a digest of the map's cells for however it is named."""
         rows = load_layout(self.world.layout, size=self.world.size, seed=self.world.seed)

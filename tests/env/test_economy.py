@@ -40,6 +40,9 @@ class ShiftConfig(Section):
     tax: TaxConfig = TaxConfig(period=1, cutoffs=(0,), rate_step=0.5)
     welfare: str = "utilitarian"
 
+    def portable(self):
+        return self
+
     def fingerprint(self):
         return self.model_dump(mode="json")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from ai_economist_training.ray_start import ray_session
+from ai_economist_training.rllib.session import ray_session
 
 
 @pytest.fixture(scope="module")

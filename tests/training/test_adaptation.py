@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
-from ai_economist_env import InputError, TaxSchedule, cores, load_config
-from ai_economist_env.errors import ValidityWarning
-from ai_economist_training import pretrained, resources
-from ai_economist_training.adaptation import adapt, adaptation_config, describe
+from ai_economist_env import InputError, TaxSchedule, load_config
+from ai_economist_env.core import cores
+from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_training.config import load_training_config
-from ai_economist_training.networks import weights_of
+from ai_economist_training.learning import resources
+from ai_economist_training.networks.network import weights_of
+from ai_economist_training.policies import pretrained
+from ai_economist_training.runs.adaptation import adapt, adaptation_config, describe
 
 
 @pytest.mark.usefixtures("ray_running")

@@ -7,14 +7,15 @@ import pytest
 import torch
 
 from ai_economist_training.config import NetworkConfig, load_training_config
-from ai_economist_training.curriculum import stage_at
-from ai_economist_training.experience import Collector, start_steps
-from ai_economist_training.job import make_job
-from ai_economist_training.patches import Patches
-from ai_economist_training.policies import TrainedWorkers
-from ai_economist_training.sampling import Request, Sampler
-from ai_economist_training.seats import Alone
-from ai_economist_training.tapes import OBSERVED, with_advantages
+from ai_economist_training.learning.buffers import OBSERVED, with_advantages
+from ai_economist_training.learning.curriculum import stage_at
+from ai_economist_training.learning.experience import Collector, start_steps
+from ai_economist_training.learning.job import make_job
+from ai_economist_training.learning.sampling import Request, Sampler
+from ai_economist_training.learning.seats import Deviator
+from ai_economist_training.learning.updates import joined
+from ai_economist_training.networks.patches import Patches
+from ai_economist_training.policies.trained import TrainedWorkers
 
 
 def collect(config, rollouts=1):
@@ -57,7 +58,7 @@ def test_accruing_tax_moves_reward_earlier_and_leaves_an_episode_s_sum(tiny):
     rewards = []
     for accrue in (False, True):
         _, collector, _ = collect({**tiny, "sampling": {"rollout": 40, "accrue_tax": accrue}})
-        rewards.append(collector.tape.columns["reward"][:4])  # the first world's one episode
+        rewards.append(collector.buffer.columns["reward"][:4])  # the first world's one episode
     assert np.abs(rewards[0] - rewards[1]).max() > 0.05
     assert rewards[1].sum(axis=1) == pytest.approx(rewards[0].sum(axis=1))
 
@@ -104,11 +105,11 @@ def test_one_role_learns_alone_while_the_others_keep_their_network(tiny):
         job.planner,
         range(8),
         seed,
-        Alone(2, TrainedWorkers(idle, {})),
+        Deviator(2, TrainedWorkers(idle, {})),
     )
     experiences = [collector.collect(stage) for _ in range(6)]
-    final = np.concatenate([experience.finished for experience in experiences])
-    assert len({row["role"].tolist().index(2) for row in final}) > 1  # roles were shuffled
+    final = joined([part for experience in experiences for part in experience.finished])
+    assert len({roles.tolist().index(2) for roles in final["role"]}) > 1  # roles were shuffled
     assert ((final["labor"] > 0) == (final["role"] == 2)).all()
     assert experiences[0].workers["starts"].size == 8 * 20
 

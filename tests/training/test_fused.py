@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 import torch
 
-from ai_economist_training import pretrained
-from ai_economist_training.actors import Actor
 from ai_economist_training.config import load_training_config
-from ai_economist_training.crew import Crew
-from ai_economist_training.fused import arithmetic
-from ai_economist_training.fused.layers import Packer, fits
-from ai_economist_training.job import make_job
-from ai_economist_training.sampling import Request, Sampler
-from ai_economist_training.tapes import OBSERVED
-from ai_economist_training.updates import DivergedError, dealt, fused_gradient
+from ai_economist_training.learning.buffers import OBSERVED
+from ai_economist_training.learning.job import make_job
+from ai_economist_training.learning.sampling import Request, Sampler
+from ai_economist_training.learning.threads import Threads
+from ai_economist_training.learning.updates import DivergedError, dealt, fused_gradient
+from ai_economist_training.networks.actors import Actor
+from ai_economist_training.networks.fused import arithmetic
+from ai_economist_training.networks.fused.layers import Packer, fits
+from ai_economist_training.policies import pretrained
 
 ODD = {"convolutions": [5], "dense": [19, 7], "lstm": 3, "near_radius": 1, "pooled_side": 7}
 
@@ -94,7 +94,7 @@ def test_the_gradient_equals_that_of_rllib_s_loss(tiny, kind):
             network.zero_grad()
             pieces = dealt(columns, threads)
             outputs = fused_gradient(
-                Packer(network), job.config.workers_policy, 0.3, Crew(threads), pieces
+                Packer(network), job.config.workers_policy, 0.3, Threads(threads), pieces
             )
             np.testing.assert_allclose(np.sort(outputs), np.sort(expected_outputs), atol=1e-4)
             for name, parameter in network.named_parameters():

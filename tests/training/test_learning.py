@@ -1,11 +1,14 @@
 """Training learns, and does not merely run."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from ai_economist_env import Mechanic
-from ai_economist_training.progress import mean_outcome, read_progress
-from ai_economist_training.run import train
+from ai_economist_env import Mechanic, registry
+from ai_economist_training.runs.progress import mean_outcome, read_progress
+from ai_economist_training.runs.training import train
 
 pytestmark = pytest.mark.usefixtures("ray_running")
 
@@ -58,3 +61,21 @@ def test_the_planner_finds_the_top_of_a_laffer_curve(tmp_path):
     assert np.mean([row["rate_0"] for row in rows[-5:]]) == pytest.approx(1 / 3, abs=0.05)
     assert rows[0]["rate_0"] < 0.25
     assert rows[-1]["planner_entropy"] < 0.8 * rows[0]["planner_entropy"]
+
+
+def test_workers_learn_in_an_economy_that_training_has_never_heard_of(tmp_path, monkeypatch):
+    for table in ("_CONFIGS", "_ECONOMIES"):
+        monkeypatch.setattr(registry, table, dict(getattr(registry, table)))
+    other = runpy.run_path(str(Path(__file__).parents[1] / "env" / "test_economy.py"))
+    registry.register_economy("shift", other["ShiftConfig"], other["Shift"])
+    config = {
+        "economy": {"kind": "shift"},
+        "sampling": {"worlds": 32, "rollout": 4},
+        "workers_policy": {"sequence": 1, "minibatches": 2},
+        "phase_one": {"steps": 128 * 30, "learning_rate": 0.01},
+        "phase_two": {"steps": 0},
+    }
+    train(config, tmp_path)
+    rows = read_progress(tmp_path / "progress.csv")
+    # Every wage is above the cost of work, so all should work; at first half of them do.
+    assert mean_outcome(rows[-3:], "utility") > 1.8 * rows[0]["utility"] > 0

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ai_economist_env import batched_env
-from ai_economist_training.luck import luck_of, without_luck
+from ai_economist_training.learning.luck import luck_of, without_luck
 
 
 def test_luck_follows_the_role_and_not_the_shuffled_id():
     worlds = batched_env(num_worlds=6, workers={"gather_bonus": [0.1, 0.4, 0.3, 0.2]})
     worlds.reset(seed=0)
-    assert luck_of(worlds.state.workers).tolist() == [[0.1, 0.4, 0.3, 0.2]] * 6
+    assert luck_of(worlds.outcomes()).tolist() == [[0.1, 0.4, 0.3, 0.2]] * 6
 
 
 def test_what_is_left_is_the_planner_s_own_effect():

@@ -7,10 +7,10 @@ import pytest
 import torch
 
 from ai_economist_env import batched_env
-from ai_economist_training import networks
 from ai_economist_training.config import load_training_config
-from ai_economist_training.job import make_job
-from ai_economist_training.sparse import sparse_linear
+from ai_economist_training.learning.job import make_job
+from ai_economist_training.networks import network as networks
+from ai_economist_training.networks.sparse import sparse_linear
 
 
 @pytest.mark.parametrize("density", [0, 0.1, 1])

@@ -7,11 +7,11 @@ import pytest
 import torch
 from pytorch_optimizer import SOAP
 
-from ai_economist_training import soap
-from ai_economist_training.checkpoints import Checkpoint
-from ai_economist_training.crew import Crew
-from ai_economist_training.networks import weights_of
-from ai_economist_training.optimizers import make_optimizer, moments_of, set_moments
+from ai_economist_training.learning import soap
+from ai_economist_training.learning.checkpoints import Checkpoint
+from ai_economist_training.learning.optimizers import make_optimizer, moments_of, set_moments
+from ai_economist_training.learning.threads import Threads
+from ai_economist_training.networks.network import weights_of
 
 
 def descend(layer, optimizer, steps):
@@ -27,11 +27,11 @@ def descend(layer, optimizer, steps):
 @pytest.mark.parametrize("stop", [0, 1, 45])
 def test_a_restored_optimiser_takes_the_same_steps(name, stop, tmp_path):
     layer = torch.nn.Linear(3, 4)
-    optimizer = make_optimizer(name, layer.parameters(), Crew(1))
+    optimizer = make_optimizer(name, layer.parameters(), Threads(1))
     descend(layer, optimizer, range(stop))
     Checkpoint(stop, {}, {"layer": moments_of(optimizer)}, {}).save(tmp_path / "state")
     twin, before = copy.deepcopy(layer), weights_of(layer)
-    restored = make_optimizer(name, twin.parameters(), Crew(1))
+    restored = make_optimizer(name, twin.parameters(), Threads(1))
     set_moments(restored, Checkpoint.load(tmp_path / "state").moments.get("layer", {}))
     descend(layer, optimizer, range(stop, 90))
     descend(twin, restored, range(stop, 90))
@@ -46,7 +46,7 @@ def test_soap_takes_the_library_s_steps_and_goes_on_from_its_state(threads, monk
     torch.manual_seed(0)
     ours = torch.nn.Linear(3, 3).double()
     theirs = copy.deepcopy(ours)
-    optimizer = soap.SharedSoap(ours.parameters(), Crew(threads), stride=1)
+    optimizer = soap.SharedSoap(ours.parameters(), Threads(threads), stride=1)
     library = SOAP(theirs.parameters(), **soap.SETTINGS)
 
     def both_descend(steps):

@@ -8,14 +8,13 @@ import pytest
 import safetensors.numpy
 
 from ai_economist_env import InputError, batched_env, load_config
-from ai_economist_env.errors import ValidityWarning
-from ai_economist_env.planners import resolve_planner
-from ai_economist_env.welfare import equality
-from ai_economist_env.workers import resolve_workers
-from ai_economist_training import pretrained
+from ai_economist_env.core.errors import ValidityWarning
+from ai_economist_env.registry import resolve_planner, resolve_workers
+from ai_economist_env.tax.welfare import equality
 from ai_economist_training.config import load_training_config
-from ai_economist_training.policies import load_workers
-from ai_economist_training.tensor_files import read_tensors, write_tensors
+from ai_economist_training.policies import pretrained
+from ai_economist_training.policies.tensor_files import read_tensors, write_tensors
+from ai_economist_training.policies.trained import load_workers
 
 
 def final_workers(workers, worlds, **start):
@@ -40,7 +39,7 @@ def test_policies_act_without_ray():
     program = """
 import sys
 from ai_economist_env import batched_env
-from ai_economist_env.workers import resolve_workers
+from ai_economist_env.registry import resolve_workers
 worlds, workers = batched_env(num_worlds=1, planner="ai-economist"), resolve_workers("pretrained")
 observation, _ = worlds.reset(seed=0)
 workers.reset(worlds, 0)

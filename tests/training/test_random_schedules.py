@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ai_economist_env import batched_env
-from ai_economist_env.errors import InputError
-from ai_economist_training.random_schedules import draw_schedule, draw_stepped_schedule
+from ai_economist_env.core.errors import InputError
+from ai_economist_training.learning.random_schedules import draw_schedule, draw_stepped_schedule
 
 
 def draws(draw, brackets=7):

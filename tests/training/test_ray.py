@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 import yaml
 
-from ai_economist_training.checkpoints import Checkpoint
-from ai_economist_training.progress import read_progress
-from ai_economist_training.ray_start import ray_session
-from ai_economist_training.run import train
+from ai_economist_training.learning.checkpoints import Checkpoint
+from ai_economist_training.rllib.session import ray_session
+from ai_economist_training.runs.progress import read_progress
+from ai_economist_training.runs.training import train
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LOOPBACK_ONLY = [

@@ -5,10 +5,10 @@ import shutil
 import pytest
 
 from ai_economist_env import InputError
-from ai_economist_env.errors import ValidityWarning
-from ai_economist_training.policies import load_workers
-from ai_economist_training.progress import read_progress
-from ai_economist_training.run import train
+from ai_economist_env.core.errors import ValidityWarning
+from ai_economist_training.policies.trained import load_workers
+from ai_economist_training.runs.progress import read_progress
+from ai_economist_training.runs.training import train
 
 pytestmark = pytest.mark.usefixtures("ray_running")
 

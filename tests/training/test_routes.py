@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import shortest_path
 
 from ai_economist_env import InputError, batched_env
-from ai_economist_env.kernel.observations import WORKER_CHANNELS
+from ai_economist_env.gather_build.kernel.observations import WORKER_CHANNELS
 from ai_economist_training.config import NetworkConfig, load_training_config
-from ai_economist_training.job import WORKERS, make_job
-from ai_economist_training.patches import Patches
-from ai_economist_training.policies import TrainedWorkers
-from ai_economist_training.routes import ROUTE_FEATURES, ROUTE_SHAPE, ROUTE_UNIT
+from ai_economist_training.learning.job import WORKERS, make_job
+from ai_economist_training.networks.patches import Patches
+from ai_economist_training.networks.routes import ROUTE_FEATURES, ROUTE_SHAPE, ROUTE_UNIT
+from ai_economist_training.policies.trained import TrainedWorkers
 
 MARKS = {
     ".": (),

@@ -11,15 +11,15 @@ import pytest
 import yaml
 
 from ai_economist_env import InputError, TaxSchedule
-from ai_economist_env.presets import preset_names
-from ai_economist_training import tensor_files
-from ai_economist_training.checkpoints import Checkpoint
+from ai_economist_env.reading.presets import preset_names
 from ai_economist_training.config import load_training_config
-from ai_economist_training.job import make_job
-from ai_economist_training.policies import load_planner, load_workers
-from ai_economist_training.progress import read_progress
-from ai_economist_training.run import train
-from ai_economist_training.run_folder import RunFolder
+from ai_economist_training.learning.checkpoints import Checkpoint
+from ai_economist_training.learning.job import make_job
+from ai_economist_training.policies import tensor_files
+from ai_economist_training.policies.trained import load_planner, load_workers
+from ai_economist_training.runs.folder import RunFolder
+from ai_economist_training.runs.progress import read_progress
+from ai_economist_training.runs.training import train
 
 pytestmark = pytest.mark.usefixtures("ray_running")
 

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 import pytest
 import yaml
 
-from ai_economist_training.checkpoints import Checkpoint
-from ai_economist_training.progress import read_progress
-from ai_economist_training.run_folder import RunFolder
+from ai_economist_training.learning.checkpoints import Checkpoint
+from ai_economist_training.runs.folder import RunFolder
+from ai_economist_training.runs.progress import read_progress
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="tests Linux's process groups")
 

@@ -7,8 +7,8 @@ from unittest import mock
 import pytest
 
 from ai_economist_env.reading import dump_yaml
-from ai_economist_env.workers import resolve_workers
-from ai_economist_training.progress import read_progress
+from ai_economist_env.registry import resolve_workers
+from ai_economist_training.runs.progress import read_progress
 
 ECONOMY = {
     "episode_length": 40,

@@ -5,15 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ai_economist_env.config import EconomyConfig, Share
-from ai_economist_env.foundation import is_foundation
-from ai_economist_env.settings import (
-    Section,
-    Source,
-    merge,
-    read_settings,
-    validate,
-)
+from ai_economist_env.reading.foundation import is_foundation
+from ai_economist_env.reading.settings import Section, Share, Source, merge, read_settings, validate
+from ai_economist_env.registry import economy_config
 from ai_economist_training.foundation import training_values
 
 LEARNED = "learned"
@@ -86,11 +80,9 @@ class PlannerNetworkConfig(NetworkConfig):
     """The planner's CNN-LSTM policy."""
 
     near_radius: Annotated[int, Field(ge=0, le=32)] | None = None
-    """As for workers."""
     routes: Literal[False] = False
     """The planner does not move."""
     shared_value: bool = False
-    """As for workers."""
     rate_spread: Spread | None = 0.15
     """The network sets each bracket's centre and width, which takes few episodes to learn."""
 
@@ -100,21 +92,14 @@ class PlannerPolicyConfig(PolicyConfig):
 
     network: PlannerNetworkConfig = Field(default_factory=PlannerNetworkConfig)
     optimizer: Literal["adam", "soap"] = "adam"
-    """As for workers."""
     sequence: int = Field(default=10, ge=1, le=1000)
-    """As for workers."""
     minibatches: int = Field(default=2, ge=1)
-    """As for workers."""
     epochs: int = Field(default=3, ge=1, le=100)
-    """As for workers."""
     clip: float = Field(default=1.0, gt=0)
     """Wide, because an episode outlasts several updates, whose changes count against it."""
     gamma: Share = 0.995
-    """As for workers."""
     gae_lambda: Share = 1.0
-    """As for workers."""
     reward_scale: float = Field(default=0.01, gt=0)
-    """As for workers."""
     batch: int = Field(default=600, ge=1, le=1_000_000)
     """Decisions to collect before an update."""
     subtract_luck: bool = True
@@ -188,7 +173,7 @@ class TrainingConfig(Section):
 
     seed: int = Field(default=0, ge=0, lt=2**63)
     """Seed of the weights, the worlds and the sampling."""
-    economy: EconomyConfig = Field(default_factory=EconomyConfig)
+    economy: Any = Field(default_factory=economy_config)
     """An economy's keys, its file or its preset."""
     planner: str = LEARNED
     """`learned`, or any fixed planner's name or file."""
@@ -208,7 +193,12 @@ class TrainingConfig(Section):
     @field_validator("economy", mode="before")
     @classmethod
     def _read_economy(cls, economy: Any) -> Any:
-        return read_settings("economy", economy)[0]
+        if isinstance(economy, Section):
+            return economy
+        values = read_settings("economy", economy)[0]
+        if "kind" in values:
+            return economy_config(values)
+        return type(economy_config()).model_validate(values)  # its errors get the whole key's name
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ai_economist_env.foundation import Keys, translate_economy
-from ai_economist_env.foundation.economy import Translation
-from ai_economist_env.settings import merge, read_settings
+from ai_economist_env.reading.foundation import Keys, translate_economy
+from ai_economist_env.reading.foundation.economy import Translation
+from ai_economist_env.reading.settings import merge, read_settings
 
 _PPO = {
     "clip_param": "clip",

@@ -32,7 +32,7 @@ def sweep(
 ) -> None:
     """Train every combination of some settings, such as seeds, through Ray Tune."""
     require_training()
-    from ai_economist_training import sweeps
+    from ai_economist_training.runs import sweeps
 
     axes, overrides = dict(_axis(text) for text in grid), parse_overrides(assignments)
 

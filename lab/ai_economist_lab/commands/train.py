@@ -40,7 +40,7 @@ def train(
     require_training()
     if preset is None and not resume:
         raise InputError("name a preset or a file to train, such as: train quick --out runs/quick")
-    from ai_economist_training import run
+    from ai_economist_training.runs import training as run
 
     given = {"planner": planner, "seed": seed, "mean_income": mean_income}
     flags = {key: value for key, value in given.items() if value is not None}

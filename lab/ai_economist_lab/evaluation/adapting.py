@@ -28,8 +28,8 @@ class Trainer:
     def recipes(self, crews: Sequence[Crew], config: EconomyConfig) -> list[str]:
         """How each will be trained. What cannot be is refused now."""
         require_training("--adapt")
-        from ai_economist_training import adaptation
-        from ai_economist_training.policies import TrainedWorkers
+        from ai_economist_training.policies.trained import TrainedWorkers
+        from ai_economist_training.runs import adaptation
 
         lines = []
         for crew in crews:
@@ -47,8 +47,8 @@ class Trainer:
     ) -> tuple[Crew, tuple[Path, ...]]:
         """The trained workers, and their file if there is a folder for it."""
         if pairing.key not in self._done:
-            from ai_economist_training.adaptation import adapt
-            from ai_economist_training.policies import TrainedWorkers
+            from ai_economist_training.policies.trained import TrainedWorkers
+            from ai_economist_training.runs.adaptation import adapt
 
             on_share = stage.told(f"{label}: adapting")
 

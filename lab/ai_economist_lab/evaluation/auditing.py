@@ -89,7 +89,7 @@ def auditor(
     """The search, with its arguments checked. It needs the extra `[train]`."""
     require_training("an audit")
     from ai_economist_lab.evaluation.auditor import Auditor
-    from ai_economist_training.policies import TrainedWorkers
+    from ai_economist_training.policies.trained import TrainedWorkers
 
     if stage.episodes < 2:
         raise InputError("episodes: an audit needs at least 2, to give an interval")

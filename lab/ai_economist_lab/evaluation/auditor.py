@@ -19,12 +19,12 @@ from ai_economist_lab.evaluation.deviating import Deviating
 from ai_economist_lab.evaluation.episodes import AUDIT, NO_TAX, Episodes, other_seed, play_matches
 from ai_economist_lab.evaluation.notes import Aside
 from ai_economist_lab.evaluation.stage import Pairing, Stage
-from ai_economist_training import pretrained
-from ai_economist_training.deviations import DISCOUNTS, deviation_config, train_alone
-from ai_economist_training.networks import Interface
-from ai_economist_training.policies import TrainedWorkers, require_fit
-from ai_economist_training.ray_start import ray_session
-from ai_economist_training.resources import cores_of, with_cores
+from ai_economist_training.learning.resources import cores_of, with_cores
+from ai_economist_training.networks.network import Interface
+from ai_economist_training.policies import pretrained
+from ai_economist_training.policies.trained import TrainedWorkers, require_fit
+from ai_economist_training.rllib.session import ray_session
+from ai_economist_training.runs.deviations import DISCOUNTS, deviation_config, train_alone
 
 MOST_SEATS = 10
 _SCREENING, _CHOOSING, _TRAINING = range(3)  # purposes of seeds

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from ai_economist_training.policies import TrainedWorkers
+    from ai_economist_training.policies.trained import TrainedWorkers
 
 OWN_POLICY = "its own"
 

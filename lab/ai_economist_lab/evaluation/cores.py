@@ -22,7 +22,6 @@ from ai_economist_env.welfare import WELFARE_FUNCTIONS
 T = TypeVar("T")
 OnShare = Callable[[float], object]
 
-_POLICIES = "ai_economist_training.policies"
 _SECONDS_BETWEEN_REPORTS = 0.1
 
 
@@ -40,12 +39,11 @@ def twin(player: T) -> T | None:
     It is None for a user's own class, which need not be safe to copy, unless that has a `twin()`.
     """
     kind = type(player)
-    trained = kind.__name__ if kind.__module__ == _POLICIES else None
     if kind in (TaxSchedule, Timetable):
         return player
-    if kind in (ScriptedWorkers, RandomWorkers) or trained == "TrainedWorkers":
+    if kind in (ScriptedWorkers, RandomWorkers):
         return copy(player)  # `reset` makes all that they change
-    if kind is SaezPlanner or trained == "TrainedPlanner":
+    if kind is SaezPlanner:
         return deepcopy(player)
     made: T | None = getattr(player, "twin", lambda: None)()
     return made
@@ -100,6 +98,6 @@ def _one_torch_thread() -> AbstractContextManager[Any]:
     """Set once for all threads, which would otherwise put back each other's setting."""
     if "torch" not in sys.modules:
         return nullcontext()
-    from ai_economist_training.process import one_torch_thread
+    from ai_economist_training.networks.process import one_torch_thread
 
     return one_torch_thread()

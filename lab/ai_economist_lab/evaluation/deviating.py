@@ -10,7 +10,7 @@ from ai_economist_env.protocols import Observation, Workers
 from ai_economist_lab.evaluation.cores import twin
 
 if TYPE_CHECKING:
-    from ai_economist_training.policies import TrainedWorkers
+    from ai_economist_training.policies.trained import TrainedWorkers
 
 
 class Deviating:

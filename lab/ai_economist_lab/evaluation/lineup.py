@@ -100,7 +100,7 @@ class Lineup:
         """The shipped workers of the free market, if they are of this economy."""
         if "free-market" in _with_own_workers():
             with suppress(*_UNAVAILABLE), noting([]):
-                from ai_economist_training import pretrained
+                from ai_economist_training.policies import pretrained
 
                 if (choice := pretrained.choose("free-market", self.config)).adapted:
                     return Crew(choice.workers, "adapted to free-market", adapted=True)
@@ -155,7 +155,7 @@ class Lineup:
 
     def _pretrained(self, spec: PlannerSpec, planner: Planner | TaxSchedule | None) -> Crew:
         require_extra("train", "loading pretrained workers", "torch", "safetensors")
-        from ai_economist_training import pretrained
+        from ai_economist_training.policies import pretrained
 
         name = None if planner is None else self._shipped_name(spec, planner)
         choice = pretrained.choose(name, self.config)
@@ -301,7 +301,7 @@ def _with_own_workers() -> list[str]:
     """The planners to which shipped workers have adapted."""
     if not (find_spec("torch") and find_spec("safetensors")):
         return []
-    from ai_economist_training import pretrained
+    from ai_economist_training.policies import pretrained
 
     return [name for name in pretrained.shipped_names() if is_name(name, "planners")]
 

@@ -10,11 +10,11 @@ from ai_economist_env.errors import ValidityWarning
 from ai_economist_lab.evaluation import audit, auditor, compare
 from ai_economist_lab.evaluation.deviating import Deviating
 from ai_economist_lab.evaluation.episodes import NO_TAX, play
-from ai_economist_training import pretrained
 from ai_economist_training.config import load_training_config
-from ai_economist_training.job import make_job
-from ai_economist_training.policies import TrainedWorkers, load_workers
-from ai_economist_training.ray_start import ray_session
+from ai_economist_training.learning.job import make_job
+from ai_economist_training.policies import pretrained
+from ai_economist_training.policies.trained import TrainedWorkers, load_workers
+from ai_economist_training.rllib.session import ray_session
 
 pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
 

@@ -12,10 +12,11 @@ pytest.importorskip("torch", reason="the extra [train] is not installed")
 from ai_economist_baselines.saez import SaezPlanner
 from ai_economist_env import TaxSchedule, load_config
 from ai_economist_lab.evaluation import compare, comparison, episodes, lineup
-from ai_economist_training import adaptation, pretrained
 from ai_economist_training.config import load_training_config
-from ai_economist_training.job import WORKERS, make_job
-from ai_economist_training.policies import TrainedWorkers
+from ai_economist_training.learning.job import WORKERS, make_job
+from ai_economist_training.policies import pretrained
+from ai_economist_training.policies.trained import TrainedWorkers
+from ai_economist_training.runs import adaptation
 
 pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
 

@@ -1,3 +1,3 @@
-"""The parts that import Ray, which must not happen before `ray_start` has set the environment."""
+"""The parts that import Ray, which must not happen before `session` has set the environment."""
 
-import ai_economist_training.ray_start  # noqa: F401
+import ai_economist_training.rllib.session  # noqa: F401

@@ -15,24 +15,24 @@ from ray.rllib.algorithms.ppo import PPO, PPOConfig
 from ray.rllib.core.rl_module.multi_rl_module import MultiRLModuleSpec
 from ray.rllib.utils.metrics import ENV_RUNNER_RESULTS, NUM_ENV_STEPS_SAMPLED_LIFETIME
 
-from ai_economist_env.errors import SolverError
-from ai_economist_env.protocols import LearningPlanner
-from ai_economist_training.checkpoints import Checkpoint
-from ai_economist_training.experience import Experience
-from ai_economist_training.job import PLANNER, WORKERS, Job
-from ai_economist_training.luck import without_luck
-from ai_economist_training.metrics import Metrics, summarise
-from ai_economist_training.networks import weights_of
-from ai_economist_training.process import one_torch_thread
-from ai_economist_training.resources import threads_of
+from ai_economist_env.core.errors import SolverError
+from ai_economist_env.core.protocols import LearningPlanner
+from ai_economist_training.learning.buffers import Columns
+from ai_economist_training.learning.checkpoints import Checkpoint
+from ai_economist_training.learning.experience import Experience
+from ai_economist_training.learning.job import PLANNER, WORKERS, Job
+from ai_economist_training.learning.luck import without_luck
+from ai_economist_training.learning.metrics import Metrics, summarise
+from ai_economist_training.learning.resources import threads_of
+from ai_economist_training.learning.sampling import Request
+from ai_economist_training.learning.updates import joined
+from ai_economist_training.networks.network import weights_of
+from ai_economist_training.networks.process import one_torch_thread
 from ai_economist_training.rllib.failures import raising_errors, returning_errors
 from ai_economist_training.rllib.learner import CurriculumLearner
 from ai_economist_training.rllib.modules import BatchedPolicy, module_specs
 from ai_economist_training.rllib.process_group import learners_on_loopback
 from ai_economist_training.rllib.runner import BatchedRunner
-from ai_economist_training.sampling import Request
-from ai_economist_training.tapes import Columns
-from ai_economist_training.updates import joined
 
 _SECONDS_WITHOUT_RUNNERS = 300
 

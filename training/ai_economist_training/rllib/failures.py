@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from ai_economist_env.errors import InputError, SolverError
+from ai_economist_env.core.errors import InputError, SolverError
 
 Result = TypeVar("Result")
 

@@ -10,22 +10,22 @@ from ray.rllib.algorithms.ppo.torch.ppo_torch_learner import PPOTorchLearner
 from ray.rllib.core.columns import Columns as Key
 from ray.rllib.utils.schedules.scheduler import Scheduler
 
-from ai_economist_env.kernel.state import Array
-from ai_economist_training.crew import Crew
-from ai_economist_training.curriculum import stage_at
-from ai_economist_training.experience import Experience
-from ai_economist_training.fused.layers import Packer, fits
-from ai_economist_training.job import WORKERS, Job
-from ai_economist_training.networks import Network, set_weights, weights_of
-from ai_economist_training.optimizers import make_optimizer, moments_of, set_moments
-from ai_economist_training.process import torch_threads, tune_process
-from ai_economist_training.resources import threads_of
+from ai_economist_env.core.arrays import Array
+from ai_economist_training.learning.buffers import OBSERVED, Columns
+from ai_economist_training.learning.curriculum import stage_at
+from ai_economist_training.learning.experience import Experience
+from ai_economist_training.learning.job import WORKERS, Job
+from ai_economist_training.learning.optimizers import make_optimizer, moments_of, set_moments
+from ai_economist_training.learning.resources import threads_of
+from ai_economist_training.learning.sampling import Request, Sampler
+from ai_economist_training.learning.threads import Threads
+from ai_economist_training.learning.updates import Gradient, dealt, fused_gradient, joined, update
+from ai_economist_training.networks.fused.layers import Packer, fits
+from ai_economist_training.networks.network import Network, set_weights, weights_of
+from ai_economist_training.networks.process import torch_threads, tune_process
+from ai_economist_training.policies.tensor_files import Arrays
 from ai_economist_training.rllib.modules import MaskedChoices
 from ai_economist_training.rllib.runner import located
-from ai_economist_training.sampling import Request, Sampler
-from ai_economist_training.tapes import OBSERVED, Columns
-from ai_economist_training.tensor_files import Arrays
-from ai_economist_training.updates import Gradient, dealt, fused_gradient, joined, update
 
 
 class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
@@ -33,7 +33,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
 
     def build(self) -> None:
         self.job: Job = self.config.env_config["job"]
-        self.crew = Crew(threads_of(self.job.config.resources))
+        self.threads = Threads(threads_of(self.job.config.resources))
         self._sampler: Sampler | None = None
         self._sampled: list[Columns] = []
         tune_process()
@@ -45,7 +45,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
 
     def configure_optimizers_for_module(self, module_id: str, config: Any = None) -> None:
         parameters = self.get_parameters(self.module[module_id])
-        optimizer = make_optimizer(self.job.policies[module_id].optimizer, parameters, self.crew)
+        optimizer = make_optimizer(self.job.policies[module_id].optimizer, parameters, self.threads)
         self.register_optimizer(module_id=module_id, optimizer=optimizer, params=parameters)
 
     def sample(self, request: Request) -> list[Experience]:
@@ -72,7 +72,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         gradient: Gradient = partial(self.plain_gradient, name)
         if fits(network):
             self._packer = self._packer or Packer(network)
-            gradient = partial(fused_gradient, self._packer, settings, entropy, self.crew)
+            gradient = partial(fused_gradient, self._packer, settings, entropy, self.threads)
         return update(network, optimizer, settings, parts, gradient)
 
     def plain_gradient(self, name: str, pieces: list[Columns]) -> Array:
@@ -84,7 +84,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
             Key.ACTION_LOGP: given["log_probability"],
             Key.ACTION_DIST_INPUTS: None,  # only for a KL loss
         }
-        with torch_threads(self.crew.size if name == WORKERS else 1):
+        with torch_threads(self.threads.size if name == WORKERS else 1):
             out = self.module[name].forward_train(batch)
             config = self.config.get_config_for_module(name)
             self.compute_loss_for_module(

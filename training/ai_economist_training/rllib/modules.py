@@ -12,8 +12,8 @@ from ray.rllib.core.rl_module.rl_module import RLModuleSpec
 from ray.rllib.core.rl_module.torch import TorchRLModule
 from torch import Tensor
 
-from ai_economist_training.job import Job
-from ai_economist_training.networks import Network
+from ai_economist_training.learning.job import Job
+from ai_economist_training.networks.network import Network
 
 Batch = dict[str, Any]
 

@@ -1,4 +1,4 @@
-"""The `EnvRunner` that steps `batched_env`."""
+"""The `EnvRunner` that steps a batch of worlds."""
 
 from typing import Any
 
@@ -6,11 +6,11 @@ import ray
 from ray.rllib.env.env_runner import EnvRunner
 from ray.rllib.utils.checkpoints import Checkpointable
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_training.experience import Experience
-from ai_economist_training.job import PLANNER, WORKERS, Job
-from ai_economist_training.process import tune_process
-from ai_economist_training.sampling import Request, Sampler
+from ai_economist_env.registry import make_economy
+from ai_economist_training.learning.experience import Experience
+from ai_economist_training.learning.job import PLANNER, WORKERS, Job
+from ai_economist_training.learning.sampling import Request, Sampler
+from ai_economist_training.networks.process import tune_process
 
 
 def located(samples: list[Experience], process: int) -> list[Experience]:
@@ -36,7 +36,7 @@ class BatchedRunner(EnvRunner, Checkpointable):  # type: ignore[misc]
         return located(self.sampler.sample(request), index)
 
     def get_spaces(self) -> dict[str, Any]:
-        worlds = BatchedEnv(self.job.config.economy, 1)
+        worlds = make_economy(self.job.config.economy, 1)
         return {
             WORKERS: (worlds.observation_space, worlds.action_space),
             PLANNER: (worlds.planner_observation_space, worlds.planner_action_space),

@@ -9,9 +9,9 @@ from ray.rllib.env.wrappers.pettingzoo_env import ParallelPettingZooEnv
 from ray.tune.registry import register_env
 
 from ai_economist_env import parallel_env
-from ai_economist_env.settings import Source
+from ai_economist_env.reading.settings import Source
 from ai_economist_training.config import load_training_config
-from ai_economist_training.job import PLANNER, WORKERS, make_job
+from ai_economist_training.learning.job import PLANNER, WORKERS, make_job
 from ai_economist_training.rllib.modules import StockPolicy, module_specs
 
 __all__ = ["stock_config"]
@@ -20,9 +20,20 @@ ENV_NAME = "ai_economist"
 
 
 def stock_config(config: Source = None, **sections: Any) -> PPOConfig:
-    """The economy, planner, networks and workers' PPO settings of a training config.
+    """Turn a training config into one for RLlib's stock runner. Build it inside `ray_session()`.
 
-    There is no curriculum, and the weights start fresh. Call it inside `ray_session()`.
+    There is no curriculum, and the weights start fresh.
+
+    Args:
+        config: A training config, as for `train`.
+        **sections: Override its keys.
+
+    Returns:
+        A `PPOConfig` with its economy, planner, networks and workers' PPO settings.
+
+    Example:
+        >>> stock_config(workers_policy={"gamma": 0.998}).gamma
+        0.998
     """
     job = make_job(load_training_config(config, sections))
     settings, sampling = job.config.workers_policy, job.config.sampling

@@ -1,0 +1,1 @@
+"""Rollouts, advantages, the curriculum and the updates. None of it needs Ray."""

@@ -1,0 +1,95 @@
+"""A training config with its names resolved and its first networks made. It needs no Ray."""
+
+from dataclasses import dataclass
+
+import torch
+
+from ai_economist_env.core.economy import Economy
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.protocols import Planner
+from ai_economist_env.registry import (
+    make_economy,
+    resolve_planner,
+    resolve_workers,
+)
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_training.config import LEARNED, PolicyConfig, TrainingConfig
+from ai_economist_training.learning.limits import refuse_huge
+from ai_economist_training.learning.resources import with_cores
+from ai_economist_training.learning.seats import Deviator
+from ai_economist_training.networks.network import Interface, Network, set_weights, weights_of
+from ai_economist_training.policies.trained import TrainedWorkers, require_fit
+
+WORKERS, PLANNER = "workers", "planner"
+
+
+@dataclass
+class Job:
+    """All that a runner or a learner on any machine needs to start."""
+
+    config: TrainingConfig
+    networks: dict[str, Network]  # the workers', and the planner's if it is learned
+    planner: Planner | TaxSchedule | None  # the fixed one
+    planner_learns: bool = True  # false keeps a `LearningPlanner` as it is
+    earlier_steps: int = 0  # that the workers were trained for before this run
+    deviator: Deviator | None = None  # without it, all workers learn
+
+    def __deepcopy__(self, memo: object) -> "Job":
+        """RLlib copies its config, and so the job, twice in every iteration."""
+        return self
+
+    @property
+    def policies(self) -> dict[str, PolicyConfig]:
+        """Each network's settings, by its name."""
+        return {WORKERS: self.config.workers_policy, PLANNER: self.config.planner_policy}
+
+
+def make_job(
+    config: TrainingConfig,
+    workers: TrainedWorkers | None = None,
+    planner: Planner | TaxSchedule | None = None,
+) -> Job:
+    """Check all that can be checked before Ray starts. Objects replace the config's names."""
+    config = with_cores(config)
+    probe = make_economy(config.economy, 1)
+    probe.reset(0)
+    config = config.model_copy(update={"economy": config.economy.portable()})
+    if workers is None and config.start_from is not None:
+        found = resolve_workers(config.start_from)
+        if not isinstance(found, TrainedWorkers):
+            raise InputError(f"start_from: {config.start_from} are not trained workers")
+        workers = found
+    if workers is not None:
+        require_fit(workers.network.interface, Interface.of_workers(probe), "start_from")
+        policy = config.workers_policy.model_copy(update={"network": workers.network.config})
+        config = config.model_copy(update={"workers_policy": policy})
+    if planner is None and not config.learns_planner:
+        planner = resolve_planner(
+            "free-market" if config.planner == LEARNED else config.planner,
+            config.economy,
+            mean_income=config.mean_income,
+        )
+    networks = _first_networks(config, probe, learned_planner=planner is None)
+    if workers is None:
+        return Job(config, networks, planner)
+    set_weights(networks[WORKERS], weights_of(workers.network))
+    return Job(config, networks, planner, earlier_steps=workers.info.get("total_steps", 0))
+
+
+def _first_networks(
+    config: TrainingConfig, probe: Economy, learned_planner: bool
+) -> dict[str, Network]:
+    refuse_huge(config, "workers_policy", Interface.of_workers(probe))
+    if learned_planner:
+        interface = Interface.of_planner(probe.planner_observation())
+        refuse_huge(config, "planner_policy", interface)
+    with torch.random.fork_rng(devices=[]):
+        torch.manual_seed(config.seed)
+        fast = config.resources.precision == "auto"
+        networks = {
+            WORKERS: Network(Interface.of_workers(probe), config.workers_policy.network, fast)
+        }
+        networks[WORKERS].name_actions(probe.action_names)
+        if learned_planner:
+            networks[PLANNER] = Network(interface, config.planner_policy.network)
+    return networks

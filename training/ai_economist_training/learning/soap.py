@@ -1,0 +1,110 @@
+"""SOAP at half the cost, with its work shared among threads."""
+
+import math
+from collections import ChainMap
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import pairwise, starmap
+from typing import Any
+
+import torch
+from pytorch_optimizer import SOAP
+from torch import Tensor, nn
+
+from ai_economist_training.learning.threads import Threads
+
+SETTINGS: dict[str, Any] = {
+    "betas": (0.9, 0.99),
+    "weight_decay": 0,
+    "precondition_frequency": 40,
+    "eps": 1e-6,
+}
+_WORTH_SPLITTING = 10**7  # multiplications
+
+State = dict[str, Any]
+Task = tuple[int, Callable[[], Any]]  # its cost, and the work
+
+
+class SharedSoap(SOAP):
+    """Its `exp_avg` is kept along the main directions, which saves a projection a step.
+
+    The directions come from every `stride`-th gradient. With 1, it takes the library's steps.
+    """
+
+    def __init__(
+        self, parameters: Iterable[nn.Parameter], threads: Threads, stride: int = 4
+    ) -> None:
+        super().__init__(parameters, **SETTINGS)
+        self._threads, self._stride = threads, stride
+
+    def step(self, closure: Any = None) -> Any:
+        (group,) = self.param_groups
+        if not group.get("step"):  # the first step only finds directions
+            self.init_group(group)
+            group["step"] = 1
+            return
+        step, (first, second) = group["step"], group["betas"]
+        group["step"] += 1
+        size = group["lr"] * math.sqrt(1 - second**step) / (1 - first**step)
+        moved, moves, others = [], [], []
+        for parameter in group["params"]:
+            state, cost = self.state[parameter], parameter.numel() * sum(parameter.shape)
+            parts = self._threads.size if parameter.dim() == 2 and cost > _WORTH_SPLITTING else 1
+            ends = [parameter.shape[-1] * part // parts for part in range(parts + 1)]
+            for columns in starmap(slice, pairwise(ends)):
+                moved.append(parameter.detach())
+                moves.append((2 * cost // parts, partial(_move, parameter.grad, state, columns)))
+            if parameter.dim() == 2 and step % self._stride == 0:
+                kept = second**self._stride
+                others.append((cost, partial(_observe, parameter.grad, state, kept)))
+        for weights, change in zip(moved, self._share([*moves, *others]), strict=False):
+            weights.add_(change, alpha=-size)
+        if step % group["precondition_frequency"] == 0:
+            matrices = [p for p in group["params"] if p.dim() == 2]
+            self._share([(max(p.shape) ** 3, partial(self._turn, self.state[p])) for p in matrices])
+
+    def _turn(self, state: State) -> None:
+        rows, columns = state["Q"]
+        momentum = rows @ state["exp_avg"] @ columns.T
+        state["Q"] = self.get_orthogonal_matrix_qr(state)
+        state["exp_avg"] = along_directions(momentum, state)
+
+    def _share(self, tasks: list[Task]) -> list[Any]:
+        """The tasks' results. The costliest that is left goes to the thread with least to do."""
+        loads = [0] * self._threads.size
+        shares: list[list[int]] = [[] for _ in loads]
+        for index in sorted(range(len(tasks)), key=lambda index: -tasks[index][0]):
+            idlest = loads.index(min(loads))
+            loads[idlest] += tasks[index][0] + _WORTH_SPLITTING // 10  # calls cost too
+            shares[idlest].append(index)
+        done = self._threads.map(
+            lambda share: {index: tasks[index][1]() for index in share}, shares
+        )
+        results = ChainMap(*done)
+        return [results[index] for index in range(len(tasks))]
+
+
+def along_directions(values: Tensor, state: State) -> Tensor:
+    if values.dim() == 1:
+        return values
+    rows, columns = state["Q"]
+    return torch.mm(rows.T @ values, columns)
+
+
+def _move(gradient: Tensor, state: State, part: slice) -> Tensor:
+    """Adam's step along some of the directions among a layer's inputs."""
+    first, second = SETTINGS["betas"]
+    mean, square = state["exp_avg"][..., part], state["exp_avg_sq"][..., part]
+    if is_matrix := gradient.dim() == 2:
+        rows, columns = state["Q"][0], state["Q"][1][:, part]
+        gradient = rows.T @ (gradient @ columns)
+    mean.lerp_(gradient, 1 - first)
+    square.lerp_(gradient.square(), 1 - second)
+    change: Tensor = mean / square.sqrt().add_(SETTINGS["eps"])
+    return torch.mm(rows @ change, columns.T) if is_matrix else change
+
+
+def _observe(gradient: Tensor, state: State, kept: float) -> None:
+    rows, columns = state["GG"]
+    rows.addmm_(gradient, gradient.T, beta=kept, alpha=1 - kept)
+    columns.addmm_(gradient.T, gradient, beta=kept, alpha=1 - kept)

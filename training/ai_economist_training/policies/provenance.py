@@ -1,0 +1,56 @@
+"""What a policy file records of its training, and the warning when it is used elsewhere."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from ai_economist_env.core.economy import EconomySettings
+from ai_economist_env.core.errors import ValidityWarning
+from ai_economist_training.config import TrainingConfig
+
+_RECIPE = {"phase_one", "phase_two", "workers_policy", "planner_policy", "sampling"}
+# These turn a schedule file into rates. No policy meets them.
+_UNFELT = ("tax.mean_income", "tax.schedule_scale")
+_LONGEST_VALUE = 40
+
+
+def record_of(config: TrainingConfig) -> dict[str, Any]:
+    """The entries `economy`, `objective` and `recipe` of a policy's `info`."""
+    economy = config.economy.fingerprint()
+    recipe = config.model_dump(mode="json", include=_RECIPE)
+    return {"economy": economy, "objective": economy["welfare"], "recipe": recipe}
+
+
+def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """Both values of each key that differs, by its dotted name. Both must have the key."""
+    found: dict[str, tuple[Any, Any]] = {}
+    for key in (key for key in new if key in old):
+        if isinstance(old[key], Mapping) and isinstance(new[key], Mapping):
+            found |= {f"{key}.{k}": pair for k, pair in differences(old[key], new[key]).items()}
+        elif old[key] != new[key]:
+            found[key] = old[key], new[key]
+    return found
+
+
+def warn_if_elsewhere(info: Mapping[str, Any], config: EconomySettings, role: str) -> None:
+    """Name the keys in which `config` is not the economy that the policy was trained in."""
+    who = "the workers were" if role == "workers" else "the planner was"
+    if "economy" not in info:
+        if "env_steps" in info:
+            message = f"{who} saved without a record of the economy, which cannot be checked"
+            warnings.warn(message, ValidityWarning, stacklevel=3)
+        return
+    ignored = (*_UNFELT, *["welfare"] * (role == "workers"))
+    changed = differences(info["economy"], config.fingerprint())
+    named = [_in_words(key, *pair) for key, pair in changed.items() if key not in ignored]
+    if named:
+        message = f"{who} trained in another economy, and may play badly here: {'; '.join(named)}"
+        warnings.warn(message, ValidityWarning, stacklevel=3)
+
+
+def _in_words(key: str, there: Any, here: Any) -> str:
+    before, now = json.dumps(there), json.dumps(here)
+    if key == "world.layout" or max(len(before), len(now)) > _LONGEST_VALUE:
+        return f"{key} differs"
+    return f"{key} was {before} and is {now}"

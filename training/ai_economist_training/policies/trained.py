@@ -1,0 +1,255 @@
+"""Trained workers and planners, and their files. They load and act without Ray."""
+
+import copy
+from collections.abc import Mapping
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import torch
+from numpy.typing import ArrayLike
+
+from ai_economist_env.core.arrays import Array, Observation
+from ai_economist_env.core.economy import Economy, EconomySettings
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView
+from ai_economist_env.reading.settings import validate
+from ai_economist_env.registry import is_named, resolve_planner
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import load_rates
+from ai_economist_training.config import UNSTORED_NETWORK, NetworkConfig, load_stored_config
+from ai_economist_training.networks.actors import Actor
+from ai_economist_training.networks.network import (
+    Interface,
+    Network,
+    rates_of,
+    set_weights,
+    weights_of,
+)
+from ai_economist_training.networks.process import one_torch_thread
+from ai_economist_training.policies.provenance import record_of, warn_if_elsewhere
+from ai_economist_training.policies.tensor_files import Arrays, read_tensors, write_tensors
+
+WORKERS_FILE, PLANNER_FILE, SCHEDULE_FILE = (
+    "workers.safetensors",
+    "planner.safetensors",
+    "schedule.yaml",
+)
+
+
+class TrainedWorkers:
+    """Workers that share one network. Get them from `load_workers` or `resolve_workers`.
+
+    Args:
+        network: Their policy.
+        info: How they were trained: `planner`, `economy`, `objective`, `recipe`, `total_steps`, …
+        planner_state: What a learning planner had learned beside them.
+
+    Example:
+        >>> from ai_economist_env import make_economy, resolve_workers
+        >>> worlds, workers = make_economy(num_worlds=2), resolve_workers("pretrained")
+        >>> observation, _ = worlds.reset(seed=0)
+        >>> workers.reset(worlds, seed=0)
+        >>> workers.act(observation).shape
+        (2, 4)
+    """
+
+    def __init__(
+        self, network: Network, info: Mapping[str, Any], planner_state: Arrays | None = None
+    ) -> None:
+        self.network, self.info, self.planner_state = network, dict(info), planner_state or {}
+        self._worlds: Economy | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy needs `reset` anyway, and should not drag the last worlds along."""
+        return {**vars(self), "_worlds": None}
+
+    def reset(self, worlds: Economy, seed: int) -> None:
+        require_fit(self.network.interface, Interface.of_workers(worlds), "workers")
+        warn_if_elsewhere(self.info, worlds.config, "workers")
+        self._worlds, self._actor = worlds, Actor(self.network)
+        agents = worlds.num_worlds * worlds.num_workers
+        self._memory = self.network.blank_memory(agents).numpy()
+        # A stream per world, so that an episode does not depend on the batch that it is played in.
+        self._rngs = [np.random.default_rng([seed, key]) for key in worlds.clock["stream"]]
+        self._draws: list[Array] = []
+
+    def act(self, observation: Observation) -> Array:
+        return self.act_for(slice(None), observation).reshape(len(observation["action_mask"]), -1)
+
+    @one_torch_thread()
+    def act_for(self, rows: Array | slice, observation: Observation) -> Array:
+        """The actions of some of all worlds' workers, counted in a row."""
+        if self._worlds is None:
+            raise InputError("call reset(worlds, seed) on trained workers before act()")
+        count = self._worlds.num_workers
+        if not self._draws:
+            blocks = [rng.random((100, count)) for rng in self._rngs]
+            self._draws = list(np.concatenate(blocks, axis=1))
+        flat = {key: it.reshape(-1, *it.shape[2:])[rows] for key, it in observation.items()}
+        starts = np.repeat(self._worlds.clock["step"] == 0, count)[rows]
+        memory = torch.from_numpy(self._memory[rows])
+        made = self._actor.decide(
+            self.network.prepare(flat), starts, memory, self._draws.pop()[rows]
+        )
+        self._memory[rows] = made.memory.numpy()
+        return made.actions
+
+    def twin(self) -> Self:
+        """A copy that can play beside these in another thread."""
+        return copy.copy(self)  # `reset` makes all that they change
+
+    def restore(self, planner: object) -> bool:
+        """Give a learning planner what its like had learned beside these workers, if anything."""
+        same_kind = type(planner).__name__ == self.info.get("planner_class")
+        if not (same_kind and self.planner_state and isinstance(planner, LearningPlanner)):
+            return False
+        planner.set_state({name: array.copy() for name, array in self.planner_state.items()})
+        return True
+
+    def save(self, path: str | PathLike[str]) -> None:
+        _save(path, "workers", self.network, self.info, self.planner_state)
+
+
+class TrainedPlanner:
+    """A learned planner, as a fixed one. Get it from `load_planner` or `resolve_planner`.
+
+    Args:
+        network: Its policy.
+        info: How it was trained, as for `TrainedWorkers`.
+
+    Example:
+        >>> from ai_economist_env import load_config, resolve_planner
+        >>> resolve_planner("ai-economist", load_config()).info["objective"]
+        'equality-times-productivity'
+    """
+
+    def __init__(self, network: Network, info: Mapping[str, Any]) -> None:
+        self.network, self.info = network, dict(info)
+        self._memory = network.blank_memory(0)
+
+    def twin(self) -> Self:
+        """A copy that can play beside this one in another thread."""
+        return copy.deepcopy(self)
+
+    def check_economy(self, config: EconomySettings) -> None:
+        """Warn if it was trained in another economy, or for another objective."""
+        warn_if_elsewhere(self.info, config, "planner")
+
+    @one_torch_thread()
+    def set_rates(self, view: PlannerView) -> ArrayLike:
+        require_fit(self.network.interface, Interface.of_planner(view.observation), "planner")
+        unseen = int(view.worlds.max()) + 1 - len(self._memory)
+        if unseen > 0:
+            self._memory = torch.cat([self._memory, self.network.blank_memory(unseen)])
+        seen = self.network.prepare(view.observation)
+        made = self.network.decide(seen, view.period == 0, self._memory[view.worlds], view.uniform)
+        self._memory[view.worlds] = made.memory
+        return rates_of(made.actions, view.rates, self.info["rate_step"])
+
+    def save(self, path: str | PathLike[str]) -> None:
+        _save(path, "planner", self.network, self.info, {})
+
+
+def load_workers(path: str | PathLike[str]) -> TrainedWorkers:
+    """Load trained workers.
+
+    Args:
+        path: A policy file, or a run's folder.
+
+    Returns:
+        The workers.
+
+    Example:
+        >>> from ai_economist_env import resolve_workers
+        >>> resolve_workers("pretrained:saez").save("mine.safetensors")
+        >>> load_workers("mine.safetensors").info["planner"]
+        'saez'
+    """
+    return TrainedWorkers(
+        *_load(Path(path) / WORKERS_FILE if Path(path).is_dir() else path, "workers")
+    )
+
+
+def load_planner(path: str | PathLike[str], config: EconomySettings) -> Planner | TaxSchedule:
+    """Load a trained planner.
+
+    Args:
+        path: A policy file, or a run's folder.
+        config: The economy that it is to play in.
+
+    Returns:
+        The file's planner, or the one that the run's workers were trained under.
+
+    Example:
+        >>> from ai_economist_env import load_config, resolve_planner
+        >>> resolve_planner("ai-economist", load_config()).save("mine.safetensors")
+        >>> load_planner("mine.safetensors", load_config()).info["rate_step"]
+        0.05
+    """
+    folder = Path(path)
+    if not folder.is_dir() or (folder / PLANNER_FILE).is_file():
+        network, info, _ = _load(folder / PLANNER_FILE if folder.is_dir() else path, "planner")
+        return TrainedPlanner(network, info)
+    if (folder / SCHEDULE_FILE).is_file():
+        return load_rates(folder / SCHEDULE_FILE)
+    workers = load_workers(folder)
+    name = str(workers.info["planner"])
+    if not is_named(name, "planners"):
+        raise InputError(f"{path}: it was trained under {name}; name that planner instead")
+    planner = resolve_planner(name, config)
+    workers.restore(planner)
+    return planner
+
+
+def require_fit(trained: Interface, needed: Interface, role: str) -> None:
+    """Refuse a network whose inputs or outputs are not this economy's."""
+    if trained != needed:
+        differences = ", ".join(
+            f"{key} {value} against {getattr(needed, key)}"
+            for key, value in trained
+            if value != getattr(needed, key)
+        )
+        raise InputError(
+            f"the {role} policy was trained in an economy of another shape ({differences} here); "
+            "use the config that it was trained with, or train anew"
+        )
+
+
+def _save(
+    path: str | PathLike[str], role: str, network: Network, info: dict[str, Any], state: Arrays
+) -> None:
+    header = {
+        "role": role,
+        "interface": network.interface.model_dump(),
+        "network": network.config.model_dump(),
+        "info": info,
+    }
+    write_tensors(path, "policy", {"weights": weights_of(network), "planner_state": state}, header)
+
+
+def _load(path: str | PathLike[str], role: str) -> tuple[Network, dict[str, Any], Arrays]:
+    groups, header = read_tensors(path, "policy")
+    if header.get("role") != role:
+        raise InputError(f"{path}: this is a policy of the {header.get('role')}, not of the {role}")
+    interface = validate(Interface, header.get("interface", {}), f"{path}: interface")
+    config = validate(NetworkConfig, header.get("network", {}), f"{path}: network")
+    unstored = {k: v for k, v in UNSTORED_NETWORK.items() if k not in config.model_fields_set}
+    config = config.model_copy(update=unstored)
+    weights = groups.get("weights", {})
+    with torch.device("meta"):  # shapes only: nothing is allocated on the header's word
+        expected = {k: tuple(v.shape) for k, v in Network(interface, config).state_dict().items()}
+    if expected != {name: value.shape for name, value in weights.items()}:
+        raise InputError(f"{path}: damaged: its weights do not fit the network that it describes")
+    if not all(np.isfinite(value).all() for value in weights.values()):
+        raise InputError(f"{path}: damaged: some of its weights are not finite")
+    with torch.random.fork_rng(devices=[]):
+        network = Network(interface, config)
+    set_weights(network, weights)
+    info = header.get("info", {})
+    if "economy" not in info and Path(path).with_name("run.json").is_file():
+        with suppress(InputError):  # a file of version 1 has its record in its run's config
+            info |= record_of(load_stored_config(Path(path).with_name("config.yaml")))
+    return network, info, groups.get("planner_state", {})

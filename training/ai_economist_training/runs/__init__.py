@@ -1,0 +1,1 @@
+"""Trains runs, sweeps and adaptations, and keeps their folders."""

@@ -1,0 +1,43 @@
+"""One seat that seeks a better policy, while the other workers and the planner stay frozen."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ai_economist_env.core.economy import EconomySettings
+from ai_economist_env.core.protocols import Planner, Workers
+from ai_economist_env.reading.settings import merge
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_training.config import TrainingConfig, load_training_config
+from ai_economist_training.learning.job import make_job
+from ai_economist_training.learning.seats import Deviator
+from ai_economist_training.policies.trained import TrainedWorkers
+from ai_economist_training.runs.adaptation import trained
+
+# The paper's discount, and none. Without one, returns are larger and are scaled down to match.
+DISCOUNTS: dict[float, dict[str, Any]] = {
+    0.998: {},
+    1.0: {"workers_policy": {"gamma": 1, "gae_lambda": 0.97, "reward_scale": 0.05}},
+}
+
+
+def deviation_config(
+    config: EconomySettings, steps: int, seed: int, overrides: Mapping[str, Any]
+) -> TrainingConfig:
+    values = {"seed": seed, "economy": config, "phase_two": {"steps": steps}}
+    return load_training_config("deviate", merge(values, overrides))
+
+
+def train_alone(
+    start: TrainedWorkers,
+    role: int,
+    others: Workers,
+    planner: Planner | TaxSchedule,
+    settings: TrainingConfig,
+    on_progress: Callable[[int], None] | None = None,
+) -> TrainedWorkers:
+    """A copy of `start` that has learned in that role. It is fit for no other."""
+    job = make_job(settings, start, planner)
+    job.deviator = Deviator(role, others)
+    found = trained(job, start, on_progress)
+    found.info["role"] = role
+    return found

@@ -1,0 +1,125 @@
+"""Runs every combination of some settings through Ray Tune, each as an ordinary run."""
+
+import itertools
+import math
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ai_economist_env.core.cores import usable_cores
+from ai_economist_env.core.errors import InputError, SolverError
+from ai_economist_env.reading.settings import Source, merge, nested
+from ai_economist_env.reading.writing import write_csv
+from ai_economist_training.config import TrainingConfig, load_training_config
+from ai_economist_training.learning.job import make_job
+from ai_economist_training.learning.metrics import OUTCOMES
+from ai_economist_training.learning.resources import cores_of, with_cores
+from ai_economist_training.rllib.placement import (
+    bundles_of,
+    refuse_missing_gpus,
+    refuse_unplaceable,
+)
+from ai_economist_training.rllib.session import ray_session
+from ai_economist_training.rllib.trials import run_trials
+from ai_economist_training.runs.folder import RunFolder
+from ai_economist_training.runs.training import train
+
+__all__ = ["sweep"]
+
+MAX_RUNS = 1000
+SUMMARY_FILE = "sweep.csv"
+
+
+def sweep(
+    config: Source,
+    out: str | PathLike[str],
+    grid: Mapping[str, Sequence[Any]],
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    resume: bool = False,
+    address: str | None = None,
+    on_start: Callable[[int, int], None] | None = None,
+) -> list[dict[str, Any]]:
+    """Train a run for each combination of some settings, through Ray Tune.
+
+    Ctrl-C saves every run's checkpoint before it is raised.
+
+    Args:
+        config: As for `train`.
+        out: The folder of all the runs. On a cluster, it must be on storage that all nodes share.
+        grid: The values to try of each key, such as `{"workers_policy.gamma": [0.99, 1]}`.
+        overrides: Keys that all runs share.
+        resume: Finish the unfinished runs.
+        address: As for `train`.
+        on_start: Is told the cores in use, and the most that one run takes.
+
+    Returns:
+        Each run's settings and summary, which `sweep.csv` holds too.
+
+    Example:
+        A mistake stops the sweep before any run starts:
+
+        >>> sweep("quick", "runs", {"seed": [0, 1, -1]})
+        Traceback (most recent call last):
+        ai_economist_env.core.errors.InputError: ...seed...
+    """
+    folder = Path(out).absolute()
+    count = math.prod(len(values) for values in grid.values())
+    if not 1 <= count <= MAX_RUNS:
+        raise InputError(f"--grid gives {count} runs; a sweep has from 1 to {MAX_RUNS}")
+    if not resume:
+        RunFolder(folder).require_empty()
+    points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+    runs = {}
+    for index, point in enumerate(points):
+        changes = dict(overrides or {})
+        for key, value in point.items():
+            changes = merge(changes, nested(key, value))
+        settings = load_training_config(config, changes)
+        make_job(settings)  # a mistake stops the sweep before any run starts
+        refuse_missing_gpus(settings.resources, address)
+        label = re.sub(r"[^\w.=,-]", "_", ",".join(f"{k}={v}" for k, v in point.items()))
+        runs[str(folder / f"{index:03d}-{label[:80]}")] = settings
+    summaries = _tune(runs, folder, address, on_start)
+    rows = [{**point, **summaries.get(path, {})} for point, path in zip(points, runs, strict=True)]
+    header = [*grid, "env_steps", *OUTCOMES, "out"]
+    write_csv(folder / SUMMARY_FILE, header, ([row.get(key) for key in header] for row in rows))
+    if failed := [Path(path).name for path in runs if path not in summaries]:
+        raise SolverError(
+            f"these runs did not finish: {', '.join(failed)}. See {folder / 'tune'} for the "
+            "errors; --resume goes on with them"
+        )
+    return rows
+
+
+def _tune(
+    asked: dict[str, TrainingConfig],
+    folder: Path,
+    address: str | None,
+    on_start: Callable[[int, int], None] | None,
+) -> dict[str, Any]:
+    """The summaries of the runs that finished, by folder."""
+    here, share = Path.cwd(), 1 if address else max(usable_cores() // len(asked), 1)
+    runs = {path: with_cores(config, share) for path, config in asked.items()}
+    bundles = {path: bundles_of(config.resources) for path, config in runs.items()}
+
+    def trial(path: str, on_progress: Callable[[Any], None]) -> dict[str, Any]:
+        if here.is_dir():  # so that a config's relative paths mean what they do to `train`
+            os.chdir(here)
+        resume = RunFolder(Path(path)).about.exists()
+        return train(runs[path], path, resume=resume, on_progress=on_progress)
+
+    widest = max(sum(bundle["CPU"] for bundle in parts) for parts in bundles.values())
+    with ray_session(address, cpus=max(int(widest), usable_cores())):
+        cpus = max(map(refuse_unplaceable, bundles.values()))
+        if on_start:
+            each = [cores_of(config.resources) for config in runs.values()]
+            on_start(min(cpus, sum(each)), max(each))
+        results = run_trials(
+            trial, bundles, folder / "tune", lambda p: RunFolder(Path(p)).is_locked()
+        )
+    keys = ("env_steps", "env_steps_per_second", "cores", *OUTCOMES, "out")
+    return {it["out"]: {key: it[key] for key in keys} for it in results if "out" in it}
