@@ -1,3 +1,2 @@
 # ruff: noqa  # the path as released
 from ai_economist_env.adapters.gym_envs import *
-from ai_economist_env.adapters.gym_envs import Step as Step  # temporary

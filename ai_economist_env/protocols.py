@@ -1,5 +1,3 @@
 # ruff: noqa  # the path as released
 from ai_economist_env.core.protocols import *
 from ai_economist_env.gather_build.mechanics import Mechanic as Mechanic
-from ai_economist_env.core.arrays import Floats as Floats  # temporary
-from ai_economist_env.core.arrays import Observation as Observation  # temporary

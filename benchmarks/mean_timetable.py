@@ -8,8 +8,8 @@ from collections import defaultdict
 import numpy as np
 
 from ai_economist_env import Timetable, load_config
-from ai_economist_env.planners import resolve_planner
-from ai_economist_env.presets import preset_path
+from ai_economist_env.reading.presets import preset_path
+from ai_economist_env.registry import resolve_planner
 from ai_economist_lab.evaluation import evaluate
 
 PLANNER, EPISODES, SEED = "ai-economist", 256, 0

@@ -16,9 +16,9 @@ from ai_economist_baselines.mirrlees.island import CONSUMPTION, CURVE, SURPLUS, 
 from ai_economist_baselines.mirrlees.market import Market, allocate, new_ledger
 from ai_economist_baselines.mirrlees.operators import draw_curve
 from ai_economist_baselines.mirrlees.population import Floats
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.conversion import to_economy
-from ai_economist_env.jit import jit
+from ai_economist_env.core.jit import jit
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.tax.conversion import to_economy
 
 PAPER = {(0.5, 0): -7.93, (1, 0): -38.97, (1.5, 0): -172.26, (1, -4e8): -58.95, (1, 4e8): -28.06}
 

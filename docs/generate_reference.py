@@ -4,11 +4,12 @@ import json
 import re
 from pathlib import Path
 
-from ai_economist_env import EconomyConfig, parallel_env, spaces
-from ai_economist_env.kernel.observations import OWN_FEATURES
-from ai_economist_env.kernel.state import WORKER
-from ai_economist_env.settings import Section
-from ai_economist_env.writing import write_atomic
+from ai_economist_env import EconomyConfig, parallel_env
+from ai_economist_env.gather_build import spaces
+from ai_economist_env.gather_build.kernel.observations import OWN_FEATURES
+from ai_economist_env.gather_build.kernel.state import WORKER
+from ai_economist_env.reading.settings import Section
+from ai_economist_env.reading.writing import write_atomic
 from ai_economist_training.config import TrainingConfig
 
 PAGE = Path(__file__).with_name("reference.md")

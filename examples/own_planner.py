@@ -6,7 +6,7 @@ ai-economist compare us-federal examples.own_planner:InequalityPlanner
 import numpy as np
 
 from ai_economist_env import PlannerView, parallel_env
-from ai_economist_env.welfare import equality
+from ai_economist_env.tax.welfare import equality
 
 
 class InequalityPlanner:

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
-from ai_economist_env import errors
+from ai_economist_env.core import errors
 
 ROOT = Path(__file__).parent.parent
 
@@ -33,7 +33,8 @@ def test_no_generic_top_level_name_is_installed(site):
 def test_the_wheel_finds_its_presets_and_policies(site, tmp_path):
     program = """
 import json
-from ai_economist_env import load_config, planners, presets
+from ai_economist_env import load_config, registry as planners
+from ai_economist_env.reading import presets
 from ai_economist_training import pretrained
 planners.resolve_planner("olg", load_config("workers-10"))
 planners.resolve_planner("ai-economist", load_config())

@@ -1,3 +1,2 @@
 # ruff: noqa  # the path as released, which numba's caches of compiled code name
 from ai_economist_env.gather_build.kernel.state import *
-from ai_economist_env.core.arrays import Array as Array  # temporary

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 
 def weighted_gini(incomes: Floats, weights: Floats) -> float:

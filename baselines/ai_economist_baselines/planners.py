@@ -1,11 +1,11 @@
 """The named planners. Each takes the economy's config and what follows the colon in its name."""
 
 from ai_economist_baselines.saez import SaezPlanner
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError
-from ai_economist_env.presets import preset_path
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.reading import parse_yaml
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.reading.presets import preset_path
+from ai_economist_env.tax.schedule import TaxSchedule
 
 US_FEDERAL = TaxSchedule(
     cutoffs=[0, 9.7, 39.475, 84.2, 160.725, 204.1, 510.3],

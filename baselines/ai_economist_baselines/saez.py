@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ai_economist_env.errors import InputError
-from ai_economist_env.protocols import Floats, PlannerView
-from ai_economist_env.schedule import TaxSchedule, checked_cutoffs
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.protocols import PlannerView
+from ai_economist_env.tax.schedule import TaxSchedule, checked_cutoffs
 
 __all__ = ["SaezPlanner", "estimate_elasticity", "saez_rates"]
 

@@ -3,10 +3,10 @@
 from os import PathLike
 from pathlib import Path
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError, unknown_name
-from ai_economist_env.plugins import registered
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.core.errors import InputError, unknown_name
+from ai_economist_env.core.plugins import registered
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.tax.schedule import TaxSchedule
 
 __all__ = ["ScheduleSpec", "find_schedule"]
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ai_economist_baselines.scripted import ScriptedWorkers
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.errors import InputError
-from ai_economist_env.protocols import Observation
+from ai_economist_env.core.arrays import Observation
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.batched import BatchedEnv
 
 __all__ = ["RandomWorkers", "ScriptedWorkers", "random", "scripted"]
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.rendering import render_rgb
-from ai_economist_env.writing import atomic_path
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.drawing import render_rgb
+from ai_economist_env.reading.writing import atomic_path
 
 _MOST_FRAMES, _MOST_PIXELS = 200, 100_000_000
 _FRAME_MS, _LAST_FRAME_MS = 70, 1500

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
-from ai_economist_env.errors import InputError, MissingExtraError, SolverError
+from ai_economist_env.core.errors import InputError, MissingExtraError, SolverError
 from ai_economist_lab import commands
 from ai_economist_lab.console import printable, warnings_as_notes, write_any_encoding
 

@@ -1,6 +1,6 @@
 """What the commands that train need installed."""
 
-from ai_economist_env.errors import require_extra
+from ai_economist_env.core.errors import require_extra
 
 _TRAINING = ("torch", "ray", "safetensors", "pytorch_optimizer", "tensorboardX", "filelock")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 
 REPORTS = Path("reports")
 

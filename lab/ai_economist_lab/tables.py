@@ -7,7 +7,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from ai_economist_env.writing import write_csv
+from ai_economist_env.reading.writing import write_csv
 from ai_economist_lab.estimates import Estimate, format_number
 
 

@@ -13,16 +13,16 @@ from ai_economist_baselines.evasion import (
     solver,
     steady_state,
 )
-from ai_economist_env.conversion import ClippedRateWarning
-from ai_economist_env.errors import InputError
-from ai_economist_env.presets import preset_names
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.settings import load_settings
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.reading.presets import preset_names
+from ai_economist_env.reading.settings import load_settings
+from ai_economist_env.tax.conversion import ClippedRateWarning
+from ai_economist_env.tax.schedule import TaxSchedule
 
 TABLE_1 = [3.5, 6.8, 10.8, 14.6, 18.1, 21.5, 31.8, 41.8]
 INTEGRATED = [3.24, 6.65, 10.24, 14.04, 18.05, 22.29, 31.54, 41.97]  # by a separate program
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 
 def as_printed(society, x):

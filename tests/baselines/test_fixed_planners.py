@@ -1,10 +1,10 @@
 import pytest
 
 from ai_economist_baselines import planners
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.conversion import to_economy
-from ai_economist_env.errors import InputError
-from ai_economist_env.plugins import registered
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.plugins import registered
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.tax.conversion import to_economy
 
 CONFIG = EconomyConfig()
 

@@ -14,7 +14,7 @@ from ai_economist_baselines.reform import (
 )
 from ai_economist_baselines.reform.blocks import by_kind
 from ai_economist_baselines.reform.likelihood import Likelihood
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 
 TRUTH = LabourSupply.load("synthetic")
 PLAIN = LabourSupply(leisure=[], intensity=[], wage=[])

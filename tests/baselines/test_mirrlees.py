@@ -15,8 +15,8 @@ from ai_economist_baselines.mirrlees.market import (
 )
 from ai_economist_baselines.mirrlees.population import MEAN_INCOME, make_population
 from ai_economist_baselines.mirrlees.solution import start_welfare
-from ai_economist_env.errors import InputError, SolverError
-from ai_economist_env.settings import load_settings
+from ai_economist_env.core.errors import InputError, SolverError
+from ai_economist_env.reading.settings import load_settings
 
 BRIEF = {"evaluations": 60_000, "islands": 6}
 

@@ -16,10 +16,10 @@ from ai_economist_baselines.olg import (
 )
 from ai_economist_baselines.olg.config import Productivity
 from ai_economist_baselines.olg.people import read_ages, tauchen
-from ai_economist_env.errors import InputError, SolverError
-from ai_economist_env.presets import preset_path
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.settings import load_settings
+from ai_economist_env.core.errors import InputError, SolverError
+from ai_economist_env.reading.presets import preset_path
+from ai_economist_env.reading.settings import load_settings
+from ai_economist_env.tax.schedule import TaxSchedule
 
 PUBLISHED = Tax(capital=0.29, kappa0=0.34, kappa1=8.5, kappa2=88.7)
 SMALL = {"grid": {"points": 40, "max_assets": 100}, "productivity": {"states": 1}}

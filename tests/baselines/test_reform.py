@@ -17,13 +17,13 @@ from ai_economist_baselines.reform import (
 from ai_economist_baselines.reform.config import load_config
 from ai_economist_baselines.reform.distribution import Distribution
 from ai_economist_baselines.schedules import find_schedule
-from ai_economist_env.errors import InputError
-from ai_economist_env.presets import preset_names
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.reading.presets import preset_names
+from ai_economist_env.tax.schedule import TaxSchedule
 
 MODEL = LabourSupply.load("synthetic")
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 
 @pytest.fixture(scope="module")

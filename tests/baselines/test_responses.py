@@ -21,7 +21,7 @@ from ai_economist_baselines.reform import (
     synthetic_households,
 )
 from ai_economist_baselines.reform.blocks import by_kind
-from ai_economist_env.errors import ValidityWarning
+from ai_economist_env.core.errors import ValidityWarning
 
 ASSUMED = LabourSupply.load("synthetic")
 TAX = {"config": "schedule-only", "schedule": "us-federal"}
@@ -39,7 +39,7 @@ NAMES = {
     "partner_high_education": "huseduc>=16",
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 
 def rate_changes(*changes):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ai_economist_baselines.saez import SaezPlanner, estimate_elasticity, saez_rates
-from ai_economist_env.errors import InputError
-from ai_economist_env.protocols import LearningPlanner
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.protocols import LearningPlanner
 
 CUTOFFS = [0, 9.7, 39.475, 84.2, 160.725, 204.1, 510.3]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ai_economist_env import BatchedEnv, InputError, batched_env, load_config
-from ai_economist_env.workers import resolve_workers
+from ai_economist_env.registry import resolve_workers
 
 STILL = {"regrowth": 0}
 

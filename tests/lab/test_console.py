@@ -5,7 +5,7 @@ import warnings
 
 import pytest
 
-from ai_economist_env.errors import ValidityWarning
+from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_lab.console import warnings_as_notes
 
 

@@ -16,8 +16,8 @@ from ai_economist_baselines.reform import (
     load_mroz,
     synthetic_households,
 )
-from ai_economist_env.errors import InputError, ValidityWarning
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.core.errors import InputError, ValidityWarning
+from ai_economist_env.tax.schedule import TaxSchedule
 
 CASES = Path(__file__).parent.parent / "samples" / "households"
 ALONE = ("--config", "schedule-only", "--schedule", "flat:0.1")
@@ -25,7 +25,7 @@ MODEL = LabourSupply.load("synthetic")
 PAY = [31_000, 18_500, 52_300, 44_100, 27_800, 65_400]
 WEIGHTED = np.dot(PAY, range(1, 7))
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from ai_economist_env import TaxSchedule, parallel_env
-from ai_economist_env.presets import preset_path
+from ai_economist_env.reading.presets import preset_path
 from ai_economist_lab.solving.output import in_economy
 
 MIRRLEES = ("solve", "mirrlees", "--set", "search={evaluations: 60000, islands: 6}")

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from ai_economist_baselines.reform import LabourSupply
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.stress import evasion_report, reform_page
 
 HEADER = "weight,female,age,children,low_education,high_education,hours,wage"

@@ -6,8 +6,8 @@ import warnings
 import pytest
 
 from ai_economist_env import InputError, TaxSchedule, ValidityWarning, load_config
-from ai_economist_env.maps import load_layout
-from ai_economist_env.planners import resolve_planner
+from ai_economist_env.gather_build.maps import load_layout
+from ai_economist_env.registry import resolve_planner
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ai_economist_env.settings import Section
+from ai_economist_env.reading.settings import Section
 
 MAX_CLASSES = 2000
 MAX_SECTORS = 50

@@ -13,10 +13,11 @@ import numpy as np
 
 from ai_economist_baselines.evasion.config import EvasionConfig
 from ai_economist_baselines.schedules import ScheduleSpec, find_schedule
-from ai_economist_env.conversion import ClippedRateWarning
-from ai_economist_env.errors import ValidityWarning
-from ai_economist_env.schedule import Floats, TaxSchedule
-from ai_economist_env.settings import Source, load_settings
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import ValidityWarning
+from ai_economist_env.reading.settings import Source, load_settings
+from ai_economist_env.tax.conversion import ClippedRateWarning
+from ai_economist_env.tax.schedule import TaxSchedule
 
 _PAPER_MEAN_POSITION = (45.56 - 10) / (90 - 10)  # fitted to its table 1, as it states no mean
 

@@ -8,8 +8,8 @@ from scipy.integrate import solve_ivp
 
 from ai_economist_baselines.evasion.society import Society
 from ai_economist_baselines.inequality import weighted_gini
-from ai_economist_env.errors import InputError, SolverError
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError, SolverError
 
 _TOLERANCE = 1e-11
 _MAX_ITERATIONS = 2000

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from ai_economist_env.settings import Section
+from ai_economist_env.reading.settings import Section
 
 
 class PopulationSettings(Section):

@@ -9,7 +9,7 @@ from ai_economist_baselines.mirrlees import operators
 from ai_economist_baselines.mirrlees.market import Market, allocate, new_ledger
 from ai_economist_baselines.mirrlees.operators import Stream, pick, uniform
 from ai_economist_baselines.mirrlees.population import Floats
-from ai_economist_env.jit import jit
+from ai_economist_env.core.jit import jit
 
 # A row of an island: these four numbers, then the curve.
 SCORE, WELFARE, SURPLUS, CONSUMPTION, CURVE = range(5)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ai_economist_baselines.mirrlees.config import MirrleesConfig
 from ai_economist_baselines.mirrlees.population import Floats, Ints, Population
-from ai_economist_env.jit import jit
+from ai_economist_env.core.jit import jit
 
 CONSUMPTION_UNIT = 736.0  # scales welfare to the paper's tables, and changes no choice
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ai_economist_baselines.mirrlees.market import Market
 from ai_economist_baselines.mirrlees.population import Floats
-from ai_economist_env.jit import jit
+from ai_economist_env.core.jit import jit
 
 Stream = NDArray[np.uint64]  # one element: the state of an island's random numbers
 

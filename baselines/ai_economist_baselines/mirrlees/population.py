@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ai_economist_baselines.mirrlees.config import PopulationSettings
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import read_table
 
 Floats = NDArray[np.float64]

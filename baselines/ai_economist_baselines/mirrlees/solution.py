@@ -11,8 +11,8 @@ from ai_economist_baselines.mirrlees.config import MirrleesConfig
 from ai_economist_baselines.mirrlees.market import Market, allocate, make_market, new_ledger
 from ai_economist_baselines.mirrlees.population import Floats, Ints, Population, make_population
 from ai_economist_baselines.mirrlees.search import search_curve
-from ai_economist_env.errors import InputError, SolverError
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.core.errors import InputError, SolverError
+from ai_economist_env.tax.schedule import TaxSchedule
 
 MAX_IMBALANCE = 0.01  # an unspent surplus above this share of consumption is no optimum
 

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ai_economist_env.settings import Section
+from ai_economist_env.reading.settings import Section
 
 MAX_NODES = 20_000  # asset points × states of the shock
 

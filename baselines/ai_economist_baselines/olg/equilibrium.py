@@ -11,7 +11,7 @@ from ai_economist_baselines.olg.config import OlgConfig, Tax
 from ai_economist_baselines.olg.household import Floats
 from ai_economist_baselines.olg.people import make_people
 from ai_economist_baselines.olg.state import SteadyState
-from ai_economist_env.errors import SolverError
+from ai_economist_env.core.errors import SolverError
 
 TOLERANCE = 1e-10
 MAX_EVALUATIONS = 120

@@ -11,7 +11,7 @@ maximum. Each is solved by itself, and `switch_comfort` says which one is better
 from math import exp, inf, log, log1p
 from typing import NamedTuple
 
-from ai_economist_env.jit import jit
+from ai_economist_env.core.jit import jit
 
 BELOW, ABOVE = 0, 1
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ai_economist_baselines.olg.hours import ABOVE, BELOW, Terms, choose, curvature, switch_comfort
-from ai_economist_env.jit import jit
+from ai_economist_env.core.jit import jit
 
 Floats = NDArray[np.float64]
 

@@ -7,9 +7,9 @@ from scipy.special import ndtr
 
 from ai_economist_baselines.olg.config import OlgConfig, Productivity
 from ai_economist_baselines.olg.household import Floats
-from ai_economist_env.errors import InputError
-from ai_economist_env.presets import preset_path
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import read_table
+from ai_economist_env.reading.presets import preset_path
 
 ABILITIES = ("low", "high")
 MAX_AGES = 150

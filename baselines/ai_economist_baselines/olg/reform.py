@@ -11,7 +11,7 @@ from ai_economist_baselines.olg.config import Tax
 from ai_economist_baselines.olg.equilibrium import balance_reform
 from ai_economist_baselines.olg.household import Floats
 from ai_economist_baselines.olg.state import SteadyState
-from ai_economist_env.errors import SolverError
+from ai_economist_env.core.errors import SolverError
 
 _SEARCHED = ("capital", "kappa1", "deduction")
 _INFEASIBLE = 1e6  # worse than any loss in percent

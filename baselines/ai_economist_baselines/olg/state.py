@@ -13,8 +13,8 @@ from ai_economist_baselines.olg.config import OlgConfig
 from ai_economist_baselines.olg.hours import Terms, curvature, labor_tax, leisure_power
 from ai_economist_baselines.olg.household import CONSUMPTION, HOURS, SAVING, Floats
 from ai_economist_baselines.olg.people import ABILITIES, People
-from ai_economist_env.conversion import from_function
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.tax.conversion import from_function
+from ai_economist_env.tax.schedule import TaxSchedule
 
 
 @dataclass(frozen=True)

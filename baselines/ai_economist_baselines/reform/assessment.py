@@ -15,9 +15,9 @@ from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_baselines.reform.model_fit import HoursFit, hours_fit
 from ai_economist_baselines.reform.moves import NO_MOVES, Moves, simulate
 from ai_economist_baselines.reform.tax_code import TaxCode, code_for
-from ai_economist_env.errors import InputError, ValidityWarning
-from ai_economist_env.schedule import Floats
-from ai_economist_env.settings import Source
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError, ValidityWarning
+from ai_economist_env.reading.settings import Source
 
 _REFORMS_AT_ONCE = 8  # bounds the memory
 _ROUNDING = 1e-12  # a change below this share of the total is none

@@ -11,8 +11,8 @@ from ai_economist_baselines.reform.household_files import WEEKS
 from ai_economist_baselines.reform.households import Households, Rows
 from ai_economist_baselines.reform.model import SEXES, LabourSupply
 from ai_economist_baselines.reform.terms import parse_term
-from ai_economist_env.errors import InputError
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError
 
 _OFFERS_PER_BLOCK = 40_000
 _KINDS = ((0,), (1,), (0, 0), (0, 1), (1, 0), (1, 1))  # whether each adult is female

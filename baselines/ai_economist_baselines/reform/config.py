@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, InstanceOf, field_validator
 
 from ai_economist_baselines.schedules import is_planner_name
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.settings import Section, Source, merge, read_settings, validate
+from ai_economist_env.reading.settings import Section, Source, merge, read_settings, validate
+from ai_economist_env.tax.schedule import TaxSchedule
 
 MAX_REFORMS = 100
 MAX_MONEY = 1e12

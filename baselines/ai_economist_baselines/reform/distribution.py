@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ai_economist_baselines.inequality import weighted_gini
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 DECILES = 10
 PERCENTILES = np.arange(1, 101)

@@ -11,7 +11,7 @@ from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.model import ROLES, LabourSupply
 from ai_economist_baselines.reform.quadrature import Quadrature, quadratures
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 _RISE = 0.01
 _STEP = 1e-3  # in standard errors, for the delta method

@@ -13,7 +13,7 @@ from ai_economist_baselines.reform.likelihood import Evaluation, Likelihood, cho
 from ai_economist_baselines.reform.model import SEXES, Fit, LabourSupply
 from ai_economist_baselines.reform.model_fit import hours_fit
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.errors import InputError, ValidityWarning
+from ai_economist_env.core.errors import InputError, ValidityWarning
 
 MAX_ALTERNATIVES = 10_000_000  # households × draws
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_env.errors import InputError, unknown_name
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError, unknown_name
 
 _OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "==": operator.eq,

@@ -19,9 +19,9 @@ from ai_economist_baselines.reform.household_files import (
     covariates,
 )
 from ai_economist_baselines.reform.model import HOURS_IN_WEEK, LabourSupply
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import Table
-from ai_economist_env.schedule import Floats
 
 Flags = NDArray[np.bool_]
 

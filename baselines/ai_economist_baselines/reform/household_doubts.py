@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ai_economist_baselines.reform.household_files import PARTNER, WEEKS, Found
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import Table
-from ai_economist_env.schedule import Floats
 
 _SPOUSE = re.compile(
     r"spouse|spousal|partner|husband|wife|second(?:ary)?(?: earner| adult)?"

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from ai_economist_baselines.reform.formulas import Formula, parse_formulas, word_of
 from ai_economist_baselines.reform.model import LabourSupply
-from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.reading import Table, read_table
 from ai_economist_env.reading.grids import Grid, Wanted
-from ai_economist_env.schedule import Floats
-from ai_economist_env.writing import atomic_path
+from ai_economist_env.reading.writing import atomic_path
 
 VERSION = 1
 WEEKS = 52.0

@@ -15,8 +15,8 @@ from ai_economist_baselines.reform import household_files as files
 from ai_economist_baselines.reform.household_checks import Reading, checked
 from ai_economist_baselines.reform.household_files import WEEKS
 from ai_economist_baselines.reform.model import LabourSupply
-from ai_economist_env.errors import InputError, ValidityWarning
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError, ValidityWarning
 
 Rows = NDArray[np.intp]
 

@@ -11,7 +11,7 @@ from ai_economist_baselines.reform.blocks import Block
 from ai_economist_baselines.reform.household_files import WEEKS
 from ai_economist_baselines.reform.sampling import Sampler, independent, with_first
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 
 class Evaluation(NamedTuple):

@@ -10,10 +10,10 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from ai_economist_baselines.reform.terms import Term, parse_term
-from ai_economist_env.errors import unknown_name
+from ai_economist_env.core.errors import unknown_name
 from ai_economist_env.reading import dump_yaml
-from ai_economist_env.settings import CONFIG_VERSION, Section, Source, load_settings
-from ai_economist_env.writing import write_atomic
+from ai_economist_env.reading.settings import CONFIG_VERSION, Section, Source, load_settings
+from ai_economist_env.reading.writing import write_atomic
 
 HOURS_IN_WEEK = 168.0
 SEXES = ("male", "female")

@@ -12,7 +12,7 @@ from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.model import ROLES, LabourSupply
 from ai_economist_baselines.reform.quadrature import Quadrature, quadratures
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 GROUPS = dict(
     zip(ROLES, ("single men", "single women", "men in couples", "women in couples"), strict=True)

@@ -14,7 +14,7 @@ from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_baselines.reform.responses import Response, respond
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 _FEWEST, _MOST = 10_000, 200_000  # households simulated
 

@@ -9,7 +9,7 @@ from ai_economist_baselines.reform.household_files import WEEKS
 from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.tax.schedule import TaxSchedule
 
 _CUTOFFS = (0, 5000, 10_000, 15_000, 20_000, 25_000, 30_000, 40_000, 50_000)  # dollars
 

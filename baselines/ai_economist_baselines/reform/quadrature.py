@@ -8,7 +8,7 @@ from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_baselines.reform.sampling import Sampler, lattice
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 _HOUSEHOLDS_OF_A_KIND = 1000
 _DRAWS = 256

@@ -30,7 +30,7 @@ from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_baselines.reform.ruro import income_utility, pick
 from ai_economist_baselines.reform.sampling import Sampler, lattice
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 _MAX_GAIN = 200.0  # in utility; beyond it a move is as certain as a float can say
 _ROWS = 12  # of a `Response`, as one array

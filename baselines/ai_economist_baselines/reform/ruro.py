@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ai_economist_baselines.reform.blocks import Coefficients, Key
 from ai_economist_baselines.reform.household_files import WEEKS
 from ai_economist_baselines.reform.model import HOURS_IN_WEEK, LabourSupply
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
 INCOME_FLOOR = 0.01  # of the reference income; Box-Cox utility needs an income above 0

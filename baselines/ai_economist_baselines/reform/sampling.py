@@ -22,8 +22,8 @@ from ai_economist_baselines.reform.ruro import (
     runs_away,
 )
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.errors import InputError
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError
 
 _BINS = 14
 _DEFENSIVE = 0.1  # of the draws are spread over all hours, in case the fit misses some

@@ -11,7 +11,7 @@ from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_baselines.reform.ruro import Jobs, pick
 from ai_economist_baselines.reform.sampling import Sampler, independent, with_first
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 
 ADULTS = 3_470_294  # the weights add up to the active population of the paper's table 4
 

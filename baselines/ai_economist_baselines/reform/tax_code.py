@@ -10,8 +10,9 @@ from ai_economist_baselines.reform.config import Reform, ReformConfig, TaxRules
 from ai_economist_baselines.reform.currencies import currency_code
 from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.schedules import ScheduleSpec, find_schedule, is_planner_name
-from ai_economist_env.errors import InputError
-from ai_economist_env.schedule import Floats, TaxSchedule
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.tax.schedule import TaxSchedule
 
 MONEY_PER_COIN = 1000.0  # as the AI Economist's authors converted the US schedule
 _IMPLAUSIBLE_TOP = 0.02  # a top bracket that starts below this share of the mean is in other units

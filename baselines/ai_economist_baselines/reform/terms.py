@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ai_economist_env.schedule import Floats
+from ai_economist_env.core.arrays import Floats
 
 _TERM = re.compile(
     r"(?P<log>log\()?(?P<column>[^\W\d]\w*)(?:/(?P<unit>\d{1,9}(?:\.\d{1,9})?))?(?(log)\))"

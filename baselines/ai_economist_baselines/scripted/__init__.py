@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ai_economist_baselines.scripted.paths import make_routes
 from ai_economist_baselines.scripted.policy import choose_actions
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.protocols import Observation
+from ai_economist_env.core.arrays import Observation
+from ai_economist_env.gather_build.batched import BatchedEnv
 
 __all__ = ["ScriptedWorkers"]
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ai_economist_env.kernel.compile import rule
-from ai_economist_env.kernel.state import (
+from ai_economist_env.core.arrays import Array
+from ai_economist_env.core.jit import rule
+from ai_economist_env.gather_build.kernel.state import (
     ANY_SOURCE,
     ANY_STOCK,
     COLUMN_STEP,
@@ -18,7 +19,6 @@ from ai_economist_env.kernel.state import (
     WATER,
     WOOD,
     WORKER_HERE,
-    Array,
     State,
     World,
     cell_of,

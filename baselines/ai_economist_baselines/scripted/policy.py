@@ -19,9 +19,11 @@ from ai_economist_baselines.scripted.values import (
     labor_price,
     use_value,
 )
-from ai_economist_env.kernel.compile import SOURCE_CHECKSUM, entry, rule
-from ai_economist_env.kernel.market import first_queue
-from ai_economist_env.kernel.state import (
+from ai_economist_env.core.arrays import Array
+from ai_economist_env.core.jit import entry, rule
+from ai_economist_env.gather_build.kernel.compile import SOURCE_CHECKSUM
+from ai_economist_env.gather_build.kernel.market import first_queue
+from ai_economist_env.gather_build.kernel.state import (
     ANY_STOCK,
     BID,
     BUILD,
@@ -34,7 +36,6 @@ from ai_economist_env.kernel.state import (
     ROW_STEP,
     STONE,
     WOOD,
-    Array,
     Record,
     Rules,
     State,

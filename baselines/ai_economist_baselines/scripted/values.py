@@ -1,9 +1,9 @@
 """What labor, a house and a unit of a resource are worth to a worker, all in coin before tax."""
 
-from ai_economist_env.kernel.compile import rule
-from ai_economist_env.kernel.market import first_queue
-from ai_economist_env.kernel.state import BID, Record, World, total_coin
-from ai_economist_env.kernel.tax import income_so_far, tax_and_rate
+from ai_economist_env.core.jit import rule
+from ai_economist_env.gather_build.kernel.market import first_queue
+from ai_economist_env.gather_build.kernel.state import BID, Record, World, total_coin
+from ai_economist_env.gather_build.kernel.tax import income_so_far, tax_and_rate
 
 STEPS_PER_HOUSE = 10  # the pace that a worker hopes for
 SPARE_UNITS = 4  # that a worker keeps beyond what it can build with

@@ -42,7 +42,7 @@ def audit(
     as_json: JsonOption = False,
 ) -> None:
     """Train each skill's seat alone against the frozen rest, and measure what it gains."""
-    from ai_economist_env.settings import parse_overrides
+    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab import evaluation
     from ai_economist_lab.evaluation import terminal
 

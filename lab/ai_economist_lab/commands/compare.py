@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_lab.console import (
     ForceOption,
     JsonOption,
@@ -96,7 +96,7 @@ def compare(
     as_json: JsonOption = False,
 ) -> None:
     """Score tax planners on the same seeds, and write report.html."""
-    from ai_economist_env.settings import parse_overrides
+    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab import evaluation
     from ai_economist_lab.evaluation import terminal
     from ai_economist_lab.report.comparison import FILES, comparison_page

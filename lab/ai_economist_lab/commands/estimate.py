@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ai_economist_env.errors import InputError, SolverError
+from ai_economist_env.core.errors import InputError, SolverError
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
 from ai_economist_lab.notes import collected_notes
@@ -54,7 +54,7 @@ def estimate(
     from ai_economist_baselines import reform
     from ai_economist_baselines.reform.caveats import tax_notes
     from ai_economist_baselines.reform.tax_code import code_for
-    from ai_economist_env.settings import load_settings, parse_overrides
+    from ai_economist_env.reading.settings import load_settings, parse_overrides
     from ai_economist_lab.stress import estimate_report, inputs
     from ai_economist_lab.stress.understood import Understood
 

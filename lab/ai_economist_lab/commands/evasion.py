@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ai_economist_env.errors import InputError, SolverError
+from ai_economist_env.core.errors import InputError, SolverError
 from ai_economist_lab.console import ForceOption, JsonOption, SetOption, err, print_json, print_note
 from ai_economist_lab.folders import check_folder, new_folder
 from ai_economist_lab.notes import collected_notes
@@ -40,7 +40,7 @@ def evasion(
 ) -> None:
     """Solve the kinetic model of tax evasion, under the paper's rates or any schedule."""
     from ai_economist_baselines.evasion import EvasionConfig, build_society, compare_evasion
-    from ai_economist_env.settings import load_settings, merge, parse_overrides
+    from ai_economist_env.reading.settings import load_settings, merge, parse_overrides
     from ai_economist_lab.solving.output import save_plot
     from ai_economist_lab.stress import evasion_report as report
 

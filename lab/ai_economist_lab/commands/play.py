@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_lab.console import JsonOption, SeedOption, SetOption, err, print_json, print_note
 from ai_economist_lab.play import require_server
 from ai_economist_lab.play.options import (
@@ -43,7 +43,7 @@ def play(
 ) -> None:
     """Play the economy in a browser, by keyboard or touch, among bots."""
     require_server("play")
-    from ai_economist_env.settings import parse_overrides
+    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab.play.app import make_app
     from ai_economist_lab.play.payment import SCORE
     from ai_economist_lab.play.serving import Listener

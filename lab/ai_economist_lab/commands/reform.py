@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
 from ai_economist_lab.folders import check_folder, new_folder
@@ -68,7 +68,7 @@ def reform(
 ) -> None:
     """Simulate reforms of Belgium's income tax, or of any schedule, with labour supply."""
     from ai_economist_baselines.reform import LabourSupply, assess_reforms
-    from ai_economist_env.settings import parse_overrides
+    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab.stress import inputs, reform_page, reform_report
 
     if table is not None and synthetic is not None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, err, print_json
 from ai_economist_lab.folders import check_folder, new_folder
 from ai_economist_lab.options import EconomyOption, MeanIncomeOption, WorkersOption
@@ -46,8 +46,8 @@ def simulate(
 ) -> None:
     """Play one episode, and write its record, its tables and a GIF."""
     from ai_economist_env import records
-    from ai_economist_env.settings import parse_overrides
-    from ai_economist_env.writing import write_csv
+    from ai_economist_env.reading.settings import parse_overrides
+    from ai_economist_env.reading.writing import write_csv
     from ai_economist_lab.animation import Animation
     from ai_economist_lab.evaluation import terminal
     from ai_economist_lab.evaluation.simulation import first_episode

@@ -51,7 +51,7 @@ def mirrlees(
     """Find the Mirrlees model's best tax curve by genetic algorithm."""
     from ai_economist_baselines.mirrlees import MirrleesConfig, solve
     from ai_economist_baselines.mirrlees.search import EPOCHS
-    from ai_economist_env.settings import load_settings, merge, parse_overrides
+    from ai_economist_env.reading.settings import load_settings, merge, parse_overrides
     from ai_economist_lab.solving import output
 
     check_outputs(out, plot, force)

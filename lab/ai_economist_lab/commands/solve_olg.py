@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_lab.console import ForceOption, JsonOption, SetOption, print_json, progress_bar
 from ai_economist_lab.solving.options import (
     ConfigOption,
@@ -54,7 +54,7 @@ def olg(
 ) -> None:
     """Solve the overlapping-generations model, for given taxes or for the best ones."""
     from ai_economist_baselines import olg as model
-    from ai_economist_env.settings import load_settings, merge, parse_overrides, validate
+    from ai_economist_env.reading.settings import load_settings, merge, parse_overrides, validate
     from ai_economist_lab.solving import olg_report, output
 
     if optimize and (tax is not None or balance_by):

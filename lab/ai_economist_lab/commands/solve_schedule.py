@@ -41,7 +41,7 @@ def schedule(
     as_json: JsonOption = False,
 ) -> None:
     """Search the brackets' rates with CMA-ES, in the economy itself."""
-    from ai_economist_env.settings import merge, parse_overrides
+    from ai_economist_env.reading.settings import merge, parse_overrides
     from ai_economist_lab.evaluation import solve_schedule, terminal
     from ai_economist_lab.solving import output
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_lab import console
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
 from ai_economist_lab.play import require_server
@@ -58,7 +58,7 @@ def run(
 ) -> None:
     """Serve a study until Ctrl-C. The word `run` may be left out."""
     require_server("study")
-    from ai_economist_env.settings import parse_overrides
+    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab.play.serving import Listener
     from ai_economist_lab.study.design import Design
     from ai_economist_lab.study.host import open_study
@@ -127,7 +127,7 @@ def analyze(
     ] = False,
 ) -> None:
     """Compare the planners by paired tests within groups, and write report.html."""
-    from ai_economist_env.settings import validate
+    from ai_economist_env.reading.settings import validate
     from ai_economist_lab.study import analysis, report
     from ai_economist_lab.study.caveats import caveats
     from ai_economist_lab.study.export import read_tables

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
-from ai_economist_env.cores import cores_in_words
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.cores import cores_in_words
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import parse_yaml
-from ai_economist_env.settings import parse_overrides
+from ai_economist_env.reading.settings import parse_overrides
 from ai_economist_lab import console
 from ai_economist_lab.extras import require_training
 

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ai_economist_env.cores import cores_in_words
-from ai_economist_env.errors import InputError
-from ai_economist_env.settings import parse_overrides
+from ai_economist_env.core.cores import cores_in_words
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.reading.settings import parse_overrides
 from ai_economist_lab import console
 from ai_economist_lab.extras import require_training
 
@@ -40,7 +40,7 @@ def train(
     require_training()
     if preset is None and not resume:
         raise InputError("name a preset or a file to train, such as: train quick --out runs/quick")
-    from ai_economist_training.runs import training as run
+    from ai_economist_training.runs import training
 
     given = {"planner": planner, "seed": seed, "mean_income": mean_income}
     flags = {key: value for key, value in given.items() if value is not None}
@@ -62,7 +62,7 @@ def train(
                     left = max(total - done, 0) / state["env_steps_per_second"] / 60
                     console.err.print(f"{done / total:4.0%} {_status(state)}, {left:.1f} min left")
 
-            summary = run.train(
+            summary = training.train(
                 preset, out, overrides=overrides, resume=resume, address=address, on_progress=show
             )
     except KeyboardInterrupt:

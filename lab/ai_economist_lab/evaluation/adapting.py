@@ -7,8 +7,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import ADAPTATION, other_seed
 from ai_economist_lab.evaluation.stage import Pairing, Stage

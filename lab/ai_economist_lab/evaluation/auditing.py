@@ -5,11 +5,10 @@ from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from ai_economist_env.checks import whole_number
-from ai_economist_env.errors import InputError
-from ai_economist_env.planners import PlannerSpec
-from ai_economist_env.settings import Source
-from ai_economist_env.workers import WorkersSpec, resolve_workers
+from ai_economist_env.core.checks import whole_number
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.reading.settings import Source
+from ai_economist_env.registry import PlannerSpec, WorkersSpec, resolve_workers
 from ai_economist_lab.evaluation.audits import Audit
 from ai_economist_lab.evaluation.caveats import crew_caveats, stand_in_caveats
 from ai_economist_lab.evaluation.entries import entries_of, name_of

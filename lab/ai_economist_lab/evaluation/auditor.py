@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.cores import cores_in_words
-from ai_economist_env.protocols import Floats, Workers
-from ai_economist_env.settings import merge
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.cores import cores_in_words
+from ai_economist_env.core.protocols import Workers
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.reading.settings import merge
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.audits import OWN_POLICY, Audit, Seat

@@ -5,12 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ai_economist_env.checks import whole_number
-from ai_economist_env.errors import InputError
-from ai_economist_env.planners import PlannerSpec
-from ai_economist_env.schedule import positive
-from ai_economist_env.settings import Source
-from ai_economist_env.workers import WorkersSpec
+from ai_economist_env.core.checks import whole_number
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.reading.settings import Source
+from ai_economist_env.registry import PlannerSpec, WorkersSpec
+from ai_economist_env.tax.schedule import positive
 from ai_economist_lab.evaluation import stress
 from ai_economist_lab.evaluation.adapting import Trainer
 from ai_economist_lab.evaluation.auditing import AUDIT_STEPS, auditor

@@ -13,11 +13,11 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from ai_economist_baselines.saez import SaezPlanner
 from ai_economist_baselines.workers import RandomWorkers, ScriptedWorkers
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.cores import usable_cores
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.timetable import Timetable
-from ai_economist_env.welfare import WELFARE_FUNCTIONS
+from ai_economist_env.core.cores import usable_cores
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import Timetable
+from ai_economist_env.tax.welfare import WELFARE_FUNCTIONS
 
 T = TypeVar("T")
 OnShare = Callable[[float], object]

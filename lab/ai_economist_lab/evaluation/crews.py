@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ai_economist_baselines.workers import RandomWorkers, ScriptedWorkers
-from ai_economist_env.protocols import Workers
+from ai_economist_env.core.protocols import Workers
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.kernel.state import Array
-from ai_economist_env.protocols import Observation, Workers
+from ai_economist_env.core.arrays import Array, Observation
+from ai_economist_env.core.protocols import Workers
+from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_lab.evaluation.cores import twin
 
 if TYPE_CHECKING:

@@ -5,10 +5,9 @@ from os import PathLike
 from os.path import isdir, lexists
 from typing import Any, NamedTuple
 
-from ai_economist_env.errors import InputError, unknown_name
-from ai_economist_env.planners import PlannerSpec
-from ai_economist_env.plugins import registered
-from ai_economist_env.workers import WorkersSpec
+from ai_economist_env.core.errors import InputError, unknown_name
+from ai_economist_env.core.plugins import registered
+from ai_economist_env.registry import PlannerSpec, WorkersSpec
 from ai_economist_lab.console import printable
 
 MAX_PLANNERS = 32

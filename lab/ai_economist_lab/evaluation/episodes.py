@@ -8,15 +8,15 @@ from itertools import islice
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.checks import whole_number
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError
-from ai_economist_env.kernel.state import Array
-from ai_economist_env.protocols import Floats, LearningPlanner, Planner, PlannerView, Workers
+from ai_economist_env.core.arrays import Array, Floats
+from ai_economist_env.core.checks import whole_number
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.records import Record, Recorder
 from ai_economist_env.records.recorder import fits_a_record
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.cores import OnShare, Task, run_tasks, runs_users_code, twin

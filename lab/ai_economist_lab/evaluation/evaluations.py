@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_env.entering import Conversion
-from ai_economist_env.errors import InputError, unknown_name
-from ai_economist_env.protocols import Floats
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError, unknown_name
+from ai_economist_env.tax.entering import Conversion
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.audits import Audit
 from ai_economist_lab.evaluation.crews import Crew

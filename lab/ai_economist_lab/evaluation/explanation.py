@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError
-from ai_economist_env.kernel.state import Array
-from ai_economist_env.protocols import Floats
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.timetable import MAX_RATES, Timetable
+from ai_economist_env.core.arrays import Array, Floats
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import MAX_RATES, Timetable
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import RATE_CHANGES, Episodes, other_seed, play_matches

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.kernel.state import Array
-from ai_economist_env.protocols import Floats, Observation, Workers
+from ai_economist_env.core.arrays import Array, Floats, Observation
+from ai_economist_env.core.protocols import Workers
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.cores import twin

@@ -12,20 +12,25 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.config import EconomyConfig, load_config
-from ai_economist_env.entering import Conversion
-from ai_economist_env.errors import InputError, MissingExtraError, require_extra
-from ai_economist_env.maps.standard import QUADRANT
-from ai_economist_env.planners import POLICY_SUFFIX, PlannerSpec, resolve_with_conversion
-from ai_economist_env.plugins import is_reference
-from ai_economist_env.protocols import LearningPlanner, Planner, Workers
+from ai_economist_env.core.errors import InputError, MissingExtraError, require_extra
+from ai_economist_env.core.plugins import is_reference
+from ai_economist_env.core.protocols import LearningPlanner, Planner, Workers
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.config import EconomyConfig, load_config
+from ai_economist_env.gather_build.maps.standard import QUADRANT
 from ai_economist_env.reading import read_yaml
+from ai_economist_env.reading.settings import Source, load_settings, validate
 from ai_economist_env.records import Recorder
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.settings import Source, load_settings, validate
-from ai_economist_env.timetable import Timetable
-from ai_economist_env.workers import WorkersSpec, resolve_workers
+from ai_economist_env.registry import (
+    POLICY_SUFFIX,
+    PlannerSpec,
+    WorkersSpec,
+    resolve_with_conversion,
+    resolve_workers,
+)
+from ai_economist_env.tax.entering import Conversion
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import Timetable
 from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.entries import Entry, is_name, is_run, name_of
 from ai_economist_lab.evaluation.episodes import NO_TAX, Frozen

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ai_economist_env import welfare
-from ai_economist_env.checks import finite_array
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.kernel.state import Array
-from ai_economist_env.plugins import load_object
-from ai_economist_env.protocols import Floats
+from ai_economist_env.core.arrays import Array, Floats
+from ai_economist_env.core.checks import finite_array
+from ai_economist_env.core.plugins import load_object
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.tax import welfare
 
 PRODUCT = "equality_times_productivity"
 

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from ai_economist_env.errors import ValidityWarning
+from ai_economist_env.core.errors import ValidityWarning
 
 
 class Aside(str):

@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError, unknown_name
+from ai_economist_env.core.errors import InputError, unknown_name
+from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.crews import why_unlike
 from ai_economist_lab.evaluation.evaluations import Evaluation

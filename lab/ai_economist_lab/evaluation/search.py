@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ai_economist_env.checks import whole_number
-from ai_economist_env.errors import InputError
-from ai_economist_env.protocols import Floats
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.settings import Source
-from ai_economist_env.timetable import MAX_RATES, Timetable
-from ai_economist_env.workers import WorkersSpec
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.checks import whole_number
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.reading.settings import Source
+from ai_economist_env.registry import WorkersSpec
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import MAX_RATES, Timetable
 from ai_economist_lab.evaluation.caveats import caveats
 from ai_economist_lab.evaluation.episodes import (
     SEARCH,

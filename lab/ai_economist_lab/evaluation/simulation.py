@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from ai_economist_env.reading.settings import Source
 from ai_economist_env.records import Record, record_episode
-from ai_economist_env.settings import Source
-from ai_economist_env.workers import WorkersSpec
+from ai_economist_env.registry import WorkersSpec
 from ai_economist_lab.evaluation.caveats import crew_caveats, stand_in_caveats
 from ai_economist_lab.evaluation.entries import entries_of
 from ai_economist_lab.evaluation.lineup import Lineup, economy

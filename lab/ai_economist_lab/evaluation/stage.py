@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.protocols import Planner
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.core.protocols import Planner
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.evaluation.cores import OnShare
 from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import NO_TAX, Episodes, Match, play_matches

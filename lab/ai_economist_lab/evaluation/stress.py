@@ -6,10 +6,10 @@ from numbers import Real
 
 import numpy as np
 
-from ai_economist_env.config import EconomyConfig, load_config
-from ai_economist_env.errors import InputError
-from ai_economist_env.protocols import Floats
-from ai_economist_env.roles import default_house_prices
+from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.config import EconomyConfig, load_config
+from ai_economist_env.gather_build.skills import default_house_prices
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.cores import OnShare
 from ai_economist_lab.evaluation.crews import Crew

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich import box
 from rich.table import Table as RichTable
 
-from ai_economist_env.errors import ValidityWarning
+from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_lab.console import out, print_note, progress_bar
 from ai_economist_lab.evaluation import tables
 from ai_economist_lab.evaluation.audits import Audit

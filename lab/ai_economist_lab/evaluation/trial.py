@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.protocols import LearningPlanner, Planner
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.core.protocols import LearningPlanner, Planner
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.evaluation import incentives, stress
 from ai_economist_lab.evaluation.adapting import Trainer
 from ai_economist_lab.evaluation.audits import Audit

@@ -1,6 +1,6 @@
 """The economy in a browser: one episode at a person's pace, and the server that shows it."""
 
-from ai_economist_env.errors import require_extra
+from ai_economist_env.core.errors import require_extra
 
 __all__: list[str] = []
 

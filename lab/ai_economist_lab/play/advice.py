@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.kernel import rewards, tax
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.kernel import rewards, tax
 from ai_economist_lab.play.periods import is_taxed
 
 MOST_ADVISED = 99

@@ -5,12 +5,12 @@ from copy import deepcopy
 import numpy as np
 
 from ai_economist_baselines.scripted import ScriptedWorkers
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError
-from ai_economist_env.kernel.state import NOOP
-from ai_economist_env.protocols import Workers
-from ai_economist_env.workers import resolve_workers
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.protocols import Workers
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.gather_build.kernel.state import NOOP
+from ai_economist_env.registry import resolve_workers
 from ai_economist_lab.evaluation.notes import noting
 
 _TRIAL_STEPS = 300

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.entering import Conversion, enter
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.timetable import Timetable
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.tax.entering import Conversion, enter
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import Timetable
 
 Rates = TaxSchedule | Timetable
 

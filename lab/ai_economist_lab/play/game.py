@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_env.kernel.state import MOVES, NOOP
+from ai_economist_env.gather_build.kernel.state import MOVES, NOOP
 from ai_economist_env.records import Record, Recorder
 from ai_economist_lab.play.treatment import Treatment
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from babel.numbers import get_currency_precision
 from pydantic import Field
 
-from ai_economist_env.config import Amount
-from ai_economist_env.settings import Section
+from ai_economist_env.reading.settings import Amount, Section
 
 
 class Payment(Section):

@@ -1,6 +1,6 @@
 """Which steps are taxed. Tax falls due when a period ends, so a period cut short has none."""
 
-from ai_economist_env.config import EconomyConfig
+from ai_economist_env.gather_build.config import EconomyConfig
 
 
 def untaxed_steps(economy: EconomyConfig) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ai_economist_env.config import EconomyConfig
+from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_lab.play.payment import Payment
 from ai_economist_lab.play.periods import untaxed_steps
 

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import uvicorn
 from fastapi import FastAPI
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_lab.play.app import Host
 from ai_economist_lab.play.guards import MAX_MESSAGE_BYTES, Guard
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.plugins import load_object
+from ai_economist_env.core.plugins import load_object
+from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_lab.play.advice import utility_of_coin
 from ai_economist_lab.play.periods import is_taxed
 

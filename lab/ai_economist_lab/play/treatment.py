@@ -5,17 +5,18 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
-from ai_economist_env.batched import BatchedEnv
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.entering import Conversion, income_ceiling
-from ai_economist_env.errors import InputError
-from ai_economist_env.maps import load_layout
-from ai_economist_env.planners import find_planner, planner_names, resolve_planner
-from ai_economist_env.protocols import LearningPlanner, Observation, Planner, Workers
+from ai_economist_env.core.arrays import Observation
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.protocols import LearningPlanner, Planner, Workers
+from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.gather_build.maps import load_layout
+from ai_economist_env.reading.settings import Source, load_settings
 from ai_economist_env.records import Recorder
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.settings import Source, load_settings
-from ai_economist_env.timetable import Timetable
+from ai_economist_env.registry import find_planner, planner_names, resolve_planner
+from ai_economist_env.tax.entering import Conversion, income_ceiling
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import Timetable
 from ai_economist_lab.evaluation.notes import noting
 from ai_economist_lab.play.bots import can_play, idle_note, resolve_bots, seated
 from ai_economist_lab.play.fitting import (

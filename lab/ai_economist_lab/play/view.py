@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_env.kernel.state import BUILD, SOURCE, STOCK, STONE, WATER, WOOD, Array
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.timetable import Timetable
+from ai_economist_env.core.arrays import Array
+from ai_economist_env.gather_build.kernel.state import BUILD, SOURCE, STOCK, STONE, WATER, WOOD
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import Timetable
 from ai_economist_lab.play.advice import MOST_ADVISED, profitable_houses, tax_and_rate
 from ai_economist_lab.play.game import Game
 from ai_economist_lab.play.periods import is_taxed

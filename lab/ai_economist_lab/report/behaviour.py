@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ai_economist_env.protocols import Floats
+from ai_economist_env.core.arrays import Floats
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.incentives import imitation_gain

@@ -8,7 +8,7 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
-from ai_economist_env.protocols import Floats
+from ai_economist_env.core.arrays import Floats
 from ai_economist_lab.estimates import Estimate, format_number
 from ai_economist_lab.report.svg import Canvas, colour, dashes, marker, tag
 

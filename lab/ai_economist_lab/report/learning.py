@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ai_economist_env.protocols import Floats
+from ai_economist_env.core.arrays import Floats
 from ai_economist_lab.evaluation.measures import HEADLINE, METRICS
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.report.charts import Series, line_chart

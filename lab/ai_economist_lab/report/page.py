@@ -19,7 +19,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ai_economist_env.writing import write_atomic
+from ai_economist_env.reading.writing import write_atomic
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.report.charts import Chart
 from ai_economist_lab.tables import Table

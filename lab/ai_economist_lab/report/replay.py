@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ai_economist_env.gather_build.drawing import SKILL_COLOURS
 from ai_economist_env.records import Record
-from ai_economist_env.rendering import SKILL_COLOURS
 from ai_economist_lab.evaluation.measures import skill_groups
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.report.charts import Series, line_chart

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_lab.console import refuse_overwrite
 
 ConfigOption = Annotated[str | None, typer.Option(help="A preset's name or a YAML file.")]

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 from rich import box
 from rich.table import Table
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.conversion import ClippedRateWarning, to_economy
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.timetable import Timetable
-from ai_economist_env.writing import atomic_path
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.reading.writing import atomic_path
+from ai_economist_env.tax.conversion import ClippedRateWarning, to_economy
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import Timetable
 from ai_economist_lab.console import err, out
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from ai_economist_baselines.reform.assessment import tax_codes
 from ai_economist_baselines.reform.config import load_config, paper_reforms
 from ai_economist_baselines.reform.household_files import known_names
 from ai_economist_baselines.reform.synthetic import synthetic_households
-from ai_economist_env.errors import ValidityWarning
-from ai_economist_env.settings import merge
+from ai_economist_env.core.errors import ValidityWarning
+from ai_economist_env.reading.settings import merge
 from ai_economist_lab.console import progress_bar
 from ai_economist_lab.stress.options import column_names
 

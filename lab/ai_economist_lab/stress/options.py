@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_lab.folders import check_folder
 
 ScheduleOption = Annotated[

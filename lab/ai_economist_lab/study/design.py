@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_env.config import EconomyConfig
-from ai_economist_env.errors import InputError
-from ai_economist_env.presets import preset_path
-from ai_economist_env.settings import Source, load_settings, validate
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.reading.presets import preset_path
+from ai_economist_env.reading.settings import Source, load_settings, validate
 from ai_economist_lab.play.fitting import Rates, as_rates, fit, on_brackets, rows_of
 from ai_economist_lab.play.periods import untaxed_note
 from ai_economist_lab.play.treatment import Treatment, is_shipped, notes_on, playable_economy

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from ai_economist_env.writing import write_atomic, write_csv
+from ai_economist_env.reading.writing import write_atomic, write_csv
 from ai_economist_lab.study.files import mark_encoding, remove_others
 from ai_economist_lab.study.store import Row, Store
 

@@ -5,7 +5,7 @@ from codecs import BOM_UTF8
 from collections.abc import Iterable
 from pathlib import Path
 
-from ai_economist_env.writing import write_atomic
+from ai_economist_env.reading.writing import write_atomic
 
 
 def mark_encoding(path: Path) -> None:

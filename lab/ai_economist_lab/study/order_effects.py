@@ -16,7 +16,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import fdtrc, stdtr, stdtrit
 
-from ai_economist_env.protocols import Floats
+from ai_economist_env.core.arrays import Floats
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.study.analysis import OUTCOMES, PairedTest, with_holm
 from ai_economist_lab.study.store import Row

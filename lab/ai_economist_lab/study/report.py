@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import rich.table
 
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab import console
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.report.charts import (

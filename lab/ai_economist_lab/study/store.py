@@ -10,9 +10,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from ai_economist_env.errors import InputError
-from ai_economist_env.settings import validate
-from ai_economist_env.writing import atomic_path
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.reading.settings import validate
+from ai_economist_env.reading.writing import atomic_path
 from ai_economist_lab.study.config import StudyConfig
 
 FILE_NAME = "study.sqlite"

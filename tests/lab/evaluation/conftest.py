@@ -1,6 +1,6 @@
 import pytest
 
-from ai_economist_env.workers import resolve_workers
+from ai_economist_env.registry import resolve_workers
 
 
 class BlindToTax:

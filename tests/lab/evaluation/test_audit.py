@@ -6,7 +6,7 @@ import torch
 import yaml
 
 from ai_economist_env import InputError, load_config
-from ai_economist_env.errors import ValidityWarning
+from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_lab.evaluation import audit, auditor, compare
 from ai_economist_lab.evaluation.deviating import Deviating
 from ai_economist_lab.evaluation.episodes import NO_TAX, play
@@ -16,7 +16,7 @@ from ai_economist_training.policies import pretrained
 from ai_economist_training.policies.trained import TrainedWorkers, load_workers
 from ai_economist_training.rllib.session import ray_session
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 SHORT = {"episode_length": 100}
 # No shipped policy fits this view, so whatever is found here was learned.

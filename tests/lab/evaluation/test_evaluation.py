@@ -3,9 +3,10 @@ import pytest
 from scipy import stats
 
 from ai_economist_baselines.saez import SaezPlanner
-from ai_economist_env import InputError, TaxSchedule, load_config, welfare
+from ai_economist_env import InputError, TaxSchedule, load_config
 from ai_economist_env.records import record_episode
-from ai_economist_env.workers import resolve_workers
+from ai_economist_env.registry import resolve_workers
+from ai_economist_env.tax import welfare
 from ai_economist_lab.evaluation import (
     Estimate,
     compare,
@@ -15,7 +16,7 @@ from ai_economist_lab.evaluation import (
     solve_schedule,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 SHORT = {"episode_length": 150, "tax": {"period": 50}}
 CUTOFFS = load_config().tax.cutoffs

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from ai_economist_env import TaxSchedule, errors
+from ai_economist_env import TaxSchedule
+from ai_economist_env.core import errors
 from ai_economist_env.records import load_record
 
 SHORT = ("--set", "episode_length=100", "--set", "tax.period=50")

@@ -18,7 +18,7 @@ from ai_economist_training.policies import pretrained
 from ai_economist_training.policies.trained import TrainedWorkers
 from ai_economist_training.runs import adaptation
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 SHORT = {"episode_length": 20, "tax": {"period": 10}}
 CURVE = {"env_steps": [1000, 2000], "productivity": [10.0, 30.0], "equality": [0.5, 0.4]}

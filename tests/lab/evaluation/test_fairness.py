@@ -9,8 +9,8 @@ import pytest
 torch = pytest.importorskip("torch", reason="the extra [train] is not installed")
 
 from ai_economist_env import InputError, TaxSchedule, Timetable, load_config  # noqa: E402
-from ai_economist_env.errors import ValidityWarning  # noqa: E402
-from ai_economist_env.planners import resolve_planner  # noqa: E402
+from ai_economist_env.core.errors import ValidityWarning  # noqa: E402
+from ai_economist_env.registry import resolve_planner  # noqa: E402
 from ai_economist_lab.evaluation import compare, comparison, cores, episodes, lineup  # noqa: E402
 from ai_economist_training.config import load_training_config  # noqa: E402
 from ai_economist_training.learning.job import WORKERS, make_job  # noqa: E402
@@ -19,7 +19,7 @@ from ai_economist_training.policies.provenance import record_of  # noqa: E402
 from ai_economist_training.policies.trained import TrainedWorkers, load_workers  # noqa: E402
 from ai_economist_training.runs import adaptation  # noqa: E402
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 SHORT = load_config(
     episode_length=20,

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from ai_economist_env import TaxSchedule, Timetable
-from ai_economist_env.errors import ValidityWarning
+from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_lab.evaluation import Estimate, compare, cores, episodes
 from ai_economist_lab.evaluation.cores import Task, run_tasks
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 SHORT = {"episode_length": 100, "tax": {"period": 50}}
 QUICK = ("--workers", "scripted", "--set", "episode_length=100", "--set", "tax.period=50")

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from ai_economist_env import TaxSchedule, Timetable, load_config
-from ai_economist_env.errors import InputError, ValidityWarning
+from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_lab.evaluation import Estimate, compare, episodes, evaluate, search
 from ai_economist_lab.evaluation.explanation import elasticity_samples
 from ai_economist_lab.evaluation.incentives import imitation_gain
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 CUTOFFS = load_config().tax.cutoffs
 PRODUCT = "equality_times_productivity"

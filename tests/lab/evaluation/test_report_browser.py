@@ -9,7 +9,7 @@ from ai_economist_lab.report.comparison import FILES
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect
 
-pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.errors.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 LONG = "my-proposal-with-a-long-name.yaml"
 MARKUP = '=1+1</script><img src=x onerror="document.title=1">'

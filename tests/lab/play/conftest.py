@@ -13,7 +13,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ai_economist_env.settings import merge
+from ai_economist_env.reading.settings import merge
 
 PATIENCE = 60  # seconds; only a failing test waits this long
 

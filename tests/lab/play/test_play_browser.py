@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from ai_economist_baselines.planners import US_FEDERAL
+from ai_economist_env.reading.settings import merge
 from ai_economist_env.records import load_record, replay
-from ai_economist_env.settings import merge
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect

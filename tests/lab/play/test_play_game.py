@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ai_economist_env.reading.settings import merge
 from ai_economist_env.records import replay
-from ai_economist_env.settings import merge
 from ai_economist_lab.play.advice import MOST_ADVISED, profitable_houses
 from ai_economist_lab.play.game import Game
 from ai_economist_lab.play.payment import Payment

@@ -5,12 +5,11 @@ import re
 import numpy as np
 import pytest
 
-from ai_economist_env.config import load_config
-from ai_economist_env.errors import InputError
-from ai_economist_env.planners import resolve_planner
-from ai_economist_env.schedule import TaxSchedule
-from ai_economist_env.timetable import Timetable
-from ai_economist_env.workers import resolve_workers
+from ai_economist_env.core.errors import InputError
+from ai_economist_env.gather_build.config import load_config
+from ai_economist_env.registry import resolve_planner, resolve_workers
+from ai_economist_env.tax.schedule import TaxSchedule
+from ai_economist_env.tax.timetable import Timetable
 from ai_economist_lab.play.bots import resolve_bots
 from ai_economist_lab.play.game import Game
 from ai_economist_lab.play.payment import Payment

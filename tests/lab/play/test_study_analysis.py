@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ai_economist_env.config import load_config
-from ai_economist_env.planners import resolve_planner
-from ai_economist_env.presets import preset_names
+from ai_economist_env.gather_build.config import load_config
+from ai_economist_env.reading.presets import preset_names
+from ai_economist_env.reading.settings import load_settings
 from ai_economist_env.records import load_record, replay
-from ai_economist_env.settings import load_settings
+from ai_economist_env.registry import resolve_planner
 from ai_economist_lab.play.treatment import playable_economy
 from ai_economist_lab.study.analysis import OUTCOMES, analyze
 from ai_economist_lab.study.config import AnalysisSettings, StudyConfig

@@ -9,9 +9,9 @@ import pytest
 
 pytest.importorskip("fastapi", reason="the extra [play] is not installed")
 
-from ai_economist_env.errors import InputError
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.records import load_record, replay
-from ai_economist_env.schedule import TaxSchedule
+from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.study.design import Design
 from ai_economist_lab.study.export import read_tables
 from ai_economist_lab.study.host import open_study

@@ -240,6 +240,6 @@ def test_mistakes_get_one_line(cli, serve, tmp_path, monkeypatch, arguments, com
 
 @pytest.mark.parametrize("arguments", [["play"], ["study", "--out", "unused"]])
 def test_without_the_extra_the_commands_name_it(cli, monkeypatch, arguments):
-    monkeypatch.setattr("ai_economist_env.errors.find_spec", lambda name: None)
+    monkeypatch.setattr("ai_economist_env.core.errors.find_spec", lambda name: None)
     result = cli(*arguments)
     assert result.code == 2 and "[play]" in result.err

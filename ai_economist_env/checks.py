@@ -1,4 +1,0 @@
-"""Temporary forwarder."""
-
-# ruff: noqa
-from ai_economist_env.core.checks import *
