@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ai_economist_env.core.errors import InputError
-from ai_economist_lab.folders import check_folder
+from ai_economist_lab.cli.folders import check_folder
 
 ScheduleOption = Annotated[
     str | None, typer.Option(help="A schedule file, or a fixed planner such as olg or flat:0.3.")

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ai_economist_env.core.errors import InputError
+from ai_economist_lab.cli.folders import check_folder, new_folder
+from ai_economist_lab.cli.options import EconomyOption, MeanIncomeOption, WorkersOption
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, err, print_json
-from ai_economist_lab.folders import check_folder, new_folder
-from ai_economist_lab.options import EconomyOption, MeanIncomeOption, WorkersOption
 
 if TYPE_CHECKING:
     from ai_economist_env.records import Record

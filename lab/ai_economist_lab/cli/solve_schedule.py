@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from ai_economist_lab.cli.options import EconomyOption, EpisodesOption, WorkersOption
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, print_json
-from ai_economist_lab.options import EconomyOption, EpisodesOption, WorkersOption
 from ai_economist_lab.solving.options import OutOption, check_outputs, command_line
 
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from ai_economist_env.core.errors import InputError, SolverError
+from ai_economist_lab.cli.folders import check_folder, new_folder
 from ai_economist_lab.console import ForceOption, JsonOption, SetOption, err, print_json, print_note
-from ai_economist_lab.folders import check_folder, new_folder
 from ai_economist_lab.notes import collected_notes
 from ai_economist_lab.solving.options import ConfigOption, PlotOption, check_outputs
 from ai_economist_lab.stress.options import ReportOption, ScheduleOption

@@ -5,9 +5,14 @@ from typing import Annotated
 
 import typer
 
+from ai_economist_lab.cli.folders import check_folder, new_folder
+from ai_economist_lab.cli.options import (
+    EconomyOption,
+    EpisodesOption,
+    MeanIncomeOption,
+    WorkersOption,
+)
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, err, print_json
-from ai_economist_lab.folders import check_folder, new_folder
-from ai_economist_lab.options import EconomyOption, EpisodesOption, MeanIncomeOption, WorkersOption
 
 
 def register(app: typer.Typer, solve: typer.Typer) -> None:

@@ -10,6 +10,13 @@ import typer
 from typer.core import TyperCommand
 
 from ai_economist_env.core.errors import InputError
+from ai_economist_lab.cli.folders import check_folder, new_folder
+from ai_economist_lab.cli.options import (
+    EconomyOption,
+    EpisodesOption,
+    MeanIncomeOption,
+    WorkersOption,
+)
 from ai_economist_lab.console import (
     ForceOption,
     JsonOption,
@@ -19,8 +26,6 @@ from ai_economist_lab.console import (
     print_json,
     print_note,
 )
-from ai_economist_lab.folders import check_folder, new_folder
-from ai_economist_lab.options import EconomyOption, EpisodesOption, MeanIncomeOption, WorkersOption
 
 _USUAL_LEVELS = "0.75,0.5"
 _SHARES = re.compile(r"(-?[\d.]+%?|nan|inf)(,.*)?")

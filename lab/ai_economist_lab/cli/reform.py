@@ -7,8 +7,8 @@ import typer
 
 from ai_economist_env.core.errors import InputError
 from ai_economist_lab import console
+from ai_economist_lab.cli.folders import check_folder, new_folder
 from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
-from ai_economist_lab.folders import check_folder, new_folder
 from ai_economist_lab.notes import collected_notes
 from ai_economist_lab.solving.options import ConfigOption
 from ai_economist_lab.stress.options import (

@@ -2,21 +2,23 @@
 
 import gc
 import importlib
-import pkgutil
 import sys
 from collections.abc import Sequence
 
 import typer
 
 from ai_economist_env.core.errors import InputError, MissingExtraError, SolverError
-from ai_economist_lab import commands
 from ai_economist_lab.console import printable, warnings_as_notes, write_any_encoding
 
 SOLVER_FAILED, USER_MISTAKE, INTERRUPTED = 1, 2, 130
+_MODULES = (
+    "audit compare estimate evasion households play reform simulate solve_mirrlees solve_olg "
+    "solve_schedule study sweep train"
+)
 
 
 def build_app() -> typer.Typer:
-    """The Typer application with every module of `commands` registered."""
+    """The Typer application with every command registered."""
     app = typer.Typer(
         help="Train, compare and derive tax planners in the Gather-and-Build economy.",
         add_completion=False,
@@ -24,8 +26,8 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     solve = typer.Typer(help="Derive a tax schedule from a model.", rich_markup_mode=None)
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app, solve)
+    for module in _MODULES.split():
+        importlib.import_module(f"{__name__}.{module}").register(app, solve)
     app.add_typer(solve, name="solve")
     return app
 
