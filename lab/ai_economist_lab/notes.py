@@ -1,10 +1,45 @@
-"""Holds a command's notes back, so that they follow its opening and reach its report."""
+"""What a reader must know of a result, as sentences and as Python warnings."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ai_economist_env.core.errors import ValidityWarning
+
+
+class Aside(str):
+    """A note that does not bear on the result's validity, and so is no warning."""
+
+
+class Detail(str):
+    """A note that is a warning, though not one to put at the head of a report."""
+
+
+@contextmanager
+def noting(notes: list[str], subject: str = "") -> Iterator[None]:
+    """Turn each `ValidityWarning` raised within into a note on `subject`, once."""
+    others = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ValidityWarning)
+            yield
+    finally:
+        for warning in caught:
+            if not issubclass(warning.category, ValidityWarning):
+                others.append(warning)
+                continue
+            text = str(warning.message).rstrip(".")
+            if not any(text in note and note.startswith(subject) for note in notes):
+                notes.append(f"{subject}: {text}." if subject else f"{text}.")
+        for other in others:
+            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Raise the notes that bear on validity, at the line that called the caller."""
+    for note in notes:
+        if not isinstance(note, Aside):
+            warnings.warn(note, ValidityWarning, stacklevel=3)
 
 
 @contextmanager
@@ -19,3 +54,8 @@ def collected_notes() -> Iterator[list[str]]:
             warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
         elif str(each.message) not in notes:
             notes.append(str(each.message))
+
+
+def printable(text: str) -> str:
+    """A user's text without what a terminal would take for a command, or a file cannot encode."""
+    return "".join(letter if letter.isprintable() else "\ufffd" for letter in text)

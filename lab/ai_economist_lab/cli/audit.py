@@ -49,7 +49,7 @@ def audit(
     """Train each skill's seat alone against the frozen rest, and measure what it gains."""
     from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab import evaluation
-    from ai_economist_lab.evaluation import terminal
+    from ai_economist_lab.reports import terminal
 
     earlier = out.glob("seat-*.safetensors") if out else ()
     check_folder(out, ["audit.csv", *(path.name for path in earlier)], force)

@@ -103,8 +103,8 @@ def compare(
     """Score tax planners on the same seeds, and write report.html."""
     from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab import evaluation
-    from ai_economist_lab.evaluation import terminal
-    from ai_economist_lab.report.comparison import FILES, comparison_page
+    from ai_economist_lab.reports import terminal
+    from ai_economist_lab.reports.comparison.document import FILES, comparison_page
 
     check_folder(out, FILES, force)
     with (

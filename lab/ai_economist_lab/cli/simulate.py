@@ -49,8 +49,8 @@ def simulate(
     from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_env.reading.writing import write_csv
     from ai_economist_lab.animation import Animation
-    from ai_economist_lab.evaluation import terminal
     from ai_economist_lab.evaluation.simulation import first_episode
+    from ai_economist_lab.reports import terminal
 
     if replay and (planner or workers or config or overrides or seed or mean_income):
         raise InputError("--replay takes the planner, workers, config and seed from the record")

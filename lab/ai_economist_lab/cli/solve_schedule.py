@@ -42,7 +42,8 @@ def schedule(
 ) -> None:
     """Search the brackets' rates with CMA-ES, in the economy itself."""
     from ai_economist_env.reading.settings import merge, parse_overrides
-    from ai_economist_lab.evaluation import solve_schedule, terminal
+    from ai_economist_lab.evaluation import solve_schedule
+    from ai_economist_lab.reports import terminal
     from ai_economist_lab.solving import output
 
     check_outputs(out, None, force)

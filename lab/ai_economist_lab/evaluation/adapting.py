@@ -9,9 +9,9 @@ from typing import Any
 
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.config import EconomyConfig
-from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import ADAPTATION, other_seed
-from ai_economist_lab.evaluation.stage import Pairing, Stage
+from ai_economist_lab.evaluation.runner import Pairing, Stage
+from ai_economist_lab.evaluation.workforces import Crew
 from ai_economist_lab.extras import require_training
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ai_economist_baselines.scripted import ScriptedWorkers
-from ai_economist_lab.console import printable
-from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.evaluations import Evaluation
-from ai_economist_lab.evaluation.notes import Aside
+from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.notes import Aside, printable
 
 _UNEQUAL_BUDGETS = 2  # times as many steps
 _SHORT_ADAPTATION = 1_000_000

@@ -10,20 +10,20 @@ from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.registry import PlannerSpec, WorkersSpec
 from ai_economist_env.tax.schedule import positive
-from ai_economist_lab.evaluation import stress
+from ai_economist_lab.evaluation import robustness
 from ai_economist_lab.evaluation.adapting import Trainer
-from ai_economist_lab.evaluation.auditing import AUDIT_STEPS, auditor
+from ai_economist_lab.evaluation.auditing.audit import AUDIT_STEPS, auditor
 from ai_economist_lab.evaluation.caveats import caveats
-from ai_economist_lab.evaluation.crews import Crew, why_unlike
 from ai_economist_lab.evaluation.entries import Planners, WorkersByLabel, entries_of, with_workers
 from ai_economist_lab.evaluation.episodes import WARM_UP_ROUNDS, checked_episodes
 from ai_economist_lab.evaluation.evaluations import Evaluation
+from ai_economist_lab.evaluation.experiment import Trial
 from ai_economist_lab.evaluation.explanation import require_explainable
-from ai_economist_lab.evaluation.lineup import Entrant, Lineup, economy
-from ai_economist_lab.evaluation.notes import Aside, noting, warn
+from ai_economist_lab.evaluation.matchmaking import Entrant, Lineup, economy
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.evaluation.stage import OnProgress, Stage
-from ai_economist_lab.evaluation.trial import Trial
+from ai_economist_lab.evaluation.runner import OnProgress, Stage
+from ai_economist_lab.evaluation.workforces import Crew, why_unlike
+from ai_economist_lab.notes import Aside, noting, warn
 
 
 def compare(
@@ -78,7 +78,7 @@ def compare(
     specs, crews = [each.planner for each in entries], [each.workers for each in entries]
     settings = economy(config, overrides, specs, [for_all, *crews], notes)
     stage = Stage(settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress)
-    levels = stress.checked_levels(compliance)
+    levels = robustness.checked_levels(compliance)
     rounds = whole_number(warm_up_rounds, "warm_up_rounds", 0)
     trainer = None
     if whole_number(adapt, "adapt", 0):

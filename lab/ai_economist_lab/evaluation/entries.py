@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.core.plugins import registered
 from ai_economist_env.registry import PlannerSpec, WorkersSpec
-from ai_economist_lab.console import printable
+from ai_economist_lab.notes import printable
 
 MAX_PLANNERS = 32
 

@@ -11,13 +11,13 @@ from ai_economist_env.core.arrays import Floats
 from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.tax.entering import Conversion
 from ai_economist_lab.estimates import Estimate
-from ai_economist_lab.evaluation.audits import Audit
-from ai_economist_lab.evaluation.crews import Crew
+from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.episodes import Episodes
 from ai_economist_lab.evaluation.explanation import Explanation
 from ai_economist_lab.evaluation.incentives import Idling
 from ai_economist_lab.evaluation.measures import HEADLINE, PRODUCT
-from ai_economist_lab.evaluation.stress import Evasion, Marginal
+from ai_economist_lab.evaluation.robustness import Evasion, Marginal
+from ai_economist_lab.evaluation.workforces import Crew
 
 
 @dataclass(frozen=True)

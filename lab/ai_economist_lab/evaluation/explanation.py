@@ -13,10 +13,10 @@ from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import MAX_RATES, Timetable
 from ai_economist_lab.estimates import Estimate
-from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import RATE_CHANGES, Episodes, other_seed, play_matches
 from ai_economist_lab.evaluation.measures import period_count
-from ai_economist_lab.evaluation.stage import Pairing, Stage
+from ai_economist_lab.evaluation.runner import Pairing, Stage
+from ai_economist_lab.evaluation.workforces import Crew
 
 KEPT_RANGE = (0.6, 0.9)  # of the random factor on the share of a coin that a worker keeps
 _STEEPEST = 50.0

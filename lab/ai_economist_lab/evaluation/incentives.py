@@ -14,7 +14,7 @@ from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.cores import twin
 from ai_economist_lab.evaluation.episodes import Episodes, play_matches
-from ai_economist_lab.evaluation.stage import BRIEF_EPISODES, Pairing, Stage
+from ai_economist_lab.evaluation.runner import BRIEF_EPISODES, Pairing, Stage
 
 
 @dataclass(frozen=True)

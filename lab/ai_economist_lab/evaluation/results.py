@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_lab.estimates import Estimate
-from ai_economist_lab.evaluation.crews import why_unlike
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.measures import METRICS, PRODUCT, objective
+from ai_economist_lab.evaluation.workforces import why_unlike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -113,7 +113,7 @@ class Comparison:
 
     def write_report(self, folder: str | PathLike[str]) -> Path:
         """Write `report.html` and its tables into `folder`, and return the page's path."""
-        from ai_economist_lab.report.comparison import comparison_page
+        from ai_economist_lab.reports.comparison.document import comparison_page
 
         return comparison_page(self).save(folder)
 
@@ -145,7 +145,7 @@ class Comparison:
         return figure
 
     def _repr_html_(self) -> str:
-        from ai_economist_lab.report.comparison import summary
+        from ai_economist_lab.reports.comparison.document import summary
 
         return summary(self)
 

@@ -21,12 +21,12 @@ from ai_economist_lab.evaluation.episodes import (
     other_seed,
     play_schedules,
 )
-from ai_economist_lab.evaluation.lineup import Lineup, economy
+from ai_economist_lab.evaluation.experiment import evaluations
+from ai_economist_lab.evaluation.matchmaking import Lineup, economy
 from ai_economist_lab.evaluation.measures import objective, period_count
-from ai_economist_lab.evaluation.notes import noting, warn
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.evaluation.stage import OnProgress, Pairing, Stage
-from ai_economist_lab.evaluation.trial import evaluations
+from ai_economist_lab.evaluation.runner import OnProgress, Pairing, Stage
+from ai_economist_lab.notes import noting, warn
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,10 +9,10 @@ from ai_economist_env.records import Record, record_episode
 from ai_economist_env.registry import WorkersSpec
 from ai_economist_lab.evaluation.caveats import crew_caveats, stand_in_caveats
 from ai_economist_lab.evaluation.entries import entries_of
-from ai_economist_lab.evaluation.lineup import Lineup, economy
-from ai_economist_lab.evaluation.notes import noting
-from ai_economist_lab.evaluation.stage import OnProgress
-from ai_economist_lab.evaluation.trial import ready
+from ai_economist_lab.evaluation.experiment import ready
+from ai_economist_lab.evaluation.matchmaking import Lineup, economy
+from ai_economist_lab.evaluation.runner import OnProgress
+from ai_economist_lab.notes import noting
 
 
 def first_episode(

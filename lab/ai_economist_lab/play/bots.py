@@ -11,7 +11,7 @@ from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.gather_build.kernel.state import NOOP
 from ai_economist_env.registry import resolve_workers
-from ai_economist_lab.evaluation.notes import noting
+from ai_economist_lab.notes import noting
 
 _TRIAL_STEPS = 300
 _LEAST_ACTIVE = 0.1  # share of the trial's steps

@@ -17,7 +17,7 @@ from ai_economist_env.registry import find_planner, planner_names, resolve_plann
 from ai_economist_env.tax.entering import Conversion, income_ceiling
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
-from ai_economist_lab.evaluation.notes import noting
+from ai_economist_lab.notes import noting
 from ai_economist_lab.play.bots import can_play, idle_note, resolve_bots, seated
 from ai_economist_lab.play.fitting import (
     MOST_BRACKETS,

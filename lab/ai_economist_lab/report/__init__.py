@@ -1,1 +1,1 @@
-"""Self-contained HTML reports: `page` lays them out and `charts` draws for them."""
+"""Forwards to `reports`, as released."""

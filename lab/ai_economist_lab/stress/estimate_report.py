@@ -5,7 +5,7 @@ from typing import Any
 
 from ai_economist_baselines.reform import Elasticity, HoursFit, LabourSupply
 from ai_economist_lab.console import out
-from ai_economist_lab.report.page import Estimate, Table
+from ai_economist_lab.reports.page import Estimate, Table
 from ai_economist_lab.stress.fit_table import describe_fit, show_fit
 from ai_economist_lab.stress.tables import print_table
 from ai_economist_lab.stress.understood import Understood

@@ -9,8 +9,8 @@ import numpy as np
 from ai_economist_baselines.evasion import Comparisons, SteadyState, build_society
 from ai_economist_baselines.evasion.comparisons import PAPER_GAPS
 from ai_economist_lab.console import out
-from ai_economist_lab.report.charts import Chart, Series, line_chart
-from ai_economist_lab.report.page import Page, Table
+from ai_economist_lab.reports.charts import Chart, Series, line_chart
+from ai_economist_lab.reports.page import Page, Table
 from ai_economist_lab.stress.tables import fields, print_table
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ai_economist_baselines.reform import HoursFit
 from ai_economist_baselines.reform.model_fit import GROUPS, MEASURES
-from ai_economist_lab.report.page import Table
+from ai_economist_lab.reports.page import Table
 from ai_economist_lab.solving.output import print_rows
 
 

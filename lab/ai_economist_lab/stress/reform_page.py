@@ -7,8 +7,8 @@ import numpy as np
 from ai_economist_baselines.reform import Assessment, Effects
 from ai_economist_baselines.reform.distribution import DECILES, PERCENTILES, ratio
 from ai_economist_env.core.arrays import Floats
-from ai_economist_lab.report.charts import Chart, Series, bar_chart, line_chart
-from ai_economist_lab.report.page import Page
+from ai_economist_lab.reports.charts import Chart, Series, bar_chart, line_chart
+from ai_economist_lab.reports.page import Page
 from ai_economist_lab.stress.fit_table import fit_table
 from ai_economist_lab.stress.reform_report import Run
 from ai_economist_lab.stress.tables import fields

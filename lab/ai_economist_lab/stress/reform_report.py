@@ -10,7 +10,7 @@ from ai_economist_baselines.reform.caveats import model_notes, revenue_parts
 from ai_economist_baselines.reform.distribution import PERCENTILES
 from ai_economist_lab.console import out, printable
 from ai_economist_lab.estimates import format_number
-from ai_economist_lab.report.page import Estimate, Table
+from ai_economist_lab.reports.page import Estimate, Table
 from ai_economist_lab.solving.output import print_rows
 from ai_economist_lab.stress.fit_table import describe_fit, show_fit
 from ai_economist_lab.stress.reform_words import changes

@@ -1,7 +1,7 @@
 """Prints a report's table in the terminal."""
 
 from ai_economist_lab.console import printable
-from ai_economist_lab.report.page import Table
+from ai_economist_lab.reports.page import Table
 from ai_economist_lab.solving.output import print_rows
 
 

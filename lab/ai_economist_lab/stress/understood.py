@@ -6,7 +6,7 @@ from typing import Any
 
 from ai_economist_baselines.reform import Households, TaxCode
 from ai_economist_lab.console import out, printable
-from ai_economist_lab.report.page import Table
+from ai_economist_lab.reports.page import Table
 
 _INDENT = " " * 17
 _MOST_IGNORED, _MOST_BRACKETS = 30, 8  # that are spelled out

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from ai_economist_lab.report.page import Page
+from ai_economist_lab.reports.page import Page
 from ai_economist_lab.study.analysis import Analysis
 from ai_economist_lab.study.config import Question
 from ai_economist_lab.study.export import NEVER_ACTED

@@ -10,13 +10,8 @@ import rich.table
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab import console
 from ai_economist_lab.estimates import Estimate
-from ai_economist_lab.report.charts import (
-    Series,
-    interval_chart,
-    line_chart,
-    scatter_chart,
-)
-from ai_economist_lab.report.page import Page
+from ai_economist_lab.reports.charts import Series, interval_chart, line_chart, scatter_chart
+from ai_economist_lab.reports.page import Page
 from ai_economist_lab.study.analysis import OUTCOMES, Analysis, PairedTest
 from ai_economist_lab.study.answers import add_survey
 from ai_economist_lab.study.caveats import caveats

@@ -7,8 +7,9 @@ import yaml
 
 from ai_economist_env import InputError, load_config
 from ai_economist_env.core.errors import ValidityWarning
-from ai_economist_lab.evaluation import audit, auditor, compare
-from ai_economist_lab.evaluation.deviating import Deviating
+from ai_economist_lab.evaluation import audit, compare
+from ai_economist_lab.evaluation.auditing import auditor
+from ai_economist_lab.evaluation.auditing.deviating import Deviating
 from ai_economist_lab.evaluation.episodes import NO_TAX, play
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import make_job

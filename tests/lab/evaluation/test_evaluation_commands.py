@@ -36,7 +36,7 @@ def test_json_and_csv_agree(cli):
 
 def test_without_torch_the_shipped_planners_meet_scripted_workers(cli, monkeypatch):
     monkeypatch.setattr(errors, "find_spec", lambda name: None)
-    monkeypatch.setattr("ai_economist_lab.evaluation.lineup.find_spec", lambda name: None)
+    monkeypatch.setattr("ai_economist_lab.evaluation.matchmaking.find_spec", lambda name: None)
     done = cli("compare", *SHORT, "--episodes", 2)
     assert all(name in done.out for name in ("free-market", "saez", "mirrlees-ga", "belgium"))
     assert "Workers: scripted" in done.out

@@ -11,7 +11,8 @@ pytest.importorskip("torch", reason="the extra [train] is not installed")
 
 from ai_economist_baselines.saez import SaezPlanner
 from ai_economist_env import TaxSchedule, load_config
-from ai_economist_lab.evaluation import compare, comparison, episodes, lineup
+from ai_economist_lab.evaluation import compare, comparison, episodes
+from ai_economist_lab.evaluation import matchmaking as lineup
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import WORKERS, make_job
 from ai_economist_training.policies import pretrained

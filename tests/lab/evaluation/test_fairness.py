@@ -11,7 +11,8 @@ torch = pytest.importorskip("torch", reason="the extra [train] is not installed"
 from ai_economist_env import InputError, TaxSchedule, Timetable, load_config  # noqa: E402
 from ai_economist_env.core.errors import ValidityWarning  # noqa: E402
 from ai_economist_env.registry import resolve_planner  # noqa: E402
-from ai_economist_lab.evaluation import compare, comparison, cores, episodes, lineup  # noqa: E402
+from ai_economist_lab.evaluation import compare, comparison, cores, episodes  # noqa: E402
+from ai_economist_lab.evaluation import matchmaking as lineup  # noqa: E402
 from ai_economist_training.config import load_training_config  # noqa: E402
 from ai_economist_training.learning.job import WORKERS, make_job  # noqa: E402
 from ai_economist_training.policies import pretrained  # noqa: E402

@@ -4,7 +4,7 @@ import pytest
 
 from ai_economist_env import Timetable
 from ai_economist_lab.evaluation import compare
-from ai_economist_lab.report.comparison import FILES
+from ai_economist_lab.reports.comparison.document import FILES
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect

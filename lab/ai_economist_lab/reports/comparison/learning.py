@@ -5,8 +5,8 @@ import numpy as np
 from ai_economist_env.core.arrays import Floats
 from ai_economist_lab.evaluation.measures import HEADLINE, METRICS
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.report.charts import Series, line_chart
-from ai_economist_lab.report.page import Page
+from ai_economist_lab.reports.charts import Series, line_chart
+from ai_economist_lab.reports.page import Page
 
 _UNEVEN = 3  # times as many steps in one run as in another
 

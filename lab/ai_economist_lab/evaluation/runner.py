@@ -8,9 +8,9 @@ from ai_economist_env.core.protocols import Planner
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.evaluation.cores import OnShare
-from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import NO_TAX, Episodes, Match, play_matches
-from ai_economist_lab.evaluation.lineup import planner_key
+from ai_economist_lab.evaluation.matchmaking import planner_key
+from ai_economist_lab.evaluation.workforces import Crew
 
 BRIEF_EPISODES = 16
 

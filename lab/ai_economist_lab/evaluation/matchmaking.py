@@ -31,10 +31,10 @@ from ai_economist_env.registry import (
 from ai_economist_env.tax.entering import Conversion
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
-from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.entries import Entry, is_name, is_run, name_of
 from ai_economist_lab.evaluation.episodes import NO_TAX, Frozen
-from ai_economist_lab.evaluation.notes import Aside, Detail, noting
+from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.notes import Aside, Detail, noting
 
 PRETRAINED, SCRIPTED = "pretrained", "scripted"
 _TAX_AWARE = "pretrained:tax-aware"

@@ -12,9 +12,9 @@ from ai_economist_env.gather_build.config import EconomyConfig, load_config
 from ai_economist_env.gather_build.skills import default_house_prices
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.cores import OnShare
-from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import Episodes, play_schedules
 from ai_economist_lab.evaluation.measures import objective, skill_groups
+from ai_economist_lab.evaluation.workforces import Crew
 
 MAX_LEVELS = 20
 EVERYONE, TOP_SKILL = "everyone", "top skill"

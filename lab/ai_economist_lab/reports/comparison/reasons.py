@@ -1,12 +1,12 @@
 """The section for `--explain`: where a lead comes from, and how workers answer a tax."""
 
-from ai_economist_lab.evaluation import tables
 from ai_economist_lab.evaluation.explanation import KEPT_RANGE
 from ai_economist_lab.evaluation.measures import METRICS
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.report.charts import bar_chart
-from ai_economist_lab.report.page import Page
-from ai_economist_lab.report.parts import SKILL, add_table, bars, skill_names
+from ai_economist_lab.reports.charts import bar_chart
+from ai_economist_lab.reports.comparison import tabulation
+from ai_economist_lab.reports.comparison.parts import SKILL, add_table, bars, skill_names
+from ai_economist_lab.reports.page import Page
 
 
 def add_reasons(page: Page, comparison: Comparison) -> None:
@@ -45,5 +45,5 @@ def add_reasons(page: Page, comparison: Comparison) -> None:
         f"{KEPT_RANGE[0]} to {KEPT_RANGE[1]}. Everyone's rates change together, so it includes "
         "what transfers and prices then do.",
     )
-    add_table(page, tables.lead_split(comparison))
-    add_table(page, tables.elasticities(comparison), folded=True)
+    add_table(page, tabulation.lead_split(comparison))
+    add_table(page, tabulation.elasticities(comparison), folded=True)

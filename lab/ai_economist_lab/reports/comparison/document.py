@@ -5,19 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 import yaml
 
-from ai_economist_lab.evaluation import tables
 from ai_economist_lab.evaluation.measures import METRICS
-from ai_economist_lab.evaluation.notes import Aside, Detail
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.evaluation.verdicts import verdict
-from ai_economist_lab.report import behaviour, stress_tests
-from ai_economist_lab.report.charts import Series, interval_chart, scatter_chart
-from ai_economist_lab.report.learning import add_learning
-from ai_economist_lab.report.page import Page, render_template
-from ai_economist_lab.report.parts import add_table, shown_planners
-from ai_economist_lab.report.rates import add_rates
-from ai_economist_lab.report.reasons import add_reasons
-from ai_economist_lab.report.replay import add_replay
+from ai_economist_lab.notes import Aside, Detail
+from ai_economist_lab.reports.charts import Series, interval_chart, scatter_chart
+from ai_economist_lab.reports.comparison import behaviour, experiments, tabulation
+from ai_economist_lab.reports.comparison.learning import add_learning
+from ai_economist_lab.reports.comparison.parts import add_table, shown_planners
+from ai_economist_lab.reports.comparison.rates import add_rates
+from ai_economist_lab.reports.comparison.reasons import add_reasons
+from ai_economist_lab.reports.comparison.replay import add_replay
+from ai_economist_lab.reports.page import Page, render_template
 
 _TABLES = (
     "outcomes common seeds differences lead elasticities adaptation compliance marginal rates "
@@ -35,10 +34,10 @@ def comparison_page(comparison: Comparison) -> Page:
         _outcomes,
         _frontier,
         add_reasons,
-        stress_tests.add_adaptation,
-        stress_tests.add_audit,
-        stress_tests.add_compliance,
-        stress_tests.add_marginal,
+        experiments.add_adaptation,
+        experiments.add_audit,
+        experiments.add_compliance,
+        experiments.add_marginal,
         add_rates,
         behaviour.add_incomes,
         behaviour.add_activity,
@@ -53,7 +52,7 @@ def comparison_page(comparison: Comparison) -> Page:
 
 def summary(comparison: Comparison) -> str:
     """The verdict, the scores and the notes, as HTML for a notebook."""
-    scored = (tables.common(comparison), tables.outcomes(comparison))
+    scored = (tabulation.common(comparison), tabulation.outcomes(comparison))
     shown = [table for table in scored if table.rows]
     return render_template(
         "summary.html", verdict=verdict(comparison), tables=shown, notes=comparison.notes
@@ -89,9 +88,9 @@ def _outcomes(page: Page, comparison: Comparison) -> None:
         caption="Lines are 95% intervals. Inverse-income welfare is mean utility, weighted "
         "towards those with little coin.",
     )
-    for table in (tables.common, tables.outcomes, tables.seeds):
+    for table in (tabulation.common, tabulation.outcomes, tabulation.seeds):
         add_table(page, table(comparison))
-    add_table(page, tables.differences(comparison), folded=len(planners) > 4)
+    add_table(page, tabulation.differences(comparison), folded=len(planners) > 4)
 
 
 def _frontier(page: Page, comparison: Comparison) -> None:

@@ -10,9 +10,15 @@ from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.incentives import imitation_gain
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.report.charts import Chart, Series, bar_chart, line_chart
-from ai_economist_lab.report.page import Page
-from ai_economist_lab.report.parts import SKILL, bars, shown_planners, skill_names, skills
+from ai_economist_lab.reports.charts import Chart, Series, bar_chart, line_chart
+from ai_economist_lab.reports.comparison.parts import (
+    SKILL,
+    bars,
+    shown_planners,
+    skill_names,
+    skills,
+)
+from ai_economist_lab.reports.page import Page
 
 _TITLES = {
     "income": "Income before tax",

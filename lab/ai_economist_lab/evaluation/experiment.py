@@ -7,11 +7,10 @@ from functools import partial
 from ai_economist_env.core.protocols import LearningPlanner, Planner
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.tax.schedule import TaxSchedule
-from ai_economist_lab.evaluation import incentives, stress
+from ai_economist_lab.evaluation import incentives, robustness
 from ai_economist_lab.evaluation.adapting import Trainer
-from ai_economist_lab.evaluation.audits import Audit
+from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.cores import OnShare, Task, run_tasks, twin
-from ai_economist_lab.evaluation.crews import Crew
 from ai_economist_lab.evaluation.episodes import (
     NO_TAX,
     WARM_UP_ROUNDS,
@@ -22,8 +21,9 @@ from ai_economist_lab.evaluation.episodes import (
 )
 from ai_economist_lab.evaluation.evaluations import Adaptation, Evaluation
 from ai_economist_lab.evaluation.explanation import explain
-from ai_economist_lab.evaluation.lineup import Entrant, Lineup
-from ai_economist_lab.evaluation.stage import Pairing, Stage
+from ai_economist_lab.evaluation.matchmaking import Entrant, Lineup
+from ai_economist_lab.evaluation.runner import Pairing, Stage
+from ai_economist_lab.evaluation.workforces import Crew
 
 
 def ready(
@@ -140,8 +140,8 @@ class Trial:
         crew = self.common or (self.lineup.crew() if pairing.crew.adapted else pairing.crew)
         return Pairing(pairing.planner, crew)
 
-    def _evasions(self, pairings: Sequence[Pairing]) -> list[list[stress.Evasion]]:
-        cases = list(stress.evasions(self.stage.config, self.compliance))
+    def _evasions(self, pairings: Sequence[Pairing]) -> list[list[robustness.Evasion]]:
+        cases = list(robustness.evasions(self.stage.config, self.compliance))
         matches = [
             replace(self.stage.match(pairing), config=config)
             for pairing in pairings
@@ -149,7 +149,8 @@ class Trial:
         ]
         played = iter(play_matches(matches, self.stage.told("Evading")))
         return [
-            [stress.Evasion(who, paid, next(played)) for who, paid, _ in cases] for _ in pairings
+            [robustness.Evasion(who, paid, next(played)) for who, paid, _ in cases]
+            for _ in pairings
         ]
 
     def _placebos(self, pairings: Sequence[Pairing]) -> list[Pairing | None]:
@@ -172,5 +173,5 @@ class Trial:
         if isinstance(planner, TaxSchedule) and not result.runs:
             rates, varies = planner.rates, False
         told = stage.told(f"{label}: nudging")
-        test = stress.nudge(rates, varies, crew, stage.config, stage.episodes, stage.seed, told)
+        test = robustness.nudge(rates, varies, crew, stage.config, stage.episodes, stage.seed, told)
         return replace(result, marginal=test)

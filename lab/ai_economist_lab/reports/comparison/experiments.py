@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ai_economist_lab.evaluation import tables
 from ai_economist_lab.evaluation.measures import METRICS, PRODUCT
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.evaluation.stress import EVERYONE, TOP_SKILL, Marginal
-from ai_economist_lab.report.charts import Chart, Series, bar_chart, line_chart
-from ai_economist_lab.report.page import Page
-from ai_economist_lab.report.parts import add_table, shown_planners
+from ai_economist_lab.evaluation.robustness import EVERYONE, TOP_SKILL, Marginal
+from ai_economist_lab.reports.charts import Chart, Series, bar_chart, line_chart
+from ai_economist_lab.reports.comparison import tabulation
+from ai_economist_lab.reports.comparison.parts import add_table, shown_planners
+from ai_economist_lab.reports.page import Page
 
 
 def add_adaptation(page: Page, comparison: Comparison) -> None:
@@ -20,11 +20,11 @@ def add_adaptation(page: Page, comparison: Comparison) -> None:
             "the rest of this report shows them afterwards. A large gain in their utility means "
             "that they had been far from their best answer.",
         )
-        add_table(page, tables.adaptation(comparison))
+        add_table(page, tabulation.adaptation(comparison))
 
 
 def add_audit(page: Page, comparison: Comparison) -> None:
-    if (table := tables.audits(comparison)).rows:
+    if (table := tabulation.audits(comparison)).rows:
         page.section(
             "Audit",
             "A score holds only if no worker does better by changing its ways alone. Each seat "
@@ -59,7 +59,7 @@ def add_compliance(page: Page, comparison: Comparison) -> None:
         y_label = "Change in equality × productivity"
         charts.append(line_chart(title, series, "Share of tax evaded", y_label, x_format="%"))
     page.charts(*charts)
-    add_table(page, tables.compliance(comparison))
+    add_table(page, tabulation.compliance(comparison))
 
 
 def add_marginal(page: Page, comparison: Comparison) -> None:
@@ -72,10 +72,10 @@ def add_marginal(page: Page, comparison: Comparison) -> None:
         "the same seeds and without training the workers anew. Each interval is at 95% by itself. "
         "Among so many, some exclude zero by chance, so a verdict needs the wider interval that "
         "holds for all of a schedule's nudges at once (Bonferroni's).",
-        *tables.marginal_verdicts(comparison),
+        *tabulation.marginal_verdicts(comparison),
     )
     page.charts(*(_gains(comparison, label, test) for label, test in tests.items()))
-    add_table(page, tables.marginal(comparison), folded=len(tests) > 1)
+    add_table(page, tabulation.marginal(comparison), folded=len(tests) > 1)
 
 
 def _gains(comparison: Comparison, label: str, test: Marginal) -> Chart:

@@ -138,7 +138,7 @@ class Audit:
         return f"<Audit of {self.planner}, with {len(self.notes)} notes: {self.verdict}>"
 
     def _repr_html_(self) -> str:
-        from ai_economist_lab.report.page import render_template
+        from ai_economist_lab.reports.page import render_template
 
         shown = {"verdict": self.verdict, "tables": [self.table()], "notes": self.notes}
         return render_template("summary.html", **shown)

@@ -8,9 +8,9 @@ from ai_economist_env.gather_build.drawing import SKILL_COLOURS
 from ai_economist_env.records import Record
 from ai_economist_lab.evaluation.measures import skill_groups
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.report.charts import Series, line_chart
-from ai_economist_lab.report.page import Page, render_template
-from ai_economist_lab.report.parts import shown_planners
+from ai_economist_lab.reports.charts import Series, line_chart
+from ai_economist_lab.reports.comparison.parts import shown_planners
+from ai_economist_lab.reports.page import Page, render_template
 
 # Frames are skipped to stay within these.
 _MOST_FRAMES, _MOST_NUMBERS = 1000, 150_000

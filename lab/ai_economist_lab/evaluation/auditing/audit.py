@@ -9,18 +9,18 @@ from ai_economist_env.core.checks import whole_number
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.registry import PlannerSpec, WorkersSpec, resolve_workers
-from ai_economist_lab.evaluation.audits import Audit
+from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.caveats import crew_caveats, stand_in_caveats
 from ai_economist_lab.evaluation.entries import entries_of, name_of
 from ai_economist_lab.evaluation.episodes import checked_episodes
-from ai_economist_lab.evaluation.lineup import Lineup, economy
-from ai_economist_lab.evaluation.notes import noting, warn
-from ai_economist_lab.evaluation.stage import OnProgress, Pairing, Stage
-from ai_economist_lab.evaluation.trial import ready
+from ai_economist_lab.evaluation.experiment import ready
+from ai_economist_lab.evaluation.matchmaking import Lineup, economy
+from ai_economist_lab.evaluation.runner import OnProgress, Pairing, Stage
 from ai_economist_lab.extras import require_training
+from ai_economist_lab.notes import noting, warn
 
 if TYPE_CHECKING:
-    from ai_economist_lab.evaluation.auditor import Auditor
+    from ai_economist_lab.evaluation.auditing.auditor import Auditor
 
 AUDIT_STEPS, AUDIT_EPISODES = 1_000_000, 128
 
@@ -87,7 +87,7 @@ def auditor(
 ) -> "Auditor":
     """The search, with its arguments checked. It needs the extra `[train]`."""
     require_training("an audit")
-    from ai_economist_lab.evaluation.auditor import Auditor
+    from ai_economist_lab.evaluation.auditing.auditor import Auditor
     from ai_economist_training.policies.trained import TrainedWorkers
 
     if stage.episodes < 2:

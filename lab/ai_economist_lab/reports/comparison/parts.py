@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.report.charts import Series
-from ai_economist_lab.report.page import Page
+from ai_economist_lab.reports.charts import Series
+from ai_economist_lab.reports.page import Page
 from ai_economist_lab.tables import Table
 
 SKILL = "Skill (coin per house)"

@@ -9,12 +9,12 @@ from rich.table import Table as RichTable
 
 from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_lab.console import out, print_note, progress_bar
-from ai_economist_lab.evaluation import tables
-from ai_economist_lab.evaluation.audits import Audit
+from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.measures import HEADLINE
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.evaluation.stage import OnProgress
+from ai_economist_lab.evaluation.runner import OnProgress
 from ai_economist_lab.evaluation.verdicts import verdict
+from ai_economist_lab.reports.comparison import tabulation
 from ai_economist_lab.tables import Table
 
 
@@ -37,19 +37,19 @@ def progress(notes_at_once: bool = False) -> Iterator[OnProgress]:
 def show(comparison: Comparison) -> None:
     metrics = tuple(dict.fromkeys((*HEADLINE, comparison.objective)))
     for table in (
-        tables.common(comparison, metrics),
-        tables.outcomes(comparison, metrics),
-        tables.seeds(comparison, metrics),
-        tables.lead_split(comparison),
-        tables.elasticities(comparison),
-        tables.adaptation(comparison),
-        tables.audits(comparison),
-        tables.compliance(comparison),
-        tables.marginal(comparison),
+        tabulation.common(comparison, metrics),
+        tabulation.outcomes(comparison, metrics),
+        tabulation.seeds(comparison, metrics),
+        tabulation.lead_split(comparison),
+        tabulation.elasticities(comparison),
+        tabulation.adaptation(comparison),
+        tabulation.audits(comparison),
+        tabulation.compliance(comparison),
+        tabulation.marginal(comparison),
     ):
         if table.rows:
             _print(table)
-    for line in (*tables.marginal_verdicts(comparison), verdict(comparison)):
+    for line in (*tabulation.marginal_verdicts(comparison), verdict(comparison)):
         out.print(line, soft_wrap=True)
 
 

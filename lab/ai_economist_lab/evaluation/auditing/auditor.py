@@ -14,12 +14,12 @@ from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_env.reading.settings import merge
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
-from ai_economist_lab.evaluation.audits import OWN_POLICY, Audit, Seat
-from ai_economist_lab.evaluation.crews import Crew
-from ai_economist_lab.evaluation.deviating import Deviating
+from ai_economist_lab.evaluation.auditing.deviating import Deviating
+from ai_economist_lab.evaluation.auditing.seats import OWN_POLICY, Audit, Seat
 from ai_economist_lab.evaluation.episodes import AUDIT, NO_TAX, Episodes, other_seed, play_matches
-from ai_economist_lab.evaluation.notes import Aside
-from ai_economist_lab.evaluation.stage import Pairing, Stage
+from ai_economist_lab.evaluation.runner import Pairing, Stage
+from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.notes import Aside
 from ai_economist_training.learning.resources import cores_of, with_cores
 from ai_economist_training.networks.network import Interface
 from ai_economist_training.policies import pretrained

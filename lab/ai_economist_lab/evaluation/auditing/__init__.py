@@ -1,0 +1,1 @@
+"""The audit: whether any worker gains by deviating alone."""

@@ -1,0 +1,1 @@
+"""The report of `compare`: `document` puts its sections together."""
