@@ -10,7 +10,7 @@ from ai_economist_training.learning.job import make_job
 from ai_economist_training.learning.sampling import Request, Sampler
 from ai_economist_training.learning.threads import Threads
 from ai_economist_training.learning.updates import DivergedError, dealt, fused_gradient
-from ai_economist_training.networks.actors import Actor
+from ai_economist_training.networks.actors import FusedActor
 from ai_economist_training.networks.fused import arithmetic
 from ai_economist_training.networks.fused.layers import Packer, fits
 from ai_economist_training.policies import pretrained
@@ -29,7 +29,7 @@ def sampled(tiny, kind):
         with torch.no_grad():
             job.networks["workers"].policy.bias += 95
             job.networks["workers"].policy.bias[1] += 60
-    assert fits(job.networks["workers"])
+    assert fits(job.networks["workers"].weights())
     sampler = Sampler(job, 0, 1)
     for _ in range(2):
         (experience,) = sampler.sample(Request(job.config.total_steps, {}, None))
@@ -65,9 +65,11 @@ def test_acting_equals_torch_s(tiny, kind):
     network, rng = job.networks["workers"], np.random.default_rng(0)
     seen = {key: columns[key].reshape(-1, *columns[key].shape[2:]) for key in OBSERVED}
     starts = columns["starts"].ravel()
-    memory = torch.tensor(rng.normal(size=(len(starts), network.memory_size)), dtype=torch.float32)
+    memory = rng.normal(size=(len(starts), network.memory_size)).astype(np.float32)
     uniform = np.append(rng.random(len(starts) - 2), [0, np.nextafter(1, 0)])
-    ours, theirs = (it.decide(seen, starts, memory, uniform) for it in (Actor(network), network))
+    ours, theirs = (
+        it.decide(seen, starts, memory, uniform) for it in (FusedActor(network.weights()), network)
+    )
     assert (ours.actions == theirs.actions)[:-2].all()
     assert seen["action_mask"][np.arange(len(starts)), ours.actions].all()
     for fused, plain in zip(ours[1:], theirs[1:], strict=True):
@@ -94,7 +96,12 @@ def test_the_gradient_equals_that_of_rllib_s_loss(tiny, kind):
             network.zero_grad()
             pieces = dealt(columns, threads)
             outputs = fused_gradient(
-                Packer(network), job.config.workers_policy, 0.3, Threads(threads), pieces
+                network,
+                Packer(network.weights()),
+                job.config.workers_policy,
+                0.3,
+                Threads(threads),
+                pieces,
             )
             np.testing.assert_allclose(np.sort(outputs), np.sort(expected_outputs), atol=1e-4)
             for name, parameter in network.named_parameters():

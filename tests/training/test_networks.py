@@ -36,7 +36,7 @@ def test_each_machine_decides_on_bfloat16_and_it_stays_close_to_float32(monkeypa
     def value_and_gradient(network):
         seen = network.prepare({key: value[0] for key, value in observation.items()})
         seen = {key: torch.from_numpy(value)[None] for key, value in seen.items()}
-        _, value, _ = network(seen, torch.zeros(1, 4, dtype=torch.bool), network.blank_memory(1))
+        _, value, _ = network(seen, torch.zeros(1, 4, dtype=torch.bool), torch.zeros(1, 64))
         value.sum().backward()
         return value.detach(), network.trunks[0].from_inputs.weight.grad
 

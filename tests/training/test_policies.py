@@ -35,18 +35,19 @@ def test_policy_files_of_every_version_act_legally(name, samples):
     assert worlds.state.next_rates.std() > 0
 
 
-def test_policies_act_without_ray():
+def test_policies_act_without_ray_and_the_usual_workers_without_torch():
     program = """
 import sys
 from ai_economist_env import batched_env
 from ai_economist_env.registry import resolve_workers
-worlds, workers = batched_env(num_worlds=1, planner="ai-economist"), resolve_workers("pretrained")
-observation, _ = worlds.reset(seed=0)
-workers.reset(worlds, 0)
-worlds.step(workers.act(observation))
-print("ray" in sys.modules)
+for planner in ("saez", "ai-economist"):
+    worlds, workers = batched_env(num_worlds=1, planner=planner), resolve_workers("pretrained")
+    observation, _ = worlds.reset(seed=0)
+    workers.reset(worlds, 0)
+    worlds.step(workers.act(observation))
+    print(*{"ray", "torch"} & {*sys.modules})
 """
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "\ntorch\n"
 
 
 def test_a_bad_policy_file_is_named(samples, tmp_path):
@@ -65,6 +66,10 @@ def test_a_bad_policy_file_is_named(samples, tmp_path):
     refused("of the planner, not of the workers", good.with_name("planner.safetensors"))
     groups, header = read_tensors(good, "policy")
     write_tensors(bad, "policy", groups, {**header, "network": {**header["network"], "lstm": 2000}})
+    refused("do not fit the network")
+    fused, its_header = read_tensors(samples / "run-v2" / "workers.safetensors", "policy")
+    fused["weights"]["trunks.0.norm.bias"] = np.zeros(1, np.float32)
+    write_tensors(bad, "policy", fused, its_header)
     refused("do not fit the network")
     groups["weights"]["value.bias"][:] = np.nan
     write_tensors(bad, "policy", groups, header)

@@ -96,7 +96,7 @@ def run_tasks(tasks: Sequence[Task[T]], on_share: OnShare | None = None) -> list
 
 def _one_torch_thread() -> AbstractContextManager[Any]:
     """Set once for all threads, which would otherwise put back each other's setting."""
-    if "torch" not in sys.modules:
+    if "ai_economist_training.networks.process" not in sys.modules:
         return nullcontext()
     from ai_economist_training.networks.process import one_torch_thread
 

@@ -1,6 +1,5 @@
 """A planner's workers, and whether those of several planners are alike."""
 
-import hashlib
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -52,13 +51,7 @@ class Crew:
         """Equal for workers who act alike, by whatever name or file they came."""
         if self.follows_rules:
             return type(self.workers)
-        if type(self.workers).__name__ != "TrainedWorkers":
-            return id(self.workers)
-        trained: Any = self.workers
-        digest = hashlib.blake2b()
-        for weights in trained.network.state_dict().values():
-            digest.update(weights.cpu().numpy().tobytes())
-        return digest.digest()
+        return getattr(self.workers, "fingerprint", id(self.workers))
 
     @property
     def description(self) -> str:

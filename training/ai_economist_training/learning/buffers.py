@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ai_economist_env.core.arrays import Array, Observation
-from ai_economist_training.networks.network import Decision
+from ai_economist_training.networks.interface import Decision
 
 Columns = dict[str, Array]
 OBSERVED = ("observation", "map", "action_mask")

@@ -15,8 +15,9 @@ from ai_economist_training.learning.buffers import Columns, RolloutBuffer, with_
 from ai_economist_training.learning.curriculum import Stage
 from ai_economist_training.learning.planner_actor import PlannerActor
 from ai_economist_training.learning.seats import Deviator, Seats
-from ai_economist_training.networks.actors import Actor
-from ai_economist_training.networks.network import Decision, Network
+from ai_economist_training.networks.actors import FusedActor, actor_of
+from ai_economist_training.networks.interface import Decision
+from ai_economist_training.networks.network import Network
 
 # A user's planner need not be safe in threads, and small torch calls only hand the GIL to and fro.
 _ONE_PLANNER_AT_A_TIME = threading.Lock()
@@ -78,7 +79,7 @@ class Collector:
         self.config, self.network, worlds = config, network, len(share)
         self.actor = PlannerActor(planner, config, worlds) if isinstance(planner, Network) else None
         self.phased = _PhasedPlanner(self.actor or planner)  # type: ignore[arg-type]
-        self.workers = Actor(network)
+        self.workers = actor_of(network)
         self.pools = isinstance(planner, LearningPlanner)
         self.worlds = make_economy(config.economy, worlds, self.phased)
         if self.actor:
@@ -96,8 +97,9 @@ class Collector:
 
     def collect(self, stage: Stage) -> Experience:
         """One rollout. The workers' columns are valid until the next call."""
-        worlds, settings, actor = self.worlds, self.config.workers_policy, self.workers
-        actor.refresh()
+        worlds, settings = self.worlds, self.config.workers_policy
+        if isinstance(self.workers, FusedActor):
+            self.workers.refresh()
         worlds.labor_weight, worlds.rate_cap = stage.labor_weight, stage.rate_cap
         self.phased.taxing = stage.phase == 2
         illegal = -int(worlds.outcomes()["illegal_actions"].sum())
@@ -105,8 +107,8 @@ class Collector:
         rates, restarts = np.zeros_like(worlds.rates), 0
         for time in range(self.config.sampling.rollout):
             if time % settings.sequence == 0:
-                memories.append(self.memory.numpy())
-            info = self._step(actor, time)
+                memories.append(self.memory)
+            info = self._step(time)
             rates += worlds.rates  # 0 in a world that has just restarted
             if self.actor:
                 self.actor.earned += info["planner_reward"]
@@ -131,7 +133,7 @@ class Collector:
         steps = worlds.num_worlds * self.config.sampling.rollout
         return Experience(
             steps=steps,
-            workers=self._sequences(actor, memories, settings),
+            workers=self._sequences(memories, settings),
             planner=planner,
             finished=finished,
             rates=rates.sum(axis=0) / max(steps - restarts, 1),
@@ -139,9 +141,9 @@ class Collector:
             taxed=taxed,
         )
 
-    def _step(self, actor: Actor, time: int) -> dict[str, Array]:
+    def _step(self, time: int) -> dict[str, Array]:
         learners = self.seats.learners
-        seen, made = self._decide(actor)
+        seen, made = self._decide()
         self.buffer.write_decision(slice(None), time, seen, self.starts[learners], made)
         actions = self.seats.actions(made.actions, self.observation)
         self.observation, reward, terminated, _, info = self.worlds.step(actions)
@@ -153,16 +155,16 @@ class Collector:
         self.buffer.write(slice(None), time, reward=reward.ravel()[learners] * scale)
         return info
 
-    def _decide(self, actor: Actor) -> tuple[Observation, Decision]:
+    def _decide(self) -> tuple[Observation, Decision]:
         """The learners' observations as prepared, and their decisions."""
         learners = self.seats.learners
         flat = {key: value.reshape(-1, *value.shape[2:]) for key, value in self.observation.items()}
         seen = self.network.prepare({key: value[learners] for key, value in flat.items()})
         uniform = self.rng.random(self.seats.count)
-        return seen, actor.decide(seen, self.starts[learners], self.memory, uniform)
+        return seen, self.workers.decide(seen, self.starts[learners], self.memory, uniform)
 
-    def _sequences(self, actor: Actor, memories: list[Array], settings: PolicyConfig) -> Columns:
-        next_value, next_starts = self._decide(actor)[1].value, self.starts[self.seats.learners]
+    def _sequences(self, memories: list[Array], settings: PolicyConfig) -> Columns:
+        next_value, next_starts = self._decide()[1].value, self.starts[self.seats.learners]
         columns = with_advantages(
             self.buffer.columns, next_value, next_starts, settings.gamma, settings.gae_lambda
         )

@@ -17,7 +17,8 @@ from ai_economist_training.config import LEARNED, PolicyConfig, TrainingConfig
 from ai_economist_training.learning.limits import refuse_huge
 from ai_economist_training.learning.resources import with_cores
 from ai_economist_training.learning.seats import Deviator
-from ai_economist_training.networks.network import Interface, Network, set_weights, weights_of
+from ai_economist_training.networks.interface import Interface
+from ai_economist_training.networks.network import Network, set_weights, weights_of
 from ai_economist_training.policies.trained import TrainedWorkers, require_fit
 
 WORKERS, PLANNER = "workers", "planner"

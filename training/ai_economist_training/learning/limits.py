@@ -7,7 +7,8 @@ from torch import nn
 
 from ai_economist_env.core.errors import InputError
 from ai_economist_training.config import PolicyConfig, TrainingConfig
-from ai_economist_training.networks.network import Interface, Network
+from ai_economist_training.networks.interface import Interface
+from ai_economist_training.networks.network import Network
 
 GIB = 2**30
 MAX_BATCH_BYTES = 4 * GIB

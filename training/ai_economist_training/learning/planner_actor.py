@@ -9,7 +9,8 @@ from ai_economist_env.core.protocols import PlannerView
 from ai_economist_training.config import TrainingConfig
 from ai_economist_training.learning.buffers import Columns, RolloutBuffer, with_advantages
 from ai_economist_training.learning.luck import luck_of
-from ai_economist_training.networks.network import Network, rates_of
+from ai_economist_training.networks.interface import rates_of
+from ai_economist_training.networks.network import Network
 
 
 class PlannerActor:
@@ -24,7 +25,7 @@ class PlannerActor:
         self.begun = np.zeros(worlds, bool)  # sequences line up with a world's first whole episode
         self.earned = np.zeros(worlds)  # reward since each world's last decision
         self.memory = network.blank_memory(worlds)
-        self.first_memory = self.memory.numpy().copy()
+        self.first_memory = self.memory.copy()
         self.ready: list[Columns] = []
         self.worlds: Economy  # once there are worlds
         self.illegal_actions = 0
@@ -35,7 +36,7 @@ class PlannerActor:
         made = self.network.decide(seen, starts, memory, view.uniform)
         self._close_transitions(due, made.value, starts)
         opening = self.filled[due] == 0
-        self.first_memory[due[opening]] = memory.numpy()[opening]
+        self.first_memory[due[opening]] = memory[opening]
         self.buffer.write_decision(due, self.filled[due], seen, starts, made)
         self.buffer.write(due, self.filled[due], luck=luck_of(self.worlds.outcomes())[due])
         self.begun[due] |= starts

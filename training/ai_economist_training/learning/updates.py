@@ -15,7 +15,7 @@ from ai_economist_env.core.errors import SolverError
 from ai_economist_training.config import PolicyConfig
 from ai_economist_training.learning.buffers import Columns
 from ai_economist_training.learning.threads import Threads
-from ai_economist_training.networks.actors import seen_of
+from ai_economist_training.networks.actors import plain, seen_of
 from ai_economist_training.networks.fused.backward import Loss, Targets, add_gradient
 from ai_economist_training.networks.fused.layers import Layers, Packer
 from ai_economist_training.networks.network import Network
@@ -62,13 +62,20 @@ def update(
 
 
 def fused_gradient(
-    packer: Packer, settings: PolicyConfig, entropy: float, threads: Threads, pieces: list[Columns]
+    network: Network,
+    packer: Packer,
+    settings: PolicyConfig,
+    entropy: float,
+    threads: Threads,
+    pieces: list[Columns],
 ) -> Array:
-    """A `Gradient`, given its first four arguments. A thread takes each piece."""
+    """A `Gradient`, given its first five arguments. A thread takes each piece."""
     decisions = float(sum(piece["starts"].size for piece in pieces))
     loss = Loss(float(settings.clip), float(settings.value_weight), float(entropy), decisions)
     found = threads.map(partial(_of_piece, packer, packer.layers(), loss), pieces)
-    packer.set_gradients(reduce(iadd, (flat for flat, _ in found)))
+    gradients = packer.gradients(reduce(iadd, (flat for flat, _ in found)))
+    for name, parameter in network.named_parameters():
+        parameter.grad = torch.from_numpy(gradients[name])
     return np.concatenate([outputs for _, outputs in found], axis=1)
 
 
@@ -86,10 +93,8 @@ def dealt(columns: Columns, hands: int) -> list[Columns]:
 def _of_piece(packer: Packer, layers: Layers, loss: Loss, piece: Columns) -> tuple[Array, Array]:
     flat, gradient = packer.blank()
     outputs = np.empty((3, piece["starts"].size), np.float32)
-    targets = Targets(
-        *(np.require(piece[name], None, ["C", "W"]).ravel() for name in Targets._fields)
-    )
-    seen, memory = seen_of(piece, piece["starts"]), np.require(piece["memory"], None, ["C", "W"])
+    targets = Targets(*(plain(piece[name]).ravel() for name in Targets._fields))
+    seen, memory = seen_of(piece, piece["starts"]), plain(piece["memory"])
     add_gradient(layers, packer.shape, seen, targets, memory, loss, gradient, outputs)
     return flat, outputs
 

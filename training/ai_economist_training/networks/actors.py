@@ -1,41 +1,58 @@
-"""Acts with a network's present weights, in fused code where that covers the network."""
+"""Acts in fused code where that covers the network. That needs no torch."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
-import torch
-from torch import Tensor
 
 from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_training.networks.fused.acting import act
 from ai_economist_training.networks.fused.forward import Seen
 from ai_economist_training.networks.fused.layers import Packer, fits
-from ai_economist_training.networks.network import Decision, Network
+from ai_economist_training.networks.interface import Decision, Weights, map_of
+
+if TYPE_CHECKING:
+    from ai_economist_training.networks.network import Network
 
 
-class Actor:
-    """Call `refresh` when the network's weights have changed."""
+class FusedActor:
+    """Acts as a `Network` does. Call `refresh` when its weights' arrays have changed."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self._packer = Packer(network) if fits(network) else None
+    def __init__(self, weights: Weights) -> None:
+        self._packer, self.memory_size = Packer(weights), 2 * weights.config.lstm
         self.refresh()
 
     def refresh(self) -> None:
-        self._fused = (self._packer.layers(), self._packer.shape) if self._packer else None
+        self._layers = self._packer.layers()
+
+    def prepare(self, observation: Observation) -> Observation:
+        return {**observation, "map": self._packer.patches(map_of(observation))}
+
+    def blank_memory(self, agents: int) -> Array:
+        return np.zeros((agents, self.memory_size), np.float32)
 
     def decide(
-        self, prepared: Observation, starts: Array, memory: Tensor, uniform: Array
+        self, prepared: Observation, starts: Array, memory: Array, uniform: Array
     ) -> Decision:
-        """As `Network.decide`."""
-        if self._fused is None:
-            return self.network.decide(prepared, starts, memory, uniform)
-        after = memory.numpy().copy()
-        made = act(*self._fused, seen_of(prepared, starts), after, np.ascontiguousarray(uniform))
-        return Decision(*made, torch.from_numpy(after))
+        seen, after = seen_of(prepared, starts), memory.copy()
+        made = act(self._layers, self._packer.shape, seen, after, np.ascontiguousarray(uniform))
+        return Decision(*made, after)
+
+
+def actor_of(network: "Network") -> "FusedActor | Network":
+    weights = network.weights()
+    return FusedActor(weights) if fits(weights) else network
 
 
 def seen_of(prepared: Observation, starts: Array) -> Seen:
     """Prepared observations as the fused code takes them, their leading axes made one."""
-    kinds = {"observation": np.float32, "map": np.uint8, "action_mask": np.int8}
-    arrays = (np.require(prepared[key], kind, ["C", "W"]) for key, kind in kinds.items())
-    features, cells, legal = (array.reshape(starts.size, -1) for array in arrays)
-    return Seen(features, cells, legal, np.require(starts, bool, ["C", "W"]).ravel())
+    features, cells, legal = (
+        plain(prepared[key], kind).reshape(starts.size, -1)
+        for key, kind in (("observation", np.float32), ("map", np.uint8), ("action_mask", np.int8))
+    )
+    return Seen(features, cells, legal, plain(starts, bool).ravel())
+
+
+def plain(array: Array, kind: type | None = None) -> Array:
+    """Contiguous and writable: numba would compile everything again for any other array."""
+    array = np.ascontiguousarray(array, kind)
+    return array if array.flags.writeable else array.copy()

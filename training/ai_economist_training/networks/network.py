@@ -3,69 +3,30 @@
 import math
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple, Self
 
 import numpy as np
 import torch
-from pydantic import Field
 from torch import Tensor, nn
 from torch.nn import functional
 
-from ai_economist_env.core.arrays import Array, Floats, Observation
-from ai_economist_env.core.economy import Economy
+from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_env.core.jit import jit
-from ai_economist_env.reading.settings import Section
 from ai_economist_training.config import NetworkConfig
-from ai_economist_training.networks.patches import CHANNELS, KERNEL, STRIDE, Patches
+from ai_economist_training.networks.interface import (
+    STEERING_SCALE,
+    Decision,
+    Interface,
+    Weights,
+    map_of,
+)
+from ai_economist_training.networks.patches import KERNEL, STRIDE, Patches
 from ai_economist_training.networks.routes import ROUTE_SHAPE, ROUTE_UNIT
 from ai_economist_training.networks.sparse import sparse_linear
 
 MASKED_LOGIT = -1e9
-_NO_MAP = (1, 1, CHANNELS)  # an economy without a map shows one empty cell
 _KEEP_LOGIT = -4.0
-STEERING_SCALE = 2.0
 _FIRST_RATE = 0.2  # from 50%, trade would die before the planner had learned anything
 _CENTRE_SCALE, _SPREAD_SCALE = 1.2, 0.6  # how fast a bell moves and widens as the network learns
-
-
-class Interface(Section):
-    """The sizes of what an agent observes and does."""
-
-    features: int = Field(ge=1, le=100_000)
-    height: int = Field(ge=1, le=256)
-    width: int = Field(ge=1, le=256)
-    choices: int = Field(ge=1, le=100_000)
-    brackets: int | None = Field(default=None, ge=1, le=64)
-    """The planner has one head for each; a worker has one head."""
-
-    @classmethod
-    def of_workers(cls, worlds: Economy) -> Self:
-        spaces = worlds.observation_space.spaces
-        height, width, _ = ("map" in spaces and spaces["map"].shape) or _NO_MAP
-        features, choices = len(worlds.feature_names), len(worlds.action_names)
-        return cls(features=features, height=height, width=width, choices=choices)
-
-    @classmethod
-    def of_planner(cls, observation: Observation) -> Self:
-        _, height, width, _ = _map_of(observation).shape
-        _, brackets, choices = observation["action_mask"].shape
-        features = observation["observation"].shape[1]
-        return cls(
-            features=features, height=height, width=width, choices=choices, brackets=brackets
-        )
-
-    @property
-    def logits(self) -> tuple[int, ...]:
-        return (self.choices,) if self.brackets is None else (self.brackets, self.choices)
-
-
-class Decision(NamedTuple):
-    """What `Network.decide` chose for n agents."""
-
-    actions: Array
-    log_probability: Array
-    value: Array
-    memory: Tensor
 
 
 @cache
@@ -195,45 +156,39 @@ class Network(nn.Module):
 
     def prepare(self, observation: Observation) -> Observation:
         """An observation of n agents, with its map as the network reads it."""
-        return {**observation, "map": self.patches(_map_of(observation))}
+        return {**observation, "map": self.patches(map_of(observation))}
 
     @torch.inference_mode()
     def decide(
-        self, prepared: Observation, starts: Array, memory: Tensor, uniform: Array
+        self, prepared: Observation, starts: Array, memory: Array, uniform: Array
     ) -> Decision:
         """One step of n agents. `uniform` has a draw from [0, 1) for each agent and head."""
         inputs = {key: torch.from_numpy(value)[:, None] for key, value in prepared.items()}
-        logits, value, memory = self(inputs, torch.from_numpy(starts)[:, None], memory)
+        logits, value, after = self(
+            inputs, torch.from_numpy(starts)[:, None], torch.from_numpy(memory)
+        )
         probabilities = functional.softmax(logits[:, 0], -1).numpy()
         actions, chances = np.empty(uniform.shape, np.int64), np.empty(uniform.shape, np.float32)
         flat = probabilities.reshape(uniform.size, -1)
         _draw(flat, uniform.ravel(), actions.ravel(), chances.ravel())
         log_probability = np.log(chances).reshape(len(starts), -1).sum(axis=1)
-        return Decision(actions, log_probability, value[:, 0].numpy(), memory)
+        return Decision(actions, log_probability, value[:, 0].numpy(), after.numpy())
 
-    def blank_memory(self, agents: int) -> Tensor:
-        return torch.zeros(agents, self.memory_size)
+    def blank_memory(self, agents: int) -> Array:
+        return np.zeros((agents, self.memory_size), np.float32)
 
-
-def rates_of(actions: Array, rates: Floats, rate_step: float) -> Floats:
-    """The rates after a planner's legal actions."""
-    return np.where(actions == 0, rates, np.minimum((actions - 1) * rate_step, 1.0))
+    def weights(self) -> Weights:
+        """On a CPU the arrays are views, which follow the network as it learns."""
+        arrays = {name: value.cpu().numpy() for name, value in self.state_dict().items()}
+        return Weights(self.interface, self.config, arrays)
 
 
 def weights_of(network: Network) -> dict[str, Array]:
-    return {
-        name: value.detach().cpu().numpy().copy() for name, value in network.state_dict().items()
-    }
+    return {name: array.copy() for name, array in network.weights().arrays.items()}
 
 
 def set_weights(network: Network, weights: dict[str, Array]) -> None:
     network.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
-
-
-def _map_of(observation: Observation) -> Array:
-    if "map" in observation:
-        return observation["map"]
-    return np.zeros((len(observation["observation"]), *_NO_MAP), np.uint8)
 
 
 def _quiet_head(inputs: int, outputs: int) -> nn.Linear:

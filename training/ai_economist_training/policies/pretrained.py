@@ -7,11 +7,12 @@ from pathlib import Path
 from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.registry import POLICY_SUFFIX
+from ai_economist_training.policies.files import SHIPPED
 from ai_economist_training.policies.trained import TrainedWorkers, load_workers
 
 __all__ = ["Choice", "choose", "load", "shipped_names"]
 
-FOLDER = Path(__file__).parent / "shipped"
+FOLDER = SHIPPED
 PLANNER_PATH = FOLDER / f"planner{POLICY_SUFFIX}"
 TAX_AWARE = "tax-aware"
 

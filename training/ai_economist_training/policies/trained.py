@@ -2,35 +2,30 @@
 
 import copy
 from collections.abc import Mapping
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import torch
 from numpy.typing import ArrayLike
 
 from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_env.core.economy import Economy, EconomySettings
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView
-from ai_economist_env.reading.settings import validate
 from ai_economist_env.registry import is_named, resolve_planner
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import load_rates
-from ai_economist_training.config import UNSTORED_NETWORK, NetworkConfig, load_stored_config
-from ai_economist_training.networks.actors import Actor
-from ai_economist_training.networks.network import (
-    Interface,
-    Network,
-    rates_of,
-    set_weights,
-    weights_of,
-)
+from ai_economist_training.networks.actors import FusedActor
+from ai_economist_training.networks.fused.layers import fits
+from ai_economist_training.networks.interface import Interface, Weights, rates_of
 from ai_economist_training.networks.process import one_torch_thread
-from ai_economist_training.policies.provenance import record_of, warn_if_elsewhere
-from ai_economist_training.policies.tensor_files import Arrays, read_tensors, write_tensors
+from ai_economist_training.policies.files import Policy, read_policy
+from ai_economist_training.policies.provenance import warn_if_elsewhere
+from ai_economist_training.policies.tensor_files import Arrays
+
+if TYPE_CHECKING:
+    from ai_economist_training.networks.network import Network
 
 WORKERS_FILE, PLANNER_FILE, SCHEDULE_FILE = (
     "workers.safetensors",
@@ -39,7 +34,7 @@ WORKERS_FILE, PLANNER_FILE, SCHEDULE_FILE = (
 )
 
 
-class TrainedWorkers:
+class TrainedWorkers(Policy):
     """Workers that share one network. Get them from `load_workers` or `resolve_workers`.
 
     Args:
@@ -57,9 +52,13 @@ class TrainedWorkers:
     """
 
     def __init__(
-        self, network: Network, info: Mapping[str, Any], planner_state: Arrays | None = None
+        self,
+        network: "Network | Weights",
+        info: Mapping[str, Any],
+        planner_state: Arrays | None = None,
     ) -> None:
-        self.network, self.info, self.planner_state = network, dict(info), planner_state or {}
+        super().__init__(network, info)
+        self.planner_state = planner_state or {}
         self._worlds: Economy | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -67,11 +66,13 @@ class TrainedWorkers:
         return {**vars(self), "_worlds": None}
 
     def reset(self, worlds: Economy, seed: int) -> None:
-        require_fit(self.network.interface, Interface.of_workers(worlds), "workers")
+        weights = self.weights
+        require_fit(weights.interface, Interface.of_workers(worlds), "workers")
         warn_if_elsewhere(self.info, worlds.config, "workers")
-        self._worlds, self._actor = worlds, Actor(self.network)
+        self._worlds = worlds
+        self._actor = FusedActor(weights) if fits(weights) else self.network
         agents = worlds.num_worlds * worlds.num_workers
-        self._memory = self.network.blank_memory(agents).numpy()
+        self._memory = self._actor.blank_memory(agents)
         # A stream per world, so that an episode does not depend on the batch that it is played in.
         self._rngs = [np.random.default_rng([seed, key]) for key in worlds.clock["stream"]]
         self._draws: list[Array] = []
@@ -90,11 +91,9 @@ class TrainedWorkers:
             self._draws = list(np.concatenate(blocks, axis=1))
         flat = {key: it.reshape(-1, *it.shape[2:])[rows] for key, it in observation.items()}
         starts = np.repeat(self._worlds.clock["step"] == 0, count)[rows]
-        memory = torch.from_numpy(self._memory[rows])
-        made = self._actor.decide(
-            self.network.prepare(flat), starts, memory, self._draws.pop()[rows]
-        )
-        self._memory[rows] = made.memory.numpy()
+        seen, uniform = self._actor.prepare(flat), self._draws.pop()[rows]
+        made = self._actor.decide(seen, starts, self._memory[rows], uniform)
+        self._memory[rows] = made.memory
         return made.actions
 
     def twin(self) -> Self:
@@ -110,10 +109,10 @@ class TrainedWorkers:
         return True
 
     def save(self, path: str | PathLike[str]) -> None:
-        _save(path, "workers", self.network, self.info, self.planner_state)
+        self._write(path, "workers", self.planner_state)
 
 
-class TrainedPlanner:
+class TrainedPlanner(Policy):
     """A learned planner, as a fixed one. Get it from `load_planner` or `resolve_planner`.
 
     Args:
@@ -126,9 +125,9 @@ class TrainedPlanner:
         'equality-times-productivity'
     """
 
-    def __init__(self, network: Network, info: Mapping[str, Any]) -> None:
-        self.network, self.info = network, dict(info)
-        self._memory = network.blank_memory(0)
+    def __init__(self, network: "Network | Weights", info: Mapping[str, Any]) -> None:
+        super().__init__(network, info)
+        self._memory: Array = np.zeros((0, 0), np.float32)
 
     def twin(self) -> Self:
         """A copy that can play beside this one in another thread."""
@@ -143,14 +142,14 @@ class TrainedPlanner:
         require_fit(self.network.interface, Interface.of_planner(view.observation), "planner")
         unseen = int(view.worlds.max()) + 1 - len(self._memory)
         if unseen > 0:
-            self._memory = torch.cat([self._memory, self.network.blank_memory(unseen)])
+            self._memory = np.array([*self._memory, *self.network.blank_memory(unseen)])
         seen = self.network.prepare(view.observation)
         made = self.network.decide(seen, view.period == 0, self._memory[view.worlds], view.uniform)
         self._memory[view.worlds] = made.memory
         return rates_of(made.actions, view.rates, self.info["rate_step"])
 
     def save(self, path: str | PathLike[str]) -> None:
-        _save(path, "planner", self.network, self.info, {})
+        self._write(path, "planner", {})
 
 
 def load_workers(path: str | PathLike[str]) -> TrainedWorkers:
@@ -168,9 +167,8 @@ def load_workers(path: str | PathLike[str]) -> TrainedWorkers:
         >>> load_workers("mine.safetensors").info["planner"]
         'saez'
     """
-    return TrainedWorkers(
-        *_load(Path(path) / WORKERS_FILE if Path(path).is_dir() else path, "workers")
-    )
+    file = Path(path) / WORKERS_FILE if Path(path).is_dir() else path
+    return TrainedWorkers(*read_policy(file, "workers"))
 
 
 def load_planner(path: str | PathLike[str], config: EconomySettings) -> Planner | TaxSchedule:
@@ -191,7 +189,9 @@ def load_planner(path: str | PathLike[str], config: EconomySettings) -> Planner 
     """
     folder = Path(path)
     if not folder.is_dir() or (folder / PLANNER_FILE).is_file():
-        network, info, _ = _load(folder / PLANNER_FILE if folder.is_dir() else path, "planner")
+        network, info, _ = read_policy(
+            folder / PLANNER_FILE if folder.is_dir() else path, "planner"
+        )
         return TrainedPlanner(network, info)
     if (folder / SCHEDULE_FILE).is_file():
         return load_rates(folder / SCHEDULE_FILE)
@@ -216,40 +216,3 @@ def require_fit(trained: Interface, needed: Interface, role: str) -> None:
             f"the {role} policy was trained in an economy of another shape ({differences} here); "
             "use the config that it was trained with, or train anew"
         )
-
-
-def _save(
-    path: str | PathLike[str], role: str, network: Network, info: dict[str, Any], state: Arrays
-) -> None:
-    header = {
-        "role": role,
-        "interface": network.interface.model_dump(),
-        "network": network.config.model_dump(),
-        "info": info,
-    }
-    write_tensors(path, "policy", {"weights": weights_of(network), "planner_state": state}, header)
-
-
-def _load(path: str | PathLike[str], role: str) -> tuple[Network, dict[str, Any], Arrays]:
-    groups, header = read_tensors(path, "policy")
-    if header.get("role") != role:
-        raise InputError(f"{path}: this is a policy of the {header.get('role')}, not of the {role}")
-    interface = validate(Interface, header.get("interface", {}), f"{path}: interface")
-    config = validate(NetworkConfig, header.get("network", {}), f"{path}: network")
-    unstored = {k: v for k, v in UNSTORED_NETWORK.items() if k not in config.model_fields_set}
-    config = config.model_copy(update=unstored)
-    weights = groups.get("weights", {})
-    with torch.device("meta"):  # shapes only: nothing is allocated on the header's word
-        expected = {k: tuple(v.shape) for k, v in Network(interface, config).state_dict().items()}
-    if expected != {name: value.shape for name, value in weights.items()}:
-        raise InputError(f"{path}: damaged: its weights do not fit the network that it describes")
-    if not all(np.isfinite(value).all() for value in weights.values()):
-        raise InputError(f"{path}: damaged: some of its weights are not finite")
-    with torch.random.fork_rng(devices=[]):
-        network = Network(interface, config)
-    set_weights(network, weights)
-    info = header.get("info", {})
-    if "economy" not in info and Path(path).with_name("run.json").is_file():
-        with suppress(InputError):  # a file of version 1 has its record in its run's config
-            info |= record_of(load_stored_config(Path(path).with_name("config.yaml")))
-    return network, info, groups.get("planner_state", {})

@@ -38,7 +38,8 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         self._sampled: list[Columns] = []
         tune_process()
         super().build()
-        self._packer: Packer | None = None
+        weights = self._network(WORKERS).weights()
+        self._packer = Packer(weights) if fits(weights) and self._device.type == "cpu" else None
 
     def _make_modules_ddp_if_necessary(self) -> None:
         """`update` pools the gradients itself, since fused ones pass through no hook."""
@@ -70,9 +71,10 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         elif self.config.num_learners > 1:
             parts = [dealt(joined(parts), self.config.num_learners)[self._learner_index]]
         gradient: Gradient = partial(self.plain_gradient, name)
-        if fits(network):
-            self._packer = self._packer or Packer(network)
-            gradient = partial(fused_gradient, self._packer, settings, entropy, self.threads)
+        if name == WORKERS and self._packer:
+            gradient = partial(
+                fused_gradient, network, self._packer, settings, entropy, self.threads
+            )
         return update(network, optimizer, settings, parts, gradient)
 
     def plain_gradient(self, name: str, pieces: list[Columns]) -> Array:

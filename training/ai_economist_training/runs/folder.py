@@ -114,7 +114,7 @@ class RunFolder:
             "earlier_steps": job.earlier_steps,
             "requested": requested.model_dump(mode="json"),
             "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
-            "bfloat16": workers.fast and has_fast_bfloat16() and not fits(workers),
+            "bfloat16": workers.fast and has_fast_bfloat16() and not fits(workers.weights()),
         }
         write_atomic(self.about, json.dumps(about, indent=2))
 

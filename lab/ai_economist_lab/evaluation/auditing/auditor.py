@@ -21,7 +21,7 @@ from ai_economist_lab.evaluation.runner import Pairing, Stage
 from ai_economist_lab.evaluation.workforces import Crew
 from ai_economist_lab.notes import Aside
 from ai_economist_training.learning.resources import cores_of, with_cores
-from ai_economist_training.networks.network import Interface
+from ai_economist_training.networks.interface import Interface
 from ai_economist_training.policies import pretrained
 from ai_economist_training.policies.trained import TrainedWorkers, require_fit
 from ai_economist_training.rllib.session import ray_session

@@ -19,7 +19,7 @@ from ai_economist_training.networks.fused.arithmetic import (
 )
 from ai_economist_training.networks.fused.forward import MOVES, ROUTES, WISHES, Pass, Seen, forward
 from ai_economist_training.networks.fused.layers import Layers, Shape
-from ai_economist_training.networks.network import STEERING_SCALE
+from ai_economist_training.networks.interface import STEERING_SCALE
 
 _ROWS_AT_ONCE = 520  # few enough to stay in cache, and enough for BLAS to be efficient
 

@@ -19,7 +19,7 @@ from ai_economist_training.networks.fused.arithmetic import (
     vectorised,
 )
 from ai_economist_training.networks.fused.layers import Layers, Shape
-from ai_economist_training.networks.network import STEERING_SCALE
+from ai_economist_training.networks.interface import STEERING_SCALE
 from ai_economist_training.networks.patches import CHANNELS
 from ai_economist_training.networks.routes import ROUTE_SHAPE, ROUTE_UNIT
 

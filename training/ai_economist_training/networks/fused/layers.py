@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import torch
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_training.networks.network import Network
+from ai_economist_training.networks.interface import Weights
+from ai_economist_training.networks.patches import Patches
+from ai_economist_training.networks.routes import ROUTE_SHAPE
 
 _LANES = 16  # float32s in a cache line
 _ZERO = np.zeros(1, np.float32)
@@ -41,42 +42,53 @@ class Shape(NamedTuple):
     patch_scale: float
 
 
-def fits(network: Network) -> bool:
-    """Whether the fused code covers this network. Its widths are free."""
-    config = network.config
-    return (
-        network.interface.brackets is None
-        and (len(config.convolutions), len(config.dense)) == (1, 2)
-        and config.routes
-        and config.bypass
-        and config.shared_value
-        and network.value.weight.is_cpu
-        and bool(network.get_buffer("moves").any())
-    )
-
-
-def shape_of(network: Network) -> Shape:
-    first_move = int(network.get_buffer("moves")[0].argmax())
-    return Shape(network.interface.choices, first_move, network.patches.scale)
+def fits(weights: Weights) -> bool:
+    """Whether the fused code covers this network, of any widths, and the arrays are its own."""
+    interface, config, arrays = weights
+    if interface.brackets or (len(config.convolutions), len(config.dense)) != (1, 2):
+        return False
+    if not (config.routes and config.bypass and config.shared_value):
+        return False
+    patches = Patches(interface.height, interface.width, config)
+    (filters,), (first, dense), size = config.convolutions, config.dense, config.lstm
+    linear = {
+        "convolutions.0": (filters, patches.patch_size),
+        "from_inputs": (first, interface.features + patches.route_size + patches.near_size),
+        "norm": (first,),
+        "dense.0": (dense, first),
+        "policy": (interface.choices, dense + size),
+        "steering": (ROUTE_SHAPE[1], dense + size),
+        "value": (1, dense + size),
+    }
+    shapes = {
+        **{f"{name}.weight": shape for name, shape in linear.items()},
+        **{f"{name}.bias": shape[:1] for name, shape in linear.items()},
+        "from_map.weight": (first, math.prod(patches.grid) * filters),
+        "lstm.weight_ih_l0": (4 * size, dense),
+        "lstm.weight_hh_l0": (4 * size, size),
+        **dict.fromkeys(("lstm.bias_ih_l0", "lstm.bias_hh_l0"), (4 * size,)),
+        "moves": (ROUTE_SHAPE[0], interface.choices),
+    }
+    given = {_short(name): it.shape for name, it in arrays.items() if it.dtype == np.float32}
+    if given != shapes or len(given) != len(arrays):
+        return False
+    moves = arrays["moves"]
+    in_a_row = np.eye(*moves.shape, int(moves[0].argmax()))
+    return bool((moves == in_a_row).all() and moves[-1].any())
 
 
 class Packer:
     """Carries a network's weights into one array of `Layers`, and gradients back, by one index."""
 
-    def __init__(self, network: Network) -> None:
-        self.shape = shape_of(network)
-        self._parameters = list(network.parameters())
-        self._weights = [parameter.detach().numpy().reshape(-1) for parameter in self._parameters]
-        self._sizes = [len(weights) for weights in self._weights]
-        nothing = sum(self._sizes)  # the place of a 0, after all weights
-        places = dict(
-            zip(
-                (name.removeprefix("trunks.0.") for name, _ in network.named_parameters()),
-                _cut(np.arange(nothing), [tuple(it.shape) for it in self._parameters]),
-                strict=True,
-            )
-        )
-        parts = _arranged(places, network.patches.near_size, nothing)
+    def __init__(self, weights: Weights) -> None:
+        interface, config, arrays = weights
+        self.patches = Patches(interface.height, interface.width, config)
+        self.shape = Shape(interface.choices, int(arrays["moves"][0].argmax()), self.patches.scale)
+        self._given = {name: array for name, array in arrays.items() if name != "moves"}
+        self._weights = [array.reshape(-1) for array in self._given.values()]
+        nothing = sum(map(len, self._weights))  # the place of a 0, after all weights
+        places = {_short(name): part for name, part in self._named(np.arange(nothing)).items()}
+        parts = _arranged(places, self.patches.near_size, nothing)
         self._shapes = [part.shape for part in parts]
         padded = (np.append(part, [nothing] * (-part.size % _LANES)) for part in parts)
         self._forth = np.concatenate(list(padded)).astype(np.intp)
@@ -99,11 +111,17 @@ class Packer:
         layers.gates_bias[:] += weights[self._second_bias]
         return layers
 
-    def set_gradients(self, flat: Array) -> None:
-        """Make a gradient that began as `blank` the parameters' `grad`."""
-        parts = torch.from_numpy(flat.take(self._back, mode="wrap")).split(self._sizes)
-        for parameter, part in zip(self._parameters, parts, strict=True):
-            parameter.grad = part.view_as(parameter)
+    def gradients(self, flat: Array) -> dict[str, Array]:
+        """A gradient that began as `blank`, by the parameters' names."""
+        return self._named(flat.take(self._back, mode="wrap"))
+
+    def _named(self, flat: Array) -> dict[str, Array]:
+        parts = _cut(flat, [array.shape for array in self._given.values()])
+        return dict(zip(self._given, parts, strict=True))
+
+
+def _short(name: str) -> str:
+    return name.removeprefix("trunks.0.")
 
 
 def _arranged(given: dict[str, Array], near_size: int, padding: int) -> list[Array]:
