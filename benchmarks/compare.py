@@ -13,6 +13,7 @@ from pathlib import Path
 from statistics import median
 
 from environment import spread
+from trees import HERE, environment_of
 
 SCHEDULE = "cutoff,rate\n0,0.1\n40,0.4\n160,0.2\n"
 LINEUPS = (
@@ -23,13 +24,12 @@ LINEUPS = (
 
 def seconds(tree, planners, episodes, folder):
     """On the clock, and of all cores together."""
-    packages = [tree, *(tree / part for part in ("baselines", "training", "lab"))]
     command = [sys.executable, "-m", "ai_economist_lab", "compare", *planners.split()]
     began, used = time.perf_counter(), os.times()
     done = subprocess.run(
         [*command, "--episodes", str(episodes)],
         cwd=folder,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, packages))},
+        env=environment_of(tree),
         capture_output=True,
         text=True,
     )
@@ -43,7 +43,7 @@ def main():
     parser.add_argument("--released", type=Path, help="a release's source folder, to time as well")
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
-    trees = {"this": Path(__file__).resolve().parent.parent}
+    trees = {"this": HERE}
     if options.released:
         trees["released"] = options.released.resolve()
     if options.rounds < 1 or not all((tree / "lab").is_dir() for tree in trees.values()):

@@ -5,13 +5,14 @@ in a process of its own. They take turns, so that a slow spell of the machine to
 """
 
 import argparse
-import os
 import resource
 import subprocess
 import sys
 import time
 from pathlib import Path
 from statistics import median
+
+from trees import HERE, environment_of
 
 ITERATIONS = 15  # a round then holds two updates of the planner, and three of SOAP's directions
 
@@ -60,11 +61,10 @@ def serve(preset, kind):
 
 
 def start(tree, preset, kind):
-    packages = [tree, *(tree / part for part in ("baselines", "training", "lab"))]
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     return subprocess.Popen(
         [sys.executable, __file__, preset, "--serve", kind],
-        env={**os.environ, **threads, "PYTHONPATH": os.pathsep.join(map(str, packages))},
+        env=environment_of(tree, **threads),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
@@ -87,12 +87,11 @@ def main():
     options = parser.parse_args()
     if options.serve:
         return serve(options.preset, options.serve)
-    here = Path(__file__).resolve().parent.parent
-    contenders = {"one core": (here, "1"), "two cores": (here, "2")}
+    contenders = {"one core": (HERE, "1"), "two cores": (HERE, "2")}
     if options.released:
         contenders["released, one core"] = (options.released.resolve(), "1")
     if not options.no_stock:
-        contenders["RLlib's stock runner"] = (here, "stock")
+        contenders["RLlib's stock runner"] = (HERE, "stock")
     processes = {
         name: start(tree, options.preset, kind) for name, (tree, kind) in contenders.items()
     }
