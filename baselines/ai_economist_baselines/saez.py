@@ -30,7 +30,20 @@ _STATE_VERSION = 1
 
 
 def estimate_elasticity(incomes: Floats, marginal_rates: Floats) -> float | None:
-    """The OLS slope of log income on log(1 − rate), at least 0; None if the data cannot tell."""
+    """Estimate the elasticity of income to the share of it that is kept.
+
+    Args:
+        incomes: One for each worker and period.
+        marginal_rates: The rate at each of those incomes.
+
+    Returns:
+        The OLS slope of log income on log(1 − rate), at least 0; None if the data cannot tell.
+
+    Example:
+        >>> rates = np.linspace(0, 0.8, 100)
+        >>> round(estimate_elasticity(50 * (1 - rates) ** 0.4, rates), 3)
+        0.4
+    """
     usable = (incomes > 0) & (marginal_rates < 1)
     rates = marginal_rates[usable]
     if rates.size < _FEWEST_FOR_REGRESSION or rates.std() < 1e-6:
@@ -41,7 +54,22 @@ def estimate_elasticity(incomes: Floats, marginal_rates: Floats) -> float | None
 
 
 def saez_rates(incomes: Floats, cutoffs: ArrayLike, elasticity: float) -> Floats:
-    """Each bracket's rate for a sample of incomes, under welfare weights 1 / max(1, income)."""
+    """Each bracket's rate for a sample of incomes, under welfare weights 1 / max(1, income).
+
+    Args:
+        incomes: The sample.
+        cutoffs: Where each bracket starts, in the same unit.
+        elasticity: Of income to the share kept.
+
+    Returns:
+        The marginal rates, from 0 to 1.
+
+    Example:
+        >>> incomes = np.random.default_rng(0).lognormal(4, 1, 30_000)
+        >>> low, high = (saez_rates(incomes, [0, 40, 160], each) for each in (0.1, 1))
+        >>> bool((high < low).all())
+        True
+    """
     starts = checked_cutoffs(cutoffs)
     if starts.size < 2:
         raise InputError("tax.cutoffs: saez needs at least two brackets")
@@ -85,6 +113,14 @@ class SaezPlanner:
     """Applies the formula to the latest 30,000 (income, marginal rate) pairs of all worlds.
 
     Its rates are random until it has 500 pairs. Given an `elasticity`, it estimates none.
+
+    Args:
+        cutoffs: The economy's brackets, at least two.
+        elasticity: Of income to the share kept. Left out, it is estimated.
+
+    Example:
+        >>> SaezPlanner([0, 40, 160], elasticity=0.25).elasticity
+        0.25
     """
 
     def __init__(self, cutoffs: ArrayLike, *, elasticity: float | None = None) -> None:

@@ -19,7 +19,18 @@ def is_planner_name(spec: ScheduleSpec) -> bool:
 
 
 def find_schedule(spec: ScheduleSpec) -> TaxSchedule:
-    """The schedule in a file, or behind a fixed planner's name such as `olg` or `flat:0.3`."""
+    """The schedule in a file, or behind a fixed planner's name such as `olg` or `flat:0.3`.
+
+    Args:
+        spec: A `TaxSchedule`, a file or a name. A planner whose rates vary is refused.
+
+    Returns:
+        The schedule as it was given, in its own currency.
+
+    Example:
+        >>> find_schedule("flat:0.3").rates.tolist()
+        [0.3]
+    """
     if isinstance(spec, TaxSchedule):
         return spec
     name, colon, argument = str(spec).partition(":")

@@ -16,7 +16,16 @@ _Keys = NDArray[np.uint64]
 
 
 class RandomWorkers:
-    """Each takes one of its legal actions with equal chance, whatever worlds share its batch."""
+    """Each takes one of its legal actions with equal chance, whatever worlds share its batch.
+
+    Example:
+        >>> from ai_economist_env import batched_env
+        >>> worlds, workers = batched_env(num_worlds=2), RandomWorkers()
+        >>> observation, _ = worlds.reset(seed=0)
+        >>> workers.reset(worlds, seed=0)
+        >>> workers.act(observation).shape
+        (2, 4)
+    """
 
     def reset(self, worlds: BatchedEnv, seed: int) -> None:
         self._worlds = worlds
@@ -32,13 +41,35 @@ class RandomWorkers:
 
 
 def random(argument: str | None) -> RandomWorkers:
-    """Workers that act at random."""
+    """Workers that act at random.
+
+    Args:
+        argument: What follows a colon in the name `random`. It must be None.
+
+    Returns:
+        New workers.
+
+    Example:
+        >>> isinstance(random(None), RandomWorkers)
+        True
+    """
     _refuse("random", argument)
     return RandomWorkers()
 
 
 def scripted(argument: str | None) -> ScriptedWorkers:
-    """Workers that gather, trade and build by rules of thumb."""
+    """Workers that gather, trade and build by rules of thumb.
+
+    Args:
+        argument: What follows a colon in the name `scripted`. It must be None.
+
+    Returns:
+        New workers.
+
+    Example:
+        >>> isinstance(scripted(None), ScriptedWorkers)
+        True
+    """
     _refuse("scripted", argument)
     return ScriptedWorkers()
 

@@ -14,13 +14,26 @@ PAPER_GAPS = (0.0, 3.5, 6.8, 10.8, 14.6, 18.1, 21.5, 31.8, 41.8)  # its table 1,
 
 @dataclass(frozen=True, eq=False)
 class Comparisons:
-    """Steady states of one society. All but the first two have the paper's three equal sectors."""
+    """Steady states of one society. All but the first two have the paper's three equal sectors.
+
+    Attributes:
+        given: The society as it is.
+        honest: Everyone pays in full.
+        widespread: Two sectors each evade a quarter of their tax.
+        concentrated: One sector evades half, which is as much in all.
+        by_level: By η, where the sectors pay 1, 1 − η and 1 − 2η.
+
+    Example:
+        >>> from ai_economist_baselines.evasion import build_society
+        >>> compare_evasion(build_society()).converged
+        True
+    """
 
     given: SteadyState
-    honest: SteadyState  # everyone pays in full
-    widespread: SteadyState  # two sectors each evade a quarter of their tax
-    concentrated: SteadyState  # one sector evades half, which is as much in all
-    by_level: dict[float, SteadyState]  # by η: the sectors pay 1, 1 − η and 1 − 2η
+    honest: SteadyState
+    widespread: SteadyState
+    concentrated: SteadyState
+    by_level: dict[float, SteadyState]
 
     @property
     def converged(self) -> bool:
@@ -29,7 +42,20 @@ class Comparisons:
 
 
 def compare_evasion(society: Society) -> Comparisons:
-    """Solve `society`, and again under each pattern of evasion that the paper studies."""
+    """Solve `society`, and again under each pattern of evasion that the paper studies.
+
+    Args:
+        society: Its incomes and rates are kept throughout.
+
+    Returns:
+        The steady state under each pattern.
+
+    Example:
+        >>> from ai_economist_baselines.evasion import build_society
+        >>> states = compare_evasion(build_society())
+        >>> round(states.honest.gini, 3), round(states.concentrated.gini, 3)
+        (0.3, 0.308)
+    """
 
     def under(compliance: ArrayLike) -> SteadyState:
         paid = np.array(compliance, dtype=np.float64)

@@ -15,7 +15,12 @@ Positive = Annotated[float, Field(ge=1e-9, le=1e12)]
 
 
 class EvasionConfig(Section):
-    """Income classes, each divided into sectors that pay different shares of their tax."""
+    """Income classes, each divided into sectors that pay different shares of their tax.
+
+    Example:
+        >>> EvasionConfig(classes=20, compliance=[1, 0.5]).classes
+        20
+    """
 
     classes: int = Field(default=9, ge=2, le=MAX_CLASSES)
     """The number of classes, whose incomes are 10, 20, 30 and so on."""
@@ -28,6 +33,7 @@ class EvasionConfig(Section):
     shares: list[Positive] | None = None
     """The sectors' relative sizes. Left out, they are equal."""
     lowest_rate: Share = 0.10
+    """Of the first class, unless there is a schedule."""
     highest_rate: Share = 0.45
     """Without a schedule, rates rise evenly from the first class to the last."""
     schedule_rate: Literal["average", "marginal"] = "average"

@@ -24,12 +24,26 @@ _PAPER_MEAN_POSITION = (45.56 - 10) / (90 - 10)  # fitted to its table 1, as it 
 
 @dataclass(frozen=True, eq=False)
 class Society:
-    """A distribution over it is an array (sectors, classes) of shares of the population."""
+    """People in income classes, and in sectors that differ in how much of their tax they pay.
 
-    incomes: Floats  # (classes,) rising
-    rates: Floats  # (classes,) due on what a class receives
-    compliance: Floats  # (sectors,) the share of that which is paid
-    shares: Floats  # (sectors,) of the population
+    A distribution over it is an array (sectors, classes) of shares of the population.
+
+    Attributes:
+        incomes: (classes,), rising.
+        rates: (classes,), due on what a class receives.
+        compliance: (sectors,), the share of that which is paid.
+        shares: (sectors,), of the population.
+        mean_income: Exchange and tax conserve it.
+
+    Example:
+        >>> build_society().compliance.tolist()
+        [1.0, 0.5, 0.25]
+    """
+
+    incomes: Floats
+    rates: Floats
+    compliance: Floats
+    shares: Floats
     mean_income: float
 
     def mobility(self, distribution: Floats) -> tuple[Floats, Floats]:
@@ -77,7 +91,20 @@ class Society:
 def build_society(
     config: Source = None, schedule: ScheduleSpec | None = None, **overrides: object
 ) -> Society:
-    """The society of a preset, file or `EvasionConfig`, under the paper's rates or `schedule`."""
+    """The society of a preset, file or `EvasionConfig`, under the paper's rates or `schedule`.
+
+    Args:
+        config: A preset's name, a file, a dict or an `EvasionConfig`. Left out, the paper's.
+        schedule: A `TaxSchedule`, its file, or a fixed planner's name.
+        **overrides: Keys of the config.
+
+    Returns:
+        The society, to pass to `steady_state`.
+
+    Example:
+        >>> build_society(schedule="flat:0.25", classes=3).rates.round(2).tolist()
+        [0.25, 0.25, 0.25]
+    """
     settings = load_settings(EvasionConfig, "evasion", config, overrides)
     incomes = np.array(settings.class_incomes())
     mean = settings.mean_income or float(incomes[0] + _PAPER_MEAN_POSITION * np.ptp(incomes))

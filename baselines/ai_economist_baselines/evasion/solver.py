@@ -19,12 +19,25 @@ _TINY = 1e-300
 
 @dataclass(frozen=True, eq=False)
 class SteadyState:
-    """Where a society settles, whatever distribution with its mean income it starts from."""
+    """Where a society settles, whatever distribution with its mean income it starts from.
+
+    Attributes:
+        society: The one that was solved.
+        distribution: (sectors, classes), shares of the whole population.
+        iterations: How many the solver took.
+        residual: The gross flow of income left unbalanced, as a share of all that moves.
+        converged: Whether that is within the tolerance.
+
+    Example:
+        >>> from ai_economist_baselines.evasion import build_society
+        >>> steady_state(build_society()).distribution.shape
+        (3, 9)
+    """
 
     society: Society
-    distribution: Floats  # (sectors, classes), shares of the whole population
+    distribution: Floats
     iterations: int
-    residual: float  # the gross flow of income left unbalanced, as a share of all that moves
+    residual: float
     converged: bool
 
     @property
@@ -61,6 +74,18 @@ def steady_state(society: Society) -> SteadyState:
     Given the gains and losses, that balance fixes each sector's shape. The shapes are tilted to
     the right mean, the gains and losses are recomputed, and Anderson's method speeds up the loop.
     Exchange conserves income, so no tilt is left at the fixed point.
+
+    Args:
+        society: From `build_society`.
+
+    Returns:
+        The distribution, with its Gini and income gap. Check its `converged`.
+
+    Example:
+        >>> from ai_economist_baselines.evasion import build_society
+        >>> state = steady_state(build_society(compliance=[1, 0.5]))
+        >>> state.converged, state.income_gap_percent > 0
+        (True, True)
     """
     distribution = _with_mean(society, np.zeros((society.shares.size, society.incomes.size)))
     guess = _log_odds(society, distribution)
@@ -79,7 +104,21 @@ def steady_state(society: Society) -> SteadyState:
 
 
 def evolve(society: Society, start: ArrayLike, times: ArrayLike) -> Floats:
-    """Integrate equation 1 from `start` at time 0, giving (times, sectors, classes)."""
+    """Integrate the kinetic equations, the paper's equation 1, through time.
+
+    Args:
+        society: From `build_society`.
+        start: The shares of the population at time 0, shaped (sectors, classes).
+        times: Rising times at which to report.
+
+    Returns:
+        The shares, shaped (times, sectors, classes).
+
+    Example:
+        >>> from ai_economist_baselines.evasion import build_society
+        >>> evolve(build_society(), np.full((3, 9), 1 / 27), times=[1, 10]).shape
+        (2, 3, 9)
+    """
     first, moments = np.asarray(start, dtype=np.float64), np.asarray(times, dtype=np.float64)
     shape = (society.shares.size, society.incomes.size)
     if first.shape != shape or not (first >= 0).all() or not abs(first.sum() - 1) < 1e-9:

@@ -65,7 +65,14 @@ class Search(Section):
 
 
 class MirrleesConfig(Section):
-    """The defaults are those of Małecka-Ziemińska and Ziemiński (2020)."""
+    """The Mirrlees economy and the search for its tax.
+
+    The defaults are those of Małecka-Ziemińska and Ziemiński (2020).
+
+    Example:
+        >>> MirrleesConfig(alpha=1.5, curve={"slots": 20}).curve.slots
+        20
+    """
 
     alpha: float = Field(default=1.0, ge=0.05, le=10)
     """The weight of consumption in u = α log c + log(1 − l)."""

@@ -19,16 +19,32 @@ MAX_IMBALANCE = 0.01  # an unspent surplus above this share of consumption is no
 
 @dataclass(frozen=True)
 class Solution:
-    """A redistribution curve and its allocation. Arrays hold the model's money, not the user's."""
+    """A redistribution curve and its allocation. Arrays hold the model's money, not the user's.
+
+    Attributes:
+        population: The representatives and their skills.
+        market: The jobs, the preferences and the slots of income.
+        curve: (slot,), the tax due, or if negative the grant.
+        employed: (job, units), representatives in each cell; [0, 0] holds the unemployed.
+        start_welfare: With free hours, no tax and no job limits.
+        welfare: Under the curve.
+        budget_surplus: For all taxpayers, in the population's currency.
+        history: The best welfare that met the budget, after each epoch.
+
+    Example:
+        >>> solution = solve(MirrleesConfig(search={"evaluations": 100_000}))
+        >>> solution.curve.shape, type(solution.schedule()).__name__
+        ((40,), 'TaxSchedule')
+    """
 
     population: Population
     market: Market
-    curve: Floats  # (slot,): the tax due, or if negative the grant
-    employed: Ints  # (job, units): representatives in each cell; [0, 0] holds the unemployed
-    start_welfare: float  # with free hours, no tax and no job limits
+    curve: Floats
+    employed: Ints
+    start_welfare: float
     welfare: float
-    budget_surplus: float  # for all taxpayers, in the population's currency
-    history: Floats  # the best welfare that met the budget, after each epoch
+    budget_surplus: float
+    history: Floats
 
     @property
     def totals(self) -> dict[str, float]:
@@ -84,7 +100,22 @@ def solve(
     threads: int | None = None,
     on_epoch: Callable[[], None] = lambda: None,
 ) -> Solution:
-    """The best curve found that meets the budget. Raises `SolverError` if there is none."""
+    """The best curve found that meets the budget. Raises `SolverError` if there is none.
+
+    Args:
+        config: Left out, the paper's Germany.
+        seed: Of the search.
+        threads: Left out, all usable cores. The result does not depend on it.
+        on_epoch: Is called after each epoch of the search.
+
+    Returns:
+        The curve and who works how much under it. Its `schedule()` is a planner.
+
+    Example:
+        >>> solution = solve(MirrleesConfig(search={"evaluations": 100_000}))
+        >>> bool(solution.welfare > solution.start_welfare)
+        True
+    """
     config = config or MirrleesConfig()
     if seed < 0 or (threads is not None and threads < 1):
         raise InputError(f"seed must be 0 or more and threads 1 or more, not {seed} and {threads}")

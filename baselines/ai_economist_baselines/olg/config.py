@@ -40,12 +40,21 @@ class Technology(Section):
 
 
 class Tax(Section):
-    """The capital tax, and T(y) = κ0 (y − (y^−κ1 + κ2)^(−1/κ1)) on taxable earnings."""
+    """The capital tax, and T(y) = κ0 (y − (y^−κ1 + κ2)^(−1/κ1)) on taxable earnings.
+
+    Example:
+        >>> round(Tax(kappa1=10, kappa2=1024).deduction, 3)
+        0.5
+    """
 
     capital: CapitalTax = 0.25
+    """τk, the rate on interest."""
     kappa0: float = Field(default=0.35, ge=0, le=0.95)
+    """κ0, the rate that high earnings approach."""
     kappa1: Progressivity = 10.0
+    """κ1: the larger, the more sharply the rate rises at the deduction."""
     kappa2: float = Field(default=1200.0, ge=1e-150, le=1e150)
+    """κ2, which sets the deduction, κ2^(−1/κ1)."""
 
     @property
     def deduction(self) -> float:
@@ -92,13 +101,19 @@ class Search(Section):
 
 
 class OlgConfig(Section):
-    """An economy with its benchmark taxes."""
+    """An economy with its benchmark taxes.
+
+    Example:
+        >>> OlgConfig(preferences={"sigma": 2}).preferences.sigma
+        2.0
+    """
 
     ages: str | None = None
     """A table with the columns age, survival and efficiency. Left out: Austria's."""
     currency_per_unit: float = Field(default=28600.0, ge=1e-6, le=1e12)
     """What one unit of the model's income is worth, for schedules and plots."""
     consumption_tax: float = Field(default=0.15, ge=0, le=2)
+    """τc, the rate on consumption."""
     tax: Tax = Tax()
     pension: Pension = Pension()
     preferences: Preferences = Preferences()

@@ -28,13 +28,39 @@ class _Free(NamedTuple):
 
 
 def solve_equilibrium(config: OlgConfig | None = None) -> SteadyState:
-    """The steady state under the config's taxes. Government spends whatever they raise."""
+    """The steady state under the config's taxes. Government spends whatever they raise.
+
+    Args:
+        config: Left out, the thesis's Austria.
+
+    Returns:
+        The state in which all markets clear.
+
+    Example:
+        >>> state = solve_equilibrium(OlgConfig(grid={"points": 50}))
+        >>> round(state.aggregates["hours"], 1)
+        0.3
+    """
     config = config or OlgConfig()
     return _clear(_first_guess(config), lambda _: config, [], lambda _: [], "no equilibrium found")
 
 
 def apply_reform(benchmark: SteadyState, tax: Tax) -> SteadyState:
-    """The steady state under `tax`, whatever it does to revenue."""
+    """The steady state under `tax`, whatever it does to revenue.
+
+    Args:
+        benchmark: The state before the reform.
+        tax: The new taxes.
+
+    Returns:
+        The state in which all markets clear again.
+
+    Example:
+        >>> benchmark = solve_equilibrium(OlgConfig(grid={"points": 50}))
+        >>> cut = apply_reform(benchmark, Tax(kappa0=0.3))
+        >>> cut.aggregates["G"] < benchmark.aggregates["G"]
+        True
+    """
     config = benchmark.config.model_copy(update={"tax": tax})
     return _clear(benchmark, lambda _: config, [], lambda _: [], "no equilibrium found")
 
@@ -45,7 +71,22 @@ def balance_reform(
     by: Literal["kappa0", "kappa2"] = "kappa2",
     start: SteadyState | None = None,
 ) -> SteadyState:
-    """The steady state under `tax`, with one parameter moved to keep the benchmark's revenue."""
+    """The steady state under `tax`, with one parameter moved to keep the benchmark's revenue.
+
+    Args:
+        benchmark: The state before the reform.
+        tax: The new taxes.
+        by: The parameter to move: the top rate κ0, or κ2, which sets the deduction.
+        start: A nearby state to start the solver from.
+
+    Returns:
+        The new state. Its `config.tax` holds the balanced taxes.
+
+    Example:
+        >>> benchmark = solve_equilibrium(OlgConfig(grid={"points": 50}))
+        >>> balance_reform(benchmark, Tax(capital=0), by="kappa0").config.tax.kappa0 > 0.35
+        True
+    """
     revenue, output = benchmark.aggregates["G"], benchmark.aggregates["Y"]
 
     def configure(free: Floats) -> OlgConfig:
@@ -67,7 +108,19 @@ def balance_reform(
 
 
 def calibrate(config: OlgConfig | None = None) -> SteadyState:
-    """The steady state whose β and γ give the config's targets for K/Y and hours."""
+    """The steady state whose β and γ give the config's targets for K/Y and hours.
+
+    Args:
+        config: Left out, the thesis's Austria.
+
+    Returns:
+        The state. Its `config.preferences` holds the fitted β and γ.
+
+    Example:
+        >>> sums = calibrate(OlgConfig(grid={"points": 50})).aggregates
+        >>> round(sums["K"] / sums["Y"], 2)
+        3.0
+    """
     config = config or OlgConfig()
     targets, preferences = config.targets, config.preferences
 

@@ -36,7 +36,21 @@ class Optimum:
 
 
 def welfare_gain(benchmark: SteadyState, reform: SteadyState) -> Gain:
-    """The consumption-equivalent variation, (W / W₀)^(1 / (γ (1 − σ))) − 1, in percent."""
+    """The consumption-equivalent variation, (W / W₀)^(1 / (γ (1 − σ))) − 1, in percent.
+
+    Args:
+        benchmark: The state before the reform.
+        reform: The state after it.
+
+    Returns:
+        The gain `overall`, `by_ability`, and `by_kind` of ability and shock.
+
+    Example:
+        >>> from ai_economist_baselines.olg import OlgConfig, solve_equilibrium
+        >>> benchmark = solve_equilibrium(OlgConfig(grid={"points": 50}))
+        >>> welfare_gain(benchmark, benchmark).overall
+        0.0
+    """
     preferences = benchmark.config.preferences
     before, after = benchmark.newborn_values, reform.newborn_values
     shares = benchmark.people.newborns.reshape(before.shape)
@@ -59,6 +73,20 @@ def optimize_reform(
 
     A coarse scan of the box picks the start for Nelder and Mead's simplex. The budget is balanced
     by κ0, which nearly always can, whereas many (τk, κ0, κ1) have no κ2 that does.
+
+    Args:
+        benchmark: The state whose revenue is kept.
+        on_equilibrium: Is called for each equilibrium that is tried.
+
+    Returns:
+        The best `state`, the number of `equilibria`, and the parameters that ended `at_bounds`.
+
+    Example:
+        >>> from ai_economist_baselines.olg import OlgConfig, solve_equilibrium
+        >>> coarse = OlgConfig(grid={"points": 40}, productivity={"states": 1})
+        >>> benchmark = solve_equilibrium(coarse)
+        >>> optimize_reform(benchmark).state.welfare > benchmark.welfare
+        True
     """
     search = benchmark.config.search
     box = np.array([search.capital, np.log(search.kappa1), np.log(search.deduction)])

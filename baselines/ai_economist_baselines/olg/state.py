@@ -19,7 +19,21 @@ from ai_economist_env.tax.schedule import TaxSchedule
 
 @dataclass(frozen=True)
 class SteadyState:
-    """The economy at a capital-labour ratio, a bequest and a pension. Newborns have mass 1."""
+    """The economy at a capital-labour ratio, a bequest and a pension. Newborns have mass 1.
+
+    Attributes:
+        config: The economy and its taxes.
+        people: Their ages, abilities and shocks.
+        capital_per_labor: K / N, which sets the prices.
+        bequest: What each household inherits.
+        pension: What each retired household gets.
+
+    Example:
+        >>> from ai_economist_baselines.olg import solve_equilibrium
+        >>> state = solve_equilibrium(OlgConfig(grid={"points": 50}))
+        >>> abs(state.resource_error) < 1e-6
+        True
+    """
 
     config: OlgConfig
     people: People

@@ -45,16 +45,35 @@ class Deciles(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """One reform's changes from the baseline."""
+    """One reform's changes from the baseline.
+
+    Attributes:
+        code: The reformed tax.
+        mechanical: The changes if nobody changes jobs.
+        behavioural: What the changes of jobs add.
+        total: Both together.
+        mechanical_by_decile: The first, for each tenth of the adults.
+        behavioural_by_decile: The second, likewise.
+        ci95: Half-widths for the behavioural revenue, hours and participation.
+        winners: The share of adults whose household gains, in the jobs it has.
+        losers: The share whose household loses.
+        curves: The growth of income by percentile.
+
+    Example:
+        >>> from ai_economist_baselines.reform import synthetic_households
+        >>> reforms = {"cut": {"rate_change": -0.01}}
+        >>> assess_reforms(synthetic_households(200), None, reforms=reforms).reforms["cut"].losers
+        0.0
+    """
 
     code: TaxCode
-    mechanical: Outcome  # if nobody changes jobs
-    behavioural: Outcome  # what the changes of jobs add
+    mechanical: Outcome
+    behavioural: Outcome
     total: Outcome
     mechanical_by_decile: Deciles
     behavioural_by_decile: Deciles
-    ci95: dict[str, float]  # half-widths for the behavioural revenue, hours and participation
-    winners: float  # the share of adults whose household gains, in the jobs it has
+    ci95: dict[str, float]
+    winners: float
     losers: float
     curves: Curves
 
@@ -75,14 +94,32 @@ class Effects:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """What `assess_reforms` found.
+
+    Attributes:
+        config: The settings, with their defaults filled in.
+        code: The baseline's tax.
+        scales: By schedule, the factor that put it into the households' currency.
+        baseline: Revenue, work, income and welfare before any reform.
+        by_decile: The baseline for each tenth of the adults.
+        reforms: Each reform's `Effects`, by name.
+        fit: Of the labour-supply model to the table, under the baseline.
+        notes: On the table, the tax and the model. Each was also a warning.
+
+    Example:
+        >>> from ai_economist_baselines.reform import synthetic_households
+        >>> assess_reforms(synthetic_households(200), None).baseline.revenue > 0
+        True
+    """
+
     config: ReformConfig
     code: TaxCode
-    scales: dict[str, float]  # by schedule, the factor that put it into the households' currency
+    scales: dict[str, float]
     baseline: Outcome
     by_decile: Deciles
     reforms: dict[str, Effects]
-    fit: HoursFit | None = None  # of the labour-supply model to the table, under the baseline
-    notes: tuple[str, ...] = ()  # on the table, the tax and the model; each was also a warning
+    fit: HoursFit | None = None
+    notes: tuple[str, ...] = ()
 
 
 def assess_reforms(
@@ -94,9 +131,25 @@ def assess_reforms(
     on_progress: Callable[[int], None] = lambda _: None,
     **overrides: Any,
 ) -> Assessment:
-    """The effects of the reforms in `config`. Without a `model`, only the mechanical ones.
+    """Apply a tax and its reforms to a table of households.
 
-    `on_progress` is told each further number of households × reforms that is done.
+    Args:
+        households: The table.
+        model: How they change jobs. With None, only the mechanical effects are worked out.
+        config: A preset's name, a file, a dict or a `ReformConfig`. Left out, the paper's.
+        seed: Of the job offers.
+        on_progress: Is told each further number of households × reforms that is done.
+        **overrides: Keys of the config.
+
+    Returns:
+        The baseline, and each reform's changes from it.
+
+    Example:
+        >>> from ai_economist_baselines.reform import synthetic_households
+        >>> reforms = {"rise": {"rate_change": 0.01}}
+        >>> result = assess_reforms(synthetic_households(200), None, reforms=reforms)
+        >>> result.reforms["rise"].mechanical.revenue > 0
+        True
     """
     settings = load_config(config, overrides)
     code, codes, scales = tax_codes(settings, households)

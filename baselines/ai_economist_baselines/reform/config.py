@@ -23,13 +23,19 @@ Schedule = Annotated[
 
 
 class TaxRules(Section):
-    """What surrounds the schedule. Amounts are yearly, and for each adult."""
+    """What surrounds the schedule. Amounts are yearly, and for each adult.
+
+    Example:
+        >>> TaxRules(unit="household", benefit=0).unit
+        'household'
+    """
 
     contribution_rate: float = Field(default=0.1307, ge=0, lt=1)
     """Social contributions, as a share of earnings. They are deductible, and count as revenue."""
     expense_rate: float = Field(default=0.30, ge=0, le=1)
     """Professional expenses, as a share of earnings after contributions."""
     expense_cap: Money = 4810.0
+    """The most that is deducted for expenses."""
     benefit: Money = 12000.0
     """Paid, untaxed, to an adult without earnings. The amount is an assumption."""
     unit: Literal["adult", "household"] = "adult"
@@ -39,7 +45,12 @@ class TaxRules(Section):
 
 
 class Reform(Section):
-    """Changes to the baseline. One that sets nothing is the null reform."""
+    """Changes to the baseline. One that sets nothing is the null reform.
+
+    Example:
+        >>> Reform(rate_change=[0, 0, 0, 0.02]).rate_change[-1]
+        0.02
+    """
 
     schedule: Schedule | None = None
     """Replaces the baseline's schedule before the changes below apply."""
@@ -48,7 +59,9 @@ class Reform(Section):
     cutoff_change: Change | list[Change] = 0.0
     """Added to every cutoff above 0, or one number for each of those."""
     grant_change: Change = 0.0
+    """Added to the schedule's grant."""
     benefit_change: Change = 0.0
+    """Added to the benefit of an adult without earnings."""
 
     @field_validator("rate_change")
     @classmethod
@@ -70,7 +83,12 @@ def paper_reforms() -> dict[str, Reform]:
 
 
 class ReformConfig(Section):
-    """A baseline, and the reforms to set against it."""
+    """A baseline, and the reforms to set against it.
+
+    Example:
+        >>> list(ReformConfig(reforms={"cut": {"rate_change": -0.01}}).reforms)
+        ['cut']
+    """
 
     schedule: Schedule = "belgium"
     """A fixed planner's name, or a schedule file."""
@@ -85,6 +103,7 @@ class ReformConfig(Section):
     reforms: dict[str, Reform] = Field(
         default_factory=paper_reforms, min_length=1, max_length=MAX_REFORMS
     )
+    """By name. Left out, the paper's four."""
     draws: int = Field(default=32, ge=8, le=4096)
     """Job offers that stand for the alternatives of each household."""
 

@@ -18,11 +18,28 @@ _STEP = 1e-3  # in standard errors, for the delta method
 
 
 class Elasticity(NamedTuple):
-    """Of one group, when its gross wage rises by 1%. It is uncompensated."""
+    """Of one group, when its gross wage rises by 1%. It is uncompensated.
 
-    hours: float  # of mean hours, zeros included
+    Attributes:
+        hours: Of mean hours, zeros included.
+        participation: Of the share who work.
+        hours_se: A standard error; NaN unless the model comes straight from a converged estimate.
+        participation_se: Likewise.
+        predicted_hours: The model's mean, a week.
+        observed_hours: The table's.
+        predicted_participation: The model's share who work.
+        observed_participation: The table's.
+
+    Example:
+        >>> from ai_economist_baselines.reform import synthetic_households
+        >>> groups = wage_elasticities(synthetic_households(200), LabourSupply.load("synthetic"))
+        >>> bool(0 < groups["couple_female"].predicted_participation < 1)
+        True
+    """
+
+    hours: float
     participation: float
-    hours_se: float  # NaN unless the model comes straight from a converged estimate
+    hours_se: float
     participation_se: float
     predicted_hours: float
     observed_hours: float
@@ -60,7 +77,23 @@ class _Supply:
 def wage_elasticities(
     households: Households, model: LabourSupply, code: TaxCode | None = None, *, seed: int = 0
 ) -> dict[str, Elasticity]:
-    """By group, such as `couple_female`, over at most 1,000 households of each kind."""
+    """How work responds to the gross wage, over at most 1,000 households of each kind.
+
+    Args:
+        households: The table.
+        model: With its parameters.
+        code: The tax that they face. Left out, Belgium's.
+        seed: Of the job offers.
+
+    Returns:
+        An `Elasticity` for each group, such as `couple_female`.
+
+    Example:
+        >>> from ai_economist_baselines.reform import synthetic_households
+        >>> groups = wage_elasticities(synthetic_households(200), LabourSupply.load("synthetic"))
+        >>> bool(groups["couple_female"].hours > 0)
+        True
+    """
     code = code or TaxCode()
     offers = quadratures(households, model, code, seed)
     parts = [_Supply(each, code) for each in offers]

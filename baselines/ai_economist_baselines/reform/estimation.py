@@ -42,6 +42,24 @@ def estimate(
     The search starts from neutral values and a regression of wages, never from the model's own
     parameters. Standard errors are the sandwich kind, which allows for the survey weights. A
     model that misses the table's hours, by `hours_fit`, raises a `ValidityWarning`.
+
+    Args:
+        households: The table, with hours and the model's covariates.
+        model: The specification. Left out, the default one.
+        code: The tax under which the jobs were chosen. Left out, Belgium's.
+        draws: Jobs sampled for each household, beside its own.
+        seed: Of those samples.
+        max_iterations: Of Newton's method.
+        on_iteration: Is called after each.
+
+    Returns:
+        A copy of the model, with `parameters` and `fit`.
+
+    Example:
+        >>> from ai_economist_baselines.reform import load_mroz
+        >>> couples, tax = load_mroz()
+        >>> estimate(couples, LabourSupply.load("mroz"), tax, draws=20).fit.converged
+        True
     """
     model = model or LabourSupply()
     _check(households, model, draws)

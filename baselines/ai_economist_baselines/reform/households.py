@@ -23,17 +23,36 @@ Rows = NDArray[np.intp]
 
 @dataclass(frozen=True, eq=False)
 class Households:
-    """Arrays by adult are (2, households), with zeros in the place of a missing partner."""
+    """A weighted table of singles and couples. Make one with `load` or `from_columns`.
+
+    Arrays by adult are (2, households), with zeros in the place of a missing partner.
+
+    Attributes:
+        weight: How many households each row stands for.
+        couple: Whether it has two adults.
+        other_income: Yearly, of the household.
+        personal: By adult: earnings and, if known, hours, female and covariates.
+        shared: Covariates of the household.
+        origin: The table's name in messages.
+        rows: Where each household stands in its file.
+        synthetic: Whether the households were simulated.
+        reading: How the table was read; None unless they come from one.
+
+    Example:
+        >>> table = Households.from_columns({"weight": [2, 1], "earnings": [20_000, 50_000]})
+        >>> table.gross_income.tolist()
+        [20000.0, 50000.0]
+    """
 
     weight: Floats
     couple: NDArray[np.bool_]
-    other_income: Floats  # yearly, of the household
-    personal: dict[str, Floats]  # by adult: earnings and, if known, hours, female and covariates
-    shared: dict[str, Floats]  # covariates of the household
+    other_income: Floats
+    personal: dict[str, Floats]
+    shared: dict[str, Floats]
     origin: str
-    rows: Rows  # where each household stands in its file
+    rows: Rows
     synthetic: bool = False
-    reading: Reading | None = None  # None unless they come from a table
+    reading: Reading | None = None
 
     @classmethod
     def load(

@@ -41,7 +41,12 @@ class Fit(Section):
 
 
 class LabourSupply(Section):
-    """The random-utility, random-opportunity (RURO) model. Each equation also has a constant."""
+    """The random-utility, random-opportunity (RURO) model. Each equation also has a constant.
+
+    Example:
+        >>> LabourSupply(wage=["education", "log(age/40)"], max_hours=60).max_hours
+        60.0
+    """
 
     leisure: Terms = Field(default=["log(age/40)", "log(age/40)^2", "children"])
     """Covariates of the taste for leisure."""
@@ -56,6 +61,7 @@ class LabourSupply(Section):
     )
     """Ranges of weekly hours at which offers bunch."""
     max_hours: float = Field(default=70.0, ge=1, le=140)
+    """The longest working week on offer."""
     reference_hours: float = Field(default=30.0, ge=0, le=140)
     """Leisure is measured in units of what these hours of work leave of a week."""
     reference_income: float = Field(default=30_000.0, gt=0, le=1e12)
@@ -63,6 +69,7 @@ class LabourSupply(Section):
     fixed: dict[str, Value] = Field(default_factory=dict)
     """Parameters that estimation holds at these values."""
     parameters: dict[str, Value] = Field(default_factory=dict)
+    """Their values by name, as `estimate` finds them."""
     fit: Fit | None = None
     """Absent if the parameters were not estimated."""
 

@@ -49,7 +49,20 @@ class Match(NamedTuple):
 
 @dataclass(frozen=True)
 class HoursFit:
-    groups: dict[str, dict[str, Match]]  # by group, such as `couple_female`, and by measure
+    """How well a labour-supply model predicts a table's hours and earnings.
+
+    Attributes:
+        groups: Observed beside predicted, by group, such as `couple_female`, and by measure.
+        notes: What does not fit, in words.
+
+    Example:
+        >>> from ai_economist_baselines.reform import synthetic_households
+        >>> fit = hours_fit(synthetic_households(200), LabourSupply.load("synthetic"))
+        >>> "couple_female" in fit.groups
+        True
+    """
+
+    groups: dict[str, dict[str, Match]]
     notes: tuple[str, ...]
 
     @property
@@ -60,7 +73,22 @@ class HoursFit:
 def hours_fit(
     households: Households, model: LabourSupply, code: TaxCode | None = None, *, seed: int = 0
 ) -> HoursFit:
-    """The table's hours and earnings beside those that `model` predicts under `code`."""
+    """The table's hours and earnings beside those that `model` predicts under `code`.
+
+    Args:
+        households: The table.
+        model: With its parameters.
+        code: The tax under which the jobs were chosen. Left out, Belgium's.
+        seed: Of the job offers.
+
+    Returns:
+        The comparison. Its `fits` says whether every gap is tolerable.
+
+    Example:
+        >>> from ai_economist_baselines.reform import synthetic_households
+        >>> hours_fit(synthetic_households(200), LabourSupply.load("synthetic")).fits
+        True
+    """
     code = code or TaxCode()
     members = defaultdict(list)
     for part in quadratures(households, model, code, seed):

@@ -29,10 +29,22 @@ def synthetic_households(
     couples: float = 0.4,
     on_progress: Callable[[int], None] = lambda _: None,
 ) -> Households:
-    """`count` households whose jobs follow `model` under `code`: by default `synthetic`, Belgium.
+    """Simulate households, with the covariates age, low_education, high_education and children.
 
-    The covariates are age, low_education, high_education and children. `couples` is the share of
-    households with two adults.
+    Args:
+        count: How many.
+        seed: The same one gives the same table.
+        model: By which they choose their jobs. Left out, the preset `synthetic`.
+        code: The tax that they face. Left out, Belgium's.
+        couples: The share of households with two adults.
+        on_progress: Is told each further number of households that is done.
+
+    Returns:
+        The table, marked as synthetic.
+
+    Example:
+        >>> len(synthetic_households(100, seed=1))
+        100
     """
     if not 1 <= count <= MAX_HOUSEHOLDS:
         raise InputError(f"the number of households must be from 1 to {MAX_HOUSEHOLDS:,}")

@@ -26,6 +26,15 @@ class TaxCode:
     """A schedule in the households' currency, and the rules around it. By default, Belgium's.
 
     `earnings` are yearly, with a leading axis for the one or two adults of a household.
+
+    Attributes:
+        schedule: The income tax.
+        rules: The contributions, deduction and benefit around it.
+
+    Example:
+        >>> rules = TaxRules(contribution_rate=0, expense_rate=0, benefit=0)
+        >>> TaxCode(TaxSchedule([0], [0.25]), rules).net_tax(np.array([[40_000.0]])).tolist()
+        [10000.0]
     """
 
     schedule: TaxSchedule = BELGIUM

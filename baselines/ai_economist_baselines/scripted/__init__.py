@@ -18,6 +18,14 @@ class ScriptedWorkers:
 
     They read `worlds.state`, so they see the whole map, unlike trained workers. They use no
     chance, and never take a mechanic's actions.
+
+    Example:
+        >>> from ai_economist_env import batched_env
+        >>> worlds, workers = batched_env(num_worlds=2), ScriptedWorkers()
+        >>> observation, _ = worlds.reset(seed=0)
+        >>> workers.reset(worlds, seed=0)
+        >>> workers.act(observation).shape
+        (2, 4)
     """
 
     def reset(self, worlds: BatchedEnv, seed: int) -> None:
