@@ -3,14 +3,14 @@ BIN := .venv/bin
 # An exact version first: a range can resolve to a CUDA build of several gigabytes.
 TORCH := torch==2.13.0
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint docs benchmark
 
 run: .venv/.train
 	$(BIN)/ai-economist train quick --out runs/quick $(if $(wildcard runs/quick/run.json),--resume)
 	$(BIN)/ai-economist compare quick=runs/quick free-market us-federal --workers runs/quick --episodes 32
 	$(BIN)/ai-economist compare
 
-test: lint
+test: lint docs
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: .venv/.dev
@@ -18,6 +18,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
 
 benchmark: .venv/.train .venv-foundation/.installed
 	$(BIN)/python benchmarks/environment.py --foundation .venv-foundation/bin/python

@@ -43,6 +43,13 @@ def features(listed):
     return table(["Index", "Feature", "Meaning"], rows)
 
 
+def description(section, name):
+    """A key's docstring. Where a subclass only changes the default, it is that of its base."""
+    fields = (getattr(base, "model_fields", {}).get(name) for base in type(section).__mro__)
+    texts = (field.description for field in fields if field and field.description)
+    return " ".join(next(text for text in texts if text != "As for workers.").split())
+
+
 def settings(section, prefix=""):
     values = section.model_dump(mode="json")
     for name, field in type(section).model_fields.items():
@@ -50,7 +57,7 @@ def settings(section, prefix=""):
             yield from settings(getattr(section, name), f"{prefix}{name}.")
         else:
             default = "" if isinstance(values[name], dict) else f"`{json.dumps(values[name])}`"
-            yield f"`{prefix}{name}`", default, " ".join(field.description.split())
+            yield f"`{prefix}{name}`", default, description(section, name)
 
 
 def page():
@@ -76,11 +83,12 @@ def page():
     planner_names = spaces.planner_feature_names(env.config)
     first = planner_names.index("worker_0_stone")
     of_each = [name.removeprefix("worker_0_") for name in planner_names if "worker_0_" in name]
-    return f"""# Reference
+    return f"""# Spaces and config keys
 
-`python docs/generate_reference.py` writes this page from the code. Sizes are the default economy's,
-at observation version {spaces.OBSERVATION_VERSION}.
-The rules are in [environment.md](environment.md).
+Look up what an agent sees, what it can do, and every key of a config. Sizes are the default
+economy's, at observation version {spaces.OBSERVATION_VERSION}.
+[The environment](environment.md) has the rules, and the [glossary](glossary.md) the terms.
+`python docs/generate_reference.py` writes this page from the code.
 
 ## Spaces
 
@@ -120,11 +128,15 @@ Those by resource are ordered stone, wood.
 
 ## Economy config
 
+A dot is a level of nesting. `tax.period` is `tax: {{period: 50}}` in YAML, `tax={{"period": 50}}`
+in Python and `--set tax.period=50` on the command line.
+
 {table(["Key", "Default", "Meaning"], settings(EconomyConfig()))}
 
 ## Training config
 
-Steps are world-steps. A pair of values goes linearly from the first to the second over its phase.
+Steps are world-steps: one step of one world, however many workers it has.
+A pair of values goes linearly from the first to the second over its phase.
 
 {table(["Key", "Default", "Meaning"], settings(TrainingConfig()))}
 """

@@ -30,10 +30,15 @@ def test_the_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text()
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    listed = re.findall(r"^\| \[.+?\]\((docs/.+?)\)", PAGES[0].read_text(), re.MULTILINE)
+    pages = [*PAGES[1:], *ROOT.glob("docs/tutorials/*.ipynb")]
+    assert {ROOT / each for each in listed} == set(pages) - {ROOT / "docs" / "index.md"}
 
 
 def test_the_reference_is_up_to_date():
     generator = runpy.run_path(str(ROOT / "docs" / "generate_reference.py"))
     assert generator["page"]() == generator["PAGE"].read_text(), "run docs/generate_reference.py"
+
+
+def test_every_config_key_reads_in_full():
+    assert "| As for" not in (ROOT / "docs" / "reference.md").read_text()
