@@ -28,6 +28,7 @@ autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 autodoc_inherit_docstrings = False
 napoleon_use_ivar = True
+suppress_warnings = ["ref.python"]  # a type's name that two modules use, such as SteadyState
 
 
 def api_page(module, homes):
@@ -81,7 +82,14 @@ def allow_suffixes(app, what, name, thing, options, lines):
     ]
 
 
+def keep_colons(app, what, name, thing, options, lines):
+    """Napoleon takes an attribute's text before its first colon for a type, so give it none."""
+    if what in ("attribute", "property") and lines and lines[0]:
+        lines[0] = f": {lines[0]}"
+
+
 def setup(app):
     app.connect("builder-inited", write_api)
     app.connect("source-read", add_navigation)
     app.connect("autodoc-process-docstring", allow_suffixes)
+    app.connect("autodoc-process-docstring", keep_colons, priority=100)

@@ -42,3 +42,13 @@ def test_the_reference_is_up_to_date():
 
 def test_every_config_key_reads_in_full():
     assert "| As for" not in (ROOT / "docs" / "reference.md").read_text()
+
+
+def test_the_site_loads_nothing_from_other_hosts():
+    site = ROOT / "build" / "site"
+    if not site.is_dir():
+        pytest.skip("the site is not built: run make docs")
+    loads = r"""(?:\bsrc=|<link\b[^>]*\bhref=|url\(|@import )["']?(?:https?:)?//[^\s"']+"""
+    files = [*site.rglob("*.html"), *site.rglob("*.css")]
+    assert site / "api" / "ai_economist_env.html" in files
+    assert [url for file in files for url in re.findall(loads, file.read_text("utf-8"))] == []

@@ -9,7 +9,7 @@ from pathlib import Path
 import pydantic
 import pytest
 
-COVERED = ["ai_economist_baselines"]
+COVERED = ["ai_economist_env", "ai_economist_baselines"]
 
 public = runpy.run_path(str(Path(__file__).parent.parent / "docs" / "public_names.py"))
 every_name = pytest.mark.parametrize(
@@ -41,13 +41,15 @@ def parameters(thing):
         ]
     if getattr(thing, "_is_protocol", False) or issubclass(thing, Exception):
         return []
-    return [name for name in inspect.signature(thing).parameters if not name.startswith("_")]
+    made_by = thing.__init__ if inspect.isfunction(thing.__init__) else thing
+    names = inspect.signature(made_by).parameters
+    return [name for name in names if name != "self" and not name.startswith("_")]
 
 
 def missing(thing):
     text = inspect.cleandoc(thing.__doc__ or "")
     explained = section(text, "Args|Attributes")
-    heads = " ".join(re.findall(r"^ {4}([\w*, ]+?)(?: \(.*?\))?:", explained, re.MULTILINE))
+    heads = " ".join(re.findall(r"^ {4}([\w*][\w*, ]*?)(?: \(.*?\))?:", explained, re.MULTILINE))
     lacks = [name for name in parameters(thing) if name not in re.findall(r"\w+", heads)]
     returns = not inspect.isclass(thing) and inspect.signature(thing).return_annotation
     if returns not in (False, None, "None") and not section(text, "Returns|Yields").strip():
