@@ -46,8 +46,7 @@ def features(listed):
 def description(section, name):
     """A key's docstring. Where a subclass only changes the default, it is that of its base."""
     fields = (getattr(base, "model_fields", {}).get(name) for base in type(section).__mro__)
-    texts = (field.description for field in fields if field and field.description)
-    return " ".join(next(text for text in texts if text != "As for workers.").split())
+    return " ".join(next(each.description for each in fields if each and each.description).split())
 
 
 def settings(section, prefix=""):
