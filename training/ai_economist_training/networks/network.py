@@ -80,7 +80,7 @@ class Trunk(nn.Module):
         state = memory.to(hidden.dtype).unflatten(1, (2, -1)).transpose(0, 1)
         if starts.shape[1] == 1:  # the fused kernel takes longer to set up than one step takes
             before = tuple(state * ~starts)
-            after = torch.lstm_cell(hidden[:, 0], before, *self.lstm.all_weights[0])  # type: ignore[arg-type]
+            after = torch.lstm_cell(hidden[:, 0], before, *self.lstm.all_weights[0])
             return after[0][:, None], torch.cat(after, 1).float()
         outputs = []
         for first, stop in pairwise([0, *breaks, starts.shape[1]]):

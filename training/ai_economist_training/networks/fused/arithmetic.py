@@ -91,7 +91,7 @@ def by_column(ends: Array, chosen: Array, columns: int) -> tuple[Array, Array]:
     rows = np.empty(ends[-1], np.uint32)
     for row in range(len(ends) - 1):
         for entry in range(ends[row], ends[row + 1]):
-            column = at(chosen[entry]) + at(1)
-            rows[column_ends[column]] = row
-            column_ends[column] += 1
+            following = at(chosen[entry]) + at(1)
+            rows[column_ends[following]] = row
+            column_ends[following] += 1
     return column_ends, rows

@@ -107,15 +107,15 @@ def _inputs(
     scale = f32(shape.patch_scale)
     length = len(order) // sequences
     for turn in range(len(order)):  # in the order of `seen`, which memory serves fastest
-        row = at(turn % length * sequences + turn // length)
-        source = order[row]
+        place = at(turn % length * sequences + turn // length)
+        source = order[place]
         for column in range(own):
-            inputs[row, column] = features[source, column]
+            inputs[place, column] = features[source, column]
         for column in range(ROUTES):
             route = cells[source, at(routes_at + column)]
-            inputs[row, at(own + column)] = f32(route) * f32(1 / ROUTE_UNIT)
+            inputs[place, at(own + column)] = f32(route) * f32(1 / ROUTE_UNIT)
         for column in range(patches.shape[1]):
-            patches[row, column] = f32(cells[source, at(near + column)]) * scale
+            patches[place, column] = f32(cells[source, at(near + column)]) * scale
     patches = patches.reshape(-1, len(layers.convolution))
     convolved = np.dot(patches, layers.convolution).reshape(len(order), -1)
     biases = np.empty(convolved.shape[1], np.float32)

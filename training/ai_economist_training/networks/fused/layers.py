@@ -73,7 +73,7 @@ def fits(weights: Weights) -> bool:
     if given != shapes or len(given) != len(arrays):
         return False
     moves = arrays["moves"]
-    in_a_row = np.eye(*moves.shape, int(moves[0].argmax()))
+    in_a_row = np.eye(len(moves), interface.choices, int(moves[0].argmax()))
     return bool((moves == in_a_row).all() and moves[-1].any())
 
 
