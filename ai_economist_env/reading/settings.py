@@ -11,6 +11,7 @@ from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.core.plugins import is_reference, reference_to
 from ai_economist_env.reading import parse_yaml, read_yaml
 from ai_economist_env.reading.foundation import economy_values, is_foundation
+from ai_economist_env.reading.paths import files_here_or_beside
 from ai_economist_env.reading.presets import preset_path
 
 CONFIG_VERSION = 1
@@ -101,6 +102,8 @@ def read_settings(kind: str, source: Source) -> tuple[dict[str, Any], str]:
     if kind == "economy" and is_foundation(values):
         values = economy_values(values, origin)
     values = merge({}, values)
+    if kind == "economy":
+        values = files_here_or_beside(source, values, "world.layout")
     version = values.pop("version", CONFIG_VERSION)
     if str(version).strip() not in (f"{CONFIG_VERSION}", f"{CONFIG_VERSION}.0"):
         raise InputError(

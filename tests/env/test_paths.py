@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from ai_economist_env import batched_env
 from ai_economist_env.reading.paths import files_beside, files_here_or_beside
 
 
@@ -31,3 +32,9 @@ def test_only_the_named_keys_of_a_file_are_moved(tmp_path):
 )
 def test_the_working_folder_comes_first_and_a_name_stays_a_name(name, found):
     assert files_here_or_beside("mine/config.yaml", {"key": name}, "key") == {"key": found}
+
+
+def test_an_economy_finds_its_map_from_any_folder():
+    Path("mine/map.txt").write_text("W...S\n.....\n")
+    Path("mine/economy.yaml").write_text("world: {layout: map.txt}")
+    assert batched_env("mine/economy.yaml", num_worlds=1).layout == ("W...S", ".....")

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from ai_economist_env.reading.foundation import is_foundation
+from ai_economist_env.reading.paths import files_here_or_beside
 from ai_economist_env.reading.settings import Section, Share, Source, merge, read_settings, validate
 from ai_economist_env.registry import economy_config
 from ai_economist_training.foundation import training_values
@@ -226,6 +227,8 @@ def load_training_config(
     values, origin = read_settings("train", source)
     if is_foundation(values):
         values = training_values(values, origin, overrides or {})
+    files = ("economy", "economy.world.layout", "planner", "start_from")
+    values = files_here_or_beside(source, values, *files)
     if isinstance(values.get("economy"), str):  # so that economy.a.b=1 overrides one key of it
         values["economy"] = read_settings("economy", values["economy"])[0]
     return validate(TrainingConfig, merge(values, overrides or {}), origin)

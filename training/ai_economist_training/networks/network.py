@@ -183,8 +183,8 @@ class Network(nn.Module):
         return Weights(self.interface, self.config, arrays)
 
 
-def weights_of(network: Network) -> dict[str, Array]:
-    return {name: array.copy() for name, array in network.weights().arrays.items()}
+def weights_of(network: nn.Module) -> dict[str, Array]:
+    return {name: value.cpu().numpy().copy() for name, value in network.state_dict().items()}
 
 
 def set_weights(network: Network, weights: dict[str, Array]) -> None:
