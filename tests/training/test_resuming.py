@@ -1,5 +1,6 @@
 """Nothing trained is lost, and no log stands in a run's way."""
 
+import re
 import shutil
 
 import pytest
@@ -86,6 +87,7 @@ def with_notes(text):
         (lambda text: text.replace(",", "\t").encode("utf-16"), ALL_STEPS),
         (lambda text: with_notes(text).encode(), ALL_STEPS),
         (lambda text: "\n".join([text.split()[0], *text.split()[:0:-1], ""]).encode(), ALL_STEPS),
+        (lambda text: re.sub(r"\n1920,[^,]*", "\n1920,nan", text).encode(), ALL_STEPS),
         (lambda text: b"PK\x03\x04\xff\x00", ALL_STEPS[6:]),
     ],
 )

@@ -1,7 +1,6 @@
 """A run's metrics, as CSV and as TensorBoard events."""
 
 import csv
-import io
 import time
 import warnings
 from collections.abc import Iterator
@@ -106,6 +105,7 @@ class ProgressLog:
 
     def _cells(self, row: Metrics) -> list[object]:
         cells = (row.get(name) for name in self.names)
+        cells = (cell if cell is not None and np.isfinite(cell) else None for cell in cells)
         return [c if c is None else int(c) if c % 1 == 0 else float(f"{c:.6g}") for c in cells]
 
 
@@ -115,12 +115,14 @@ def read_progress(table: Path, names: list[str] | None = None) -> list[Metrics]:
     Any other file, or one with columns beyond `names`, raises a `ValueError`.
     """
     text = table.read_text(encoding="utf-8") if table.is_file() else ""
-    header, *lines = csv.reader(io.StringIO(text[: text.rfind("\n") + 1] or "\n"))
+    header, *lines = (line.split(",") for line in text.rpartition("\n")[0].split("\n"))
     if text and (header[:1] != ["env_steps"] or not set(header) <= set(names or header)):
         raise ValueError(f"{table} has other columns than a run writes")
     rows = [{n: float(c) for n, c in zip(header, line, strict=True) if c} for line in lines]
     steps = [row.get("env_steps", np.nan) for row in rows]
-    if not (np.diff([0, *steps]) > 0).all():
+    if not (
+        (np.diff([0, *steps]) > 0).all() and all(np.isfinite([*r.values()]).all() for r in rows)
+    ):
         raise ValueError(f"{table} has other rows than a run writes")
     return rows
 
