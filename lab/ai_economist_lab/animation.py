@@ -5,8 +5,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from ai_economist_env.gather_build.batched import BatchedEnv
-from ai_economist_env.gather_build.drawing import render_rgb
+from ai_economist_env.core.economy import Economy
 from ai_economist_env.reading.writing import atomic_path
 
 _MOST_FRAMES, _MOST_PIXELS = 200, 100_000_000
@@ -21,10 +20,10 @@ class Animation:
         self._steps: set[int] = set()
         self._frames: list[Image.Image] = []
 
-    def __call__(self, worlds: BatchedEnv) -> None:
-        if self._frames and int(worlds.state.clock["step"][0]) not in self._steps:
+    def __call__(self, worlds: Economy) -> None:
+        if self._frames and int(worlds.clock["step"][0]) not in self._steps:
             return
-        image = Image.fromarray(render_rgb(worlds))
+        image = Image.fromarray(worlds.render("rgb_array"))
         if not self._frames:
             frames = min(_MOST_FRAMES, _MOST_PIXELS // (image.width * image.height))
             self._steps = set(np.linspace(0, self._length, frames + 1).round().astype(int).tolist())

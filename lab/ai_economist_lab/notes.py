@@ -16,23 +16,19 @@ class Detail(str):
 
 
 @contextmanager
-def noting(notes: list[str], subject: str = "") -> Iterator[None]:
-    """Turn each `ValidityWarning` raised within into a note on `subject`, once."""
-    others = []
+def noting(notes: list[str] | None = None, subject: str = "") -> Iterator[list[str]]:
+    """Turn each `ValidityWarning` raised within into a note on `subject`, once.
+
+    They are added to `notes`, or to a new list, when the block ends. Other warnings pass on.
+    """
+    notes, caught = [] if notes is None else notes, list[str]()
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ValidityWarning)
-            yield
+        with collected_notes() as caught:
+            yield notes
     finally:
-        for warning in caught:
-            if not issubclass(warning.category, ValidityWarning):
-                others.append(warning)
-                continue
-            text = str(warning.message).rstrip(".")
+        for text in (each.rstrip(".") for each in caught):
             if not any(text in note and note.startswith(subject) for note in notes):
                 notes.append(f"{subject}: {text}." if subject else f"{text}.")
-        for other in others:
-            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
 
 
 def warn(notes: Iterable[str]) -> None:
@@ -46,14 +42,16 @@ def warn(notes: Iterable[str]) -> None:
 def collected_notes() -> Iterator[list[str]]:
     """A list that has each `ValidityWarning` once, when the block ends. Other warnings pass on."""
     notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ValidityWarning)
-        yield notes
-    for each in caught:
-        if not issubclass(each.category, ValidityWarning):
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-        elif str(each.message) not in notes:
-            notes.append(str(each.message))
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ValidityWarning)
+            yield notes
+    finally:
+        for each in caught:
+            if not issubclass(each.category, ValidityWarning):
+                warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+            elif str(each.message) not in notes:
+                notes.append(str(each.message))
 
 
 def printable(text: str) -> str:

@@ -25,6 +25,10 @@ class Table:
         specs = list(self.columns.values())
         return [[_show(*pair) for pair in zip(row, specs, strict=True)] for row in self.rows]
 
+    def records(self) -> list[dict[str, Any]]:
+        """Each row by its headings."""
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
     def save(self, folder: Path) -> None:
         """Write `<name>.csv` with unrounded numbers; a column of estimates becomes two."""
         header: list[str] = []

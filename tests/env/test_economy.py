@@ -72,7 +72,8 @@ class Shift:
         self.clock["step"][:] = 0
         self.now = {name: np.zeros((self.num_worlds, self.num_workers)) for name in OUTCOMES}
         for wages, key in zip(self.now["skill"], self.clock["stream"], strict=True):
-            wages[:] = np.random.default_rng(key).uniform(1, 10, self.num_workers)
+            wages[:] = np.sort(np.random.default_rng(key).uniform(1, 10, self.num_workers))
+        self.now["role"] += np.arange(self.num_workers)
         return self.observation(), {}
 
     def step(self, actions, planner_actions=None):
@@ -84,6 +85,7 @@ class Shift:
         now["transfer"] += now["tax"].mean(axis=1, keepdims=True)
         now["coin"] += now["income"] - now["tax"] + now["transfer"]
         now["utility"] = now["coin"] - now["labor"]
+        now["last_income"], now["weighting_income"] = now["income"], now["income"]
         self.clock["step"][:] = 1
         if self.auto_reset:
             self.reset()

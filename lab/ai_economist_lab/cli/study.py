@@ -143,7 +143,7 @@ def analyze(
         chosen["min_productivity"] = min_productivity
     settings = validate(type(terms.config.analysis), chosen, "--min-productivity")
     folder = _out_folder(out or store.path.parent / "analysis", force)
-    result = analysis.analyze(tables["episodes"].rows, terms.config.planners, settings)
+    result = analysis.analyze(tables["episodes"].records(), terms.config.planners, settings)
     orders = order_effects(result.kept, terms.config.planners)
     path = report.save_report(report.study_page(result, orders, terms, tables["survey"]), folder)
     notes = caveats(result, orders, terms)

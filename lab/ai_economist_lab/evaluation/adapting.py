@@ -7,11 +7,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.errors import InputError
-from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_lab.evaluation.episodes import ADAPTATION, other_seed
-from ai_economist_lab.evaluation.runner import Pairing, Stage
-from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.evaluation.runner import Pairing, Runner
+from ai_economist_lab.evaluation.workforces import Workforce
 from ai_economist_lab.extras import require_training
 
 
@@ -23,46 +23,46 @@ class Trainer:
     overrides: Mapping[str, Any] | None
     folder: Path | None
     say: Callable[[str], object]
-    _done: dict[Hashable, tuple[Crew, tuple[Path, ...]]] = field(default_factory=dict)
+    _done: dict[Hashable, tuple[Workforce, tuple[Path, ...]]] = field(default_factory=dict)
 
-    def recipes(self, crews: Sequence[Crew], config: EconomyConfig) -> list[str]:
+    def recipes(self, workforces: Sequence[Workforce], config: EconomySettings) -> list[str]:
         """How each will be trained. What cannot be is refused now."""
         require_training("--adapt")
         from ai_economist_training.policies.trained import TrainedWorkers
         from ai_economist_training.runs import adaptation
 
         lines = []
-        for crew in crews:
-            if not isinstance(crew.workers, TrainedWorkers):
+        for workforce in workforces:
+            if not isinstance(workforce.workers, TrainedWorkers):
                 raise InputError(
-                    f"--adapt: {crew.name} workers cannot be trained; pass --workers with "
+                    f"--adapt: {workforce.name} workers cannot be trained; pass --workers with "
                     "pretrained, a policy file or a run's folder"
                 )
-            recipe = adaptation.describe(crew.workers, self.overrides, config)
-            lines.append(f"Workers {crew.name} adapt with {recipe}.")
+            recipe = adaptation.describe(workforce.workers, self.overrides, config)
+            lines.append(f"Workers {workforce.name} adapt with {recipe}.")
         return list(dict.fromkeys(lines))
 
     def train(
-        self, label: str, planner_name: str, pairing: Pairing, stage: Stage
-    ) -> tuple[Crew, tuple[Path, ...]]:
+        self, label: str, planner_name: str, pairing: Pairing, runner: Runner
+    ) -> tuple[Workforce, tuple[Path, ...]]:
         """The trained workers, and their file if there is a folder for it."""
         if pairing.key not in self._done:
             from ai_economist_training.policies.trained import TrainedWorkers
             from ai_economist_training.runs.adaptation import adapt
 
-            on_share = stage.told(f"{label}: adapting")
+            on_share = runner.told(f"{label}: adapting")
 
             def report(steps: int) -> None:
                 on_share(steps / self.steps)
 
-            start: Any = pairing.crew.workers
+            start: Any = pairing.workforce.workers
             more: dict[str, Any] = {"overrides": self.overrides} if self.overrides else {}
             workers = adapt(
                 start,
                 pairing.planner,
-                stage.config,
+                runner.config,
                 self.steps,
-                other_seed(stage.seed, ADAPTATION),
+                other_seed(runner.seed, ADAPTATION),
                 report,
                 **more,
             )
@@ -73,8 +73,8 @@ class Trainer:
             for path in saved:
                 workers.save(path)
                 self.say(f"Saved the workers adapted to {label} as {path}.")
-            name = f"{pairing.crew.name}, then trained {self.steps:,} steps"
-            self._done[pairing.key] = Crew(workers, name, adapted=True), saved
+            name = f"{pairing.workforce.name}, then trained {self.steps:,} steps"
+            self._done[pairing.key] = Workforce(workers, name, adapted=True), saved
         return self._done[pairing.key]
 
 

@@ -1,11 +1,10 @@
 """What a reader must know before quoting a comparison's figures."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
-from ai_economist_baselines.scripted import ScriptedWorkers
 from ai_economist_lab.evaluation.evaluations import Evaluation
-from ai_economist_lab.evaluation.workforces import Crew
-from ai_economist_lab.notes import Aside, printable
+from ai_economist_lab.evaluation.workforces import stand_in_caveats, workforce_caveats
+from ai_economist_lab.notes import Aside
 
 _UNEQUAL_BUDGETS = 2  # times as many steps
 _SHORT_ADAPTATION = 1_000_000
@@ -17,9 +16,9 @@ def caveats(results: Results) -> list[str]:
     runs = [(label, run) for label, each in results.items() for run in each.seeds]
     parts = [(run, run.common, run.adaptation, run.explanation) for _, run in runs]
     nudged = [each.marginal.crew for each in results.values() if each.marginal]
-    crews = [part.crew for some in parts for part in some if part] + nudged
+    workforces = [part.crew for some in parts for part in some if part] + nudged
     notes = [
-        *crew_caveats(crews),
+        *workforce_caveats(workforces),
         *stand_in_caveats([(label, run.compared.crew) for label, run in runs]),
         *_idling(results),
         *_training(results),
@@ -27,38 +26,9 @@ def caveats(results: Results) -> list[str]:
         *(f"{name}: {run.audit.verdict}" for name, run in runs if run.audit and run.audit.gainers),
     ]
     heeding = nudged + [run.explanation.crew for _, run in runs if run.explanation]
-    if any(crew.info and not crew.estimate for crew in heeding):
+    if any(workforce.info and not workforce.estimate for workforce in heeding):
         notes.append("Workers trained under one schedule may hardly answer a change of its rates.")
     return notes
-
-
-def crew_caveats(crews: Sequence[Crew]) -> Iterator[str]:
-    """Of workers who give only an estimate, and of those who follow rules."""
-    if estimated := next((crew for crew in crews if crew.estimate), None):
-        error = "Their error has not been measured in this economy."
-        if estimated.estimate_error is not None:
-            error = (
-                "On test schedules their equality × productivity was off by up to "
-                f"{estimated.estimate_error:.0%}, which no interval here includes."
-            )
-        yield (
-            "Figures from tax-aware workers are estimates: these workers have not adapted to the "
-            f"planner. {error} compare --adapt trains them against it."
-        )
-    if any(isinstance(crew.workers, ScriptedWorkers) for crew in crews):
-        yield "Scripted workers follow rules of thumb. Trained workers may rank planners otherwise."
-
-
-def stand_in_caveats(crews: Sequence[tuple[str, Crew]]) -> Iterator[str]:
-    unmet: dict[str, dict[str, None]] = {}
-    for label, crew in crews:
-        if crew.stands_in:
-            unmet.setdefault(printable(str(crew.info["planner"])), {})[label] = None
-    for under, labels in unmet.items():
-        yield (
-            f"The workers were trained under the planner '{under}'. Until they have adapted to "
-            f"{', '.join(labels)} (compare --adapt), their figures can mislead."
-        )
 
 
 def _idling(results: Results) -> Iterator[str]:

@@ -17,12 +17,12 @@ from ai_economist_lab.evaluation.caveats import caveats
 from ai_economist_lab.evaluation.entries import Planners, WorkersByLabel, entries_of, with_workers
 from ai_economist_lab.evaluation.episodes import WARM_UP_ROUNDS, checked_episodes
 from ai_economist_lab.evaluation.evaluations import Evaluation
-from ai_economist_lab.evaluation.experiment import Trial
+from ai_economist_lab.evaluation.experiment import Experiment
 from ai_economist_lab.evaluation.explanation import require_explainable
-from ai_economist_lab.evaluation.matchmaking import Entrant, Lineup, economy
+from ai_economist_lab.evaluation.matchmaking import Candidate, Matchmaker, economy
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.evaluation.runner import OnProgress, Stage
-from ai_economist_lab.evaluation.workforces import Crew, why_unlike
+from ai_economist_lab.evaluation.runner import OnProgress, Runner
+from ai_economist_lab.evaluation.workforces import Workforce, why_unlike
 from ai_economist_lab.notes import Aside, noting, warn
 
 
@@ -75,10 +75,12 @@ def compare(
     for_all = None if isinstance(workers, Mapping) else workers
     entries = entries_of(planners)
     entries = with_workers(entries, by_label) if entries else []
-    specs, crews = [each.planner for each in entries], [each.workers for each in entries]
-    settings = economy(config, overrides, specs, [for_all, *crews], notes)
-    stage = Stage(settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress)
-    levels = robustness.checked_levels(compliance)
+    specs, workforces = [each.planner for each in entries], [each.workers for each in entries]
+    settings = economy(config, overrides, specs, [for_all, *workforces], notes)
+    runner = Runner(
+        settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress
+    )
+    levels = robustness.checked_levels(compliance, settings)
     rounds = whole_number(warm_up_rounds, "warm_up_rounds", 0)
     trainer = None
     if whole_number(adapt, "adapt", 0):
@@ -91,18 +93,20 @@ def compare(
     if mean_income is not None:
         mean_income = positive("mean_income", mean_income)
 
-    lineup = Lineup(for_all, settings, notes, mean_income)
-    entrants = lineup.entrants(entries or with_workers(lineup.shipped(), by_label))
-    common = _common_crew(entrants, lineup, bool(trainer))
+    matchmaker = Matchmaker(for_all, settings, notes, mean_income)
+    candidates = matchmaker.candidates(entries or with_workers(matchmaker.shipped(), by_label))
+    common = _common_workforce(candidates, matchmaker, bool(trainer))
     if trainer:
         with noting(notes):
-            recipes = trainer.recipes([common or each.crew for _, each in entrants], settings)
+            recipes = trainer.recipes(
+                [common or each.workforce for _, each in candidates], settings
+            )
         for recipe in recipes:
             notes.append(Aside(recipe))
             trainer.say(recipe)
-    searcher = auditor(stage, audit_steps) if audit else None
+    searcher = auditor(runner, audit_steps) if audit else None
     notes += searcher.notes() if searcher else []
-    conversions = [entrant.conversion for _, entrant in entrants if entrant.conversion]
+    conversions = [candidate.conversion for _, candidate in candidates if candidate.conversion]
     if mean_income and all(each.given.mean_income != mean_income for each in conversions):
         notes.append("--mean-income is not used: it is for schedule files that give none.")
     if settings.episode_length < settings.tax.period:
@@ -110,9 +114,9 @@ def compare(
     warn(notes)
 
     warned = len(notes)
-    trial = Trial(
-        stage,
-        lineup,
+    experiment = Experiment(
+        runner,
+        matchmaker,
         common,
         rounds,
         trainer,
@@ -123,10 +127,10 @@ def compare(
         searcher.audit if searcher else None,
     )
     with noting(notes):
-        results = trial.run(entrants)
+        results = experiment.run(candidates)
     notes += caveats(results)
     warn(notes[warned:])
-    return Comparison(results, settings, stage.episodes, stage.seed, notes)
+    return Comparison(results, settings, runner.episodes, runner.seed, notes)
 
 
 def evaluate(
@@ -137,19 +141,19 @@ def evaluate(
     return compare({"planner": planner}, workers, config, **options)["planner"]
 
 
-def _common_crew(
-    entrants: Sequence[tuple[str, Entrant]], lineup: Lineup, adapting: bool
-) -> Crew | None:
+def _common_workforce(
+    candidates: Sequence[tuple[str, Candidate]], matchmaker: Matchmaker, adapting: bool
+) -> Workforce | None:
     """The workers that all must meet, if their own are unlike."""
-    reason = why_unlike([(label, entrant.crew) for label, entrant in entrants])
+    reason = why_unlike([(label, candidate.workforce) for label, candidate in candidates])
     if reason is None:
         return None
-    crew = lineup.crew()
+    workforce = matchmaker.workforce()
     so = (
-        f"all adapt from the same workers ({crew.name})"
+        f"all adapt from the same workers ({workforce.name})"
         if adapting
-        else f"the verdict and the differences come from the same workers for all ({crew.name}), "
-        "with each planner's own beside them"
+        else f"the verdict and the differences come from the same workers for all "
+        f"({workforce.name}), with each planner's own beside them"
     )
-    lineup.notes.append(f"The planners' own workers are unlike, since {reason}. So {so}.")
-    return crew
+    matchmaker.notes.append(f"The planners' own workers are unlike, since {reason}. So {so}.")
+    return workforce

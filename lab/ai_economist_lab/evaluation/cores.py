@@ -8,16 +8,17 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, nullcontext
 from copy import copy, deepcopy
+from os import PathLike
 from threading import Event
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ai_economist_baselines.saez import SaezPlanner
 from ai_economist_baselines.workers import RandomWorkers, ScriptedWorkers
 from ai_economist_env.core.cores import usable_cores
-from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.core.plugins import is_reference
+from ai_economist_env.reading.settings import Section
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
-from ai_economist_env.tax.welfare import WELFARE_FUNCTIONS
 
 T = TypeVar("T")
 OnShare = Callable[[float], object]
@@ -49,9 +50,15 @@ def twin(player: T) -> T | None:
     return made
 
 
-def runs_users_code(config: EconomyConfig) -> bool:
-    own_rule = config.tax.redistribution != "equal" or callable(config.world.layout)
-    return own_rule or bool(config.mechanics) or config.welfare not in list(WELFARE_FUNCTIONS)
+def code_in(value: object) -> list[object]:
+    """The functions, objects and `module:name`s that a user has put into a config."""
+    if isinstance(value, Section | dict):
+        value = list(dict(value).values())
+    if isinstance(value, list | tuple) and type(value) in (list, tuple):
+        return [code for each in value for code in code_in(each)]
+    if isinstance(value, str):
+        return [value] if is_reference(value) else []
+    return [] if isinstance(value, int | float | PathLike | None) else [value]
 
 
 def run_tasks(tasks: Sequence[Task[T]], on_share: OnShare | None = None) -> list[T]:

@@ -6,8 +6,7 @@ from os.path import isdir, lexists
 from typing import Any, NamedTuple
 
 from ai_economist_env.core.errors import InputError, unknown_name
-from ai_economist_env.core.plugins import registered
-from ai_economist_env.registry import PlannerSpec, WorkersSpec
+from ai_economist_env.registry import PlannerSpec, WorkersSpec, is_named
 from ai_economist_lab.notes import printable
 
 MAX_PLANNERS = 32
@@ -47,25 +46,22 @@ def with_workers(entries: Sequence[Entry], workers: WorkersByLabel) -> list[Entr
     for label, given in workers.items():
         if label not in by_label:
             raise InputError(f"workers: {unknown_name('label', label, by_label)}")
-        seeds, crews = by_label[label], _all(given)
+        seeds, workforces = by_label[label], _all(given)
         if any(seed.workers is not None for seed in seeds):
             raise InputError(f"workers: {label!r} already has its own, after the @")
-        if not crews or (1 not in (len(seeds), len(crews)) and len(seeds) != len(crews)):
-            raise InputError(f"workers: {label!r} has {len(crews)} for {len(seeds)} planners")
+        if not workforces or (
+            1 not in (len(seeds), len(workforces)) and len(seeds) != len(workforces)
+        ):
+            raise InputError(f"workers: {label!r} has {len(workforces)} for {len(seeds)} planners")
         by_label[label] = [
-            seeds[index % len(seeds)]._replace(workers=crews[index % len(crews)])
-            for index in range(max(len(seeds), len(crews)))
+            seeds[index % len(seeds)]._replace(workers=workforces[index % len(workforces)])
+            for index in range(max(len(seeds), len(workforces)))
         ]
     return _within_limit([entry for seeds in by_label.values() for entry in seeds])
 
 
-def is_name(spec: object, group: str) -> bool:
-    """Whether `spec` is a registered name of `planners` or `workers`."""
-    return isinstance(spec, str) and spec.partition(":")[0] in registered(group)
-
-
 def is_run(spec: object, group: str) -> bool:
-    return isinstance(spec, str | PathLike) and not is_name(spec, group) and isdir(spec)  # noqa: PTH112
+    return isinstance(spec, str | PathLike) and not is_named(spec, group) and isdir(spec)  # noqa: PTH112
 
 
 def name_of(spec: object) -> str:
@@ -101,7 +97,7 @@ def _with_workers(spec: PlannerSpec) -> tuple[PlannerSpec, str | None]:
     if not isinstance(spec, str) or "@" not in spec or lexists(spec):
         return spec, None
     places = [place for place, letter in enumerate(spec) if letter == "@"]
-    known = (at for at in places if is_name(spec[:at], "planners") or _is_file(spec[:at]))
+    known = (at for at in places if is_named(spec[:at], "planners") or _is_file(spec[:at]))
     if (at := next(known, None)) is None and _is_file(spec):
         return spec, None
     at = places[-1] if at is None else at

@@ -4,22 +4,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ai_economist_env.core.arrays import Array, Floats
 from ai_economist_env.core.checks import whole_number
+from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
-from ai_economist_env.gather_build.batched import BatchedEnv
-from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.records import Record, Recorder
 from ai_economist_env.records.recorder import fits_a_record
+from ai_economist_env.registry import make_economy
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
-from ai_economist_lab.evaluation.cores import OnShare, Task, run_tasks, runs_users_code, twin
+from ai_economist_lab.evaluation.cores import OnShare, Task, code_in, run_tasks, twin
 
 MAX_EPISODES = 100_000
 WARM_UP_ROUNDS, _WARM_UP_WORKERS = 10, 64
@@ -98,7 +99,7 @@ class Match:
 
     planner: Planner | TaxSchedule
     workers: Workers
-    config: EconomyConfig
+    config: EconomySettings
     episodes: int
     seed: int
     record: bool = False  # the first episode in full, if it fits
@@ -122,7 +123,7 @@ def other_seed(seed: int, *purpose: int) -> int:
 def play(
     planner: Planner | TaxSchedule,
     workers: Workers,
-    config: EconomyConfig,
+    config: EconomySettings,
     episodes: int,
     seed: int,
     on_share: OnShare | None = None,
@@ -142,7 +143,7 @@ def play_matches(matches: Sequence[Match], on_share: OnShare | None = None) -> l
 def play_schedules(
     rates: Floats,
     workers: Workers,
-    config: EconomyConfig,
+    config: EconomySettings,
     episodes: int,
     seed: int,
     metric: str,
@@ -161,7 +162,7 @@ def play_schedules(
 def warm_up(
     planner: LearningPlanner,
     workers: Workers,
-    config: EconomyConfig,
+    config: EconomySettings,
     rounds: int,
     seed: int,
     on_share: OnShare | None = None,
@@ -179,9 +180,9 @@ def warm_up(
     return rounds * count
 
 
-def can_share_cores(planner: object, workers: Workers, config: EconomyConfig) -> bool:
+def can_share_cores(planner: object, workers: Workers, config: EconomySettings) -> bool:
     """Users' own code runs in the caller's thread alone."""
-    return not (runs_users_code(config) or twin(planner) is None or twin(workers) is None)
+    return not (code_in(config) or twin(planner) is None or twin(workers) is None)
 
 
 def _tasks(match: Match) -> list[Task[Episodes]]:
@@ -206,21 +207,18 @@ def _tasks(match: Match) -> list[Task[Episodes]]:
 def _play_part(match: Match, rows: Array, on_share: OnShare) -> Episodes:
     """World i plays row `rows[i]` of the match."""
     config, workers, numbers = match.config, match.workers, rows // match.repeats
-    worlds = BatchedEnv(config, len(rows), match.planner, auto_reset=False)
-    state, period = worlds.state, config.tax.period
+    worlds = make_economy(config, len(rows), match.planner, auto_reset=False)
+    period = config.tax.period
     if match.rates:
         worlds.set_rates(match.rates(rows, 0))
-    observation, _ = worlds.reset(match.seed, first_world=int(numbers[0]))
-    if numbers[-1] - numbers[0] + 1 < len(numbers):
-        state.clock["stream"] = state.clock["stream"][numbers - numbers[0]]
-        state.clock["episode"] = 0
-        observation, _ = worlds.reset()
+    observation, _ = worlds.reset(match.seed, first_world=numbers)
     workers.reset(worlds, match.seed)
-    recorder = Recorder(worlds) if match.record and not rows[0] and fits_a_record(worlds) else None
-    ledger = measures.TaxLedger(worlds.rules.cutoffs, *state.workers.shape)
+    recorded = match.record and not rows[0] and fits_a_record(worlds)
+    recorder = Recorder(cast(Any, worlds)) if recorded else None
+    ledger = measures.TaxLedger(np.array(config.tax.cutoffs), len(rows), worlds.num_workers)
     log = _blank_periods(config, rows)
     kept = len(log.rates)
-    order = measures.by_skill(state.workers[:kept])
+    order = measures.by_skill(worlds.outcomes())[:kept]
     for step in range(config.episode_length):
         number, within = divmod(step, period)
         if match.rates and not within:
@@ -229,24 +227,25 @@ def _play_part(match: Match, rows: Array, on_share: OnShare) -> Episodes:
         if recorder:
             recorder.capture()
         if not within:
-            log.rates[:, number] = state.rates[:kept]
+            log.rates[:, number] = worlds.rates[:kept]
         if within == period - 1:
-            incomes = state.workers["last_income"]
-            ledger.enter(incomes, state.rates)
+            incomes = worlds.outcomes()["last_income"]
+            ledger.enter(incomes, worlds.rates)
             log.incomes[:, number] = np.take_along_axis(incomes[:kept], order, 1)
         if step % 50 == 49:
             on_share((step + 1) / config.episode_length)
+    final = worlds.outcomes()
     return Episodes(
-        measures.outcomes(state.workers, config)
-        | (measures.utility_by_role(state.workers) if match.by_role else {}),
-        measures.accounts(state.workers, ledger, config),
-        ledger.rates / ledger.periods if ledger.periods else state.rates.copy(),
+        measures.outcomes(final, config)
+        | (measures.utility_by_role(final) if match.by_role else {}),
+        measures.accounts(final, ledger),
+        ledger.rates / ledger.periods if ledger.periods else worlds.rates.copy(),
         recorder.record() if recorder else None,
         log if kept else None,
     )
 
 
-def _blank_periods(config: EconomyConfig, rows: Array) -> Periods:
+def _blank_periods(config: EconomySettings, rows: Array) -> Periods:
     periods, brackets = measures.period_count(config), len(config.tax.cutoffs)
     most = _MOST_NUMBERS_BY_PERIOD // (periods * (brackets + config.workers.count))
     kept, taxed = int((rows < most).sum()), config.episode_length // config.tax.period

@@ -17,7 +17,7 @@ from ai_economist_lab.evaluation.explanation import Explanation
 from ai_economist_lab.evaluation.incentives import Idling
 from ai_economist_lab.evaluation.measures import HEADLINE, PRODUCT
 from ai_economist_lab.evaluation.robustness import Evasion, Marginal
-from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.evaluation.workforces import Workforce
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Adaptation:
     """The same seeds before the workers trained `steps` more against the frozen planner."""
 
     steps: int
-    crew: Crew
+    crew: Workforce
     before: Episodes
     saved: tuple[Path, ...] = ()  # the trained workers' policy file, one for each training seed
 
@@ -35,7 +35,7 @@ class Evaluation:
     """One planner's result: `evaluation["productivity"]` is an `Estimate`."""
 
     episodes: Episodes
-    crew: Crew
+    crew: Workforce
     warm_up_episodes: int = 0
     adaptation: Adaptation | None = None
     evasions: list[Evasion] = field(default_factory=list)
@@ -57,12 +57,12 @@ class Evaluation:
         adaptations = [run.adaptation for run in runs if run.adaptation]
         return cls(
             Episodes.pooled([run.episodes for run in runs]),
-            Crew.pooled([run.crew for run in runs]),
+            Workforce.pooled([run.crew for run in runs]),
             max(run.warm_up_episodes for run in runs),
             first.adaptation
             and Adaptation(
                 first.adaptation.steps,
-                Crew.pooled([each.crew for each in adaptations]),
+                Workforce.pooled([each.crew for each in adaptations]),
                 Episodes.pooled([each.before for each in adaptations]),
                 tuple(path for each in adaptations for path in each.saved),
             ),

@@ -4,62 +4,41 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ai_economist_env.core.protocols import LearningPlanner, Planner
-from ai_economist_env.gather_build.config import EconomyConfig
+from ai_economist_env.core.protocols import Planner
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.evaluation import incentives, robustness
 from ai_economist_lab.evaluation.adapting import Trainer
 from ai_economist_lab.evaluation.auditing.seats import Audit
-from ai_economist_lab.evaluation.cores import OnShare, Task, run_tasks, twin
+from ai_economist_lab.evaluation.cores import Task, run_tasks
 from ai_economist_lab.evaluation.episodes import (
     NO_TAX,
-    WARM_UP_ROUNDS,
-    Frozen,
     can_share_cores,
     play_matches,
-    warm_up,
 )
 from ai_economist_lab.evaluation.evaluations import Adaptation, Evaluation
 from ai_economist_lab.evaluation.explanation import explain
-from ai_economist_lab.evaluation.matchmaking import Entrant, Lineup
-from ai_economist_lab.evaluation.runner import Pairing, Stage
-from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.evaluation.matchmaking import Candidate, Matchmaker, ready
+from ai_economist_lab.evaluation.runner import Pairing, Runner
+from ai_economist_lab.evaluation.workforces import Workforce
 
 
-def ready(
-    entrant: Entrant,
-    config: EconomyConfig,
-    seed: int,
-    rounds: int = WARM_UP_ROUNDS,
-    on_share: OnShare | None = None,
-) -> tuple[Planner | TaxSchedule, int]:
-    """The planner as it is scored, and the number of episodes that it first learned from."""
-    planner, workers = entrant.planner, entrant.crew.workers
-    if not isinstance(planner, LearningPlanner):
-        return planner, 0
-    rounds *= entrant.needs_warm_up
-    return Frozen(planner), warm_up(
-        planner, twin(workers) or workers, config, rounds, seed, on_share
-    )
-
-
-def evaluations(stage: Stage, pairings: Sequence[Pairing]) -> list[Evaluation]:
+def evaluations(runner: Runner, pairings: Sequence[Pairing]) -> list[Evaluation]:
     """Each pairing's scores, with the workers who would do better idle."""
-    played = stage.play(pairings, "Playing", recorded=pairings)
-    idling = incentives.worse_off_than_idle(stage, pairings)
+    played = runner.play(pairings, "Playing", recorded=pairings)
+    idling = incentives.worse_off_than_idle(runner, pairings)
     return [
-        Evaluation(episodes, pairing.crew, idling=found)
+        Evaluation(episodes, pairing.workforce, idling=found)
         for episodes, pairing, found in zip(played, pairings, idling, strict=True)
     ]
 
 
 @dataclass(frozen=True)
-class Trial:
-    """`common` are workers for all, where the entrants' own are unlike."""
+class Experiment:
+    """`common` are workers for all, where the candidates' own are unlike."""
 
-    stage: Stage
-    lineup: Lineup
-    common: Crew | None
+    runner: Runner
+    matchmaker: Matchmaker
+    common: Workforce | None
     warm_up_rounds: int
     trainer: Trainer | None
     compliance: Sequence[float]
@@ -68,22 +47,27 @@ class Trial:
     placebo: bool
     audit: Callable[[str, Pairing], Audit] | None
 
-    def run(self, entrants: Sequence[tuple[str, Entrant]]) -> dict[str, Evaluation]:
-        labels, only = [label for label, _ in entrants], [entrant for _, entrant in entrants]
+    def run(self, candidates: Sequence[tuple[str, Candidate]]) -> dict[str, Evaluation]:
+        labels, only = (
+            [label for label, _ in candidates],
+            [candidate for _, candidate in candidates],
+        )
         planners, warmed = zip(*self._ready(only), strict=True)
-        pairings = [Pairing(p, entrant.crew) for p, entrant in zip(planners, only, strict=True)]
+        pairings = [
+            Pairing(p, candidate.workforce) for p, candidate in zip(planners, only, strict=True)
+        ]
         heeding = [self._heeding(pairing) for pairing in pairings] if self.explain else []
         adaptations: Sequence[Adaptation | None] = [None] * len(pairings)
         if self.trainer:
-            pairings, adaptations = self._adapt(self.trainer, entrants, pairings)
+            pairings, adaptations = self._adapt(self.trainer, candidates, pairings)
         placebos = self._placebos(pairings)
         results = self._score(pairings, [each for each in placebos if each])
-        why = explain(self.stage, heeding)
+        why = explain(self.runner, heeding)
         seeds: dict[str, list[Evaluation]] = {}
         evasions = self._evasions(pairings)
         for index, placebo in enumerate(placebos):
-            untaxed = self.stage.find(placebo) if placebo else None
-            played, config = results[index].episodes, self.stage.config
+            untaxed = self.runner.find(placebo) if placebo else None
+            played, config = results[index].episodes, self.runner.config
             result = replace(
                 results[index],
                 warm_up_episodes=warmed[index],
@@ -101,53 +85,55 @@ class Trial:
         fixed = dict(zip(labels, planners, strict=True))
         return {label: self._nudged(label, each, fixed[label]) for label, each in pooled.items()}
 
-    def _ready(self, entrants: Sequence[Entrant]) -> list[tuple[Planner | TaxSchedule, int]]:
-        config = self.stage.config
+    def _ready(self, candidates: Sequence[Candidate]) -> list[tuple[Planner | TaxSchedule, int]]:
+        config = self.runner.config
         tasks = [
             Task(
-                partial(ready, entrant, config, self.stage.seed, self.warm_up_rounds),
-                entrant.needs_warm_up,
-                can_share_cores(entrant.planner, entrant.crew.workers, config),
+                partial(ready, candidate, config, self.runner.seed, self.warm_up_rounds),
+                candidate.needs_warm_up,
+                can_share_cores(candidate.planner, candidate.workforce.workers, config),
             )
-            for entrant in entrants
+            for candidate in candidates
         ]
-        return run_tasks(tasks, self.stage.told("Warming up"))
+        return run_tasks(tasks, self.runner.told("Warming up"))
 
     def _score(self, own: Sequence[Pairing], placebos: Sequence[Pairing]) -> list[Evaluation]:
         common = None if self.trainer else self.common  # workers that adapted from it are alike
         shared = [Pairing(planner, common) for planner, _ in own if common]
-        self.stage.play([*own, *shared], "Playing", recorded=own, briefly=placebos)
-        results = evaluations(self.stage, [*own, *shared])
+        self.runner.play([*own, *shared], "Playing", recorded=own, briefly=placebos)
+        results = evaluations(self.runner, [*own, *shared])
         if not shared:
             return results
         pairs = zip(results[: len(own)], results[len(own) :], strict=True)
         return [replace(result, common=common) for result, common in pairs]
 
     def _adapt(
-        self, trainer: Trainer, entrants: Sequence[tuple[str, Entrant]], own: Sequence[Pairing]
+        self, trainer: Trainer, candidates: Sequence[tuple[str, Candidate]], own: Sequence[Pairing]
     ) -> tuple[list[Pairing], list[Adaptation]]:
-        starts = [Pairing(planner, self.common or crew) for planner, crew in own]
-        before = self.stage.play(starts, "Playing before adapting")
+        starts = [Pairing(planner, self.common or workforce) for planner, workforce in own]
+        before = self.runner.play(starts, "Playing before adapting")
         pairings, adaptations = [], []
-        for (label, entrant), start, episodes in zip(entrants, starts, before, strict=True):
-            crew, saved = trainer.train(label, entrant.name, start, self.stage)
-            pairings.append(Pairing(start.planner, crew))
-            adaptations.append(Adaptation(trainer.steps, start.crew, episodes, saved))
+        for (label, candidate), start, episodes in zip(candidates, starts, before, strict=True):
+            workforce, saved = trainer.train(label, candidate.name, start, self.runner)
+            pairings.append(Pairing(start.planner, workforce))
+            adaptations.append(Adaptation(trainer.steps, start.workforce, episodes, saved))
         return pairings, adaptations
 
     def _heeding(self, pairing: Pairing) -> Pairing:
         """Workers that only ever saw one planner would not answer a change of its rates."""
-        crew = self.common or (self.lineup.crew() if pairing.crew.adapted else pairing.crew)
-        return Pairing(pairing.planner, crew)
+        workforce = self.common or (
+            self.matchmaker.workforce() if pairing.workforce.adapted else pairing.workforce
+        )
+        return Pairing(pairing.planner, workforce)
 
     def _evasions(self, pairings: Sequence[Pairing]) -> list[list[robustness.Evasion]]:
-        cases = list(robustness.evasions(self.stage.config, self.compliance))
+        cases = list(robustness.evasions(self.runner.config, self.compliance))
         matches = [
-            replace(self.stage.match(pairing), config=config)
+            replace(self.runner.match(pairing), config=config)
             for pairing in pairings
             for _, _, config in cases
         ]
-        played = iter(play_matches(matches, self.stage.told("Evading")))
+        played = iter(play_matches(matches, self.runner.told("Evading")))
         return [
             [robustness.Evasion(who, paid, next(played)) for who, paid, _ in cases]
             for _ in pairings
@@ -158,20 +144,24 @@ class Trial:
         if not self.placebo:
             return [None] * len(pairings)
         never_taxed = None
-        if any(crew.adapted for _, crew in pairings):
-            crews = (each.crew for each in pairings if each.crew.adapted and each.is_untaxed)
-            never_taxed = next(crews, None) or self.lineup.untaxed_crew()
-        wanted = [never_taxed if crew.adapted else crew for _, crew in pairings]
-        return [Pairing(NO_TAX, crew) if crew else None for crew in wanted]
+        if any(workforce.adapted for _, workforce in pairings):
+            workforces = (
+                each.workforce for each in pairings if each.workforce.adapted and each.is_untaxed
+            )
+            never_taxed = next(workforces, None) or self.matchmaker.untaxed_workforce()
+        wanted = [never_taxed if workforce.adapted else workforce for _, workforce in pairings]
+        return [Pairing(NO_TAX, workforce) if workforce else None for workforce in wanted]
 
     def _nudged(self, label: str, result: Evaluation, planner: Planner | TaxSchedule) -> Evaluation:
-        stage = self.stage
-        crew = result.adaptation.crew if result.adaptation else result.crew
-        if crew.specialist or result.runs:
-            crew = self.lineup.crew()
+        runner = self.runner
+        workforce = result.adaptation.crew if result.adaptation else result.crew
+        if workforce.specialist or result.runs:
+            workforce = self.matchmaker.workforce()
         rates, varies = result.episodes.rates.mean(axis=0), True
         if isinstance(planner, TaxSchedule) and not result.runs:
             rates, varies = planner.rates, False
-        told = stage.told(f"{label}: nudging")
-        test = robustness.nudge(rates, varies, crew, stage.config, stage.episodes, stage.seed, told)
+        told = runner.told(f"{label}: nudging")
+        test = robustness.nudge(
+            rates, varies, workforce, runner.config, runner.episodes, runner.seed, told
+        )
         return replace(result, marginal=test)

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from ai_economist_env.core.arrays import Array, Floats
+from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.errors import InputError
-from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import MAX_RATES, Timetable
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.episodes import RATE_CHANGES, Episodes, other_seed, play_matches
 from ai_economist_lab.evaluation.measures import period_count
-from ai_economist_lab.evaluation.runner import Pairing, Stage
-from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.evaluation.runner import Pairing, Runner
+from ai_economist_lab.evaluation.workforces import Workforce
 
 KEPT_RANGE = (0.6, 0.9)  # of the random factor on the share of a coin that a worker keeps
 _STEEPEST = 50.0
@@ -26,7 +26,7 @@ _STEEPEST = 50.0
 class Explanation:
     """The same workers on the same seeds, under more and more of a planner."""
 
-    crew: Crew
+    crew: Workforce
     untaxed: Episodes
     constant: Episodes  # its mean rates, in every period
     timetable: Episodes  # its mean rates of each period
@@ -88,7 +88,7 @@ def elasticity_samples(before: Floats, after: Floats, kept: Floats) -> Floats:
     return np.asarray(found + excess(found) / (before * kept**found * np.log(kept)).mean())
 
 
-def require_explainable(config: EconomyConfig) -> None:
+def require_explainable(config: EconomySettings) -> None:
     periods = period_count(config)
     if periods * (len(config.tax.cutoffs) + config.workers.count) > MAX_RATES:
         raise InputError(
@@ -97,36 +97,36 @@ def require_explainable(config: EconomyConfig) -> None:
         )
 
 
-def explain(stage: Stage, pairings: Sequence[Pairing]) -> list[Explanation]:
+def explain(runner: Runner, pairings: Sequence[Pairing]) -> list[Explanation]:
     """Each pairing's workers must heed the rates, since they are not trained anew."""
-    cutoffs = stage.config.tax.cutoffs
-    whole = stage.play(pairings, "Explaining: the planners")
+    cutoffs = runner.config.tax.cutoffs
+    whole = runner.play(pairings, "Explaining: the planners")
     by_period = [each.periods.rates.mean(axis=0) for each in whole if each.periods]
-    taxed = max(stage.config.episode_length // stage.config.tax.period, 1)
+    taxed = max(runner.config.episode_length // runner.config.tax.period, 1)
     parts = [
-        Pairing(planner, crew)
-        for (_, crew), rates in zip(pairings, by_period, strict=True)
+        Pairing(planner, workforce)
+        for (_, workforce), rates in zip(pairings, by_period, strict=True)
         for planner in (
             TaxSchedule(cutoffs, np.zeros(len(cutoffs))),
             TaxSchedule(cutoffs, rates[:taxed].mean(axis=0)),
             Timetable(cutoffs, rates),
         )
     ]
-    played = stage.play(parts, "Explaining: shape and timing")
-    rng = np.random.default_rng(other_seed(stage.seed, RATE_CHANGES))
-    kept = rng.uniform(*KEPT_RANGE, stage.episodes)
+    played = runner.play(parts, "Explaining: shape and timing")
+    rng = np.random.default_rng(other_seed(runner.seed, RATE_CHANGES))
+    kept = rng.uniform(*KEPT_RANGE, runner.episodes)
 
     def higher(rates: Floats, rows: Array, period: int) -> Floats:
         return np.asarray(1 - kept[rows, None] * (1 - rates[period]))
 
     matches = [
-        replace(stage.match(untaxed), rates=partial(higher, rates))
+        replace(runner.match(untaxed), rates=partial(higher, rates))
         for untaxed, rates in zip(parts[::3], by_period, strict=True)
     ]
-    raised = play_matches(matches, stage.told("Explaining: random changes of rate"))
+    raised = play_matches(matches, runner.told("Explaining: random changes of rate"))
     columns = (played[0::3], played[1::3], played[2::3], whole, raised)
     return [
-        Explanation(pairing.crew, untaxed, constant, timetable, itself, changed, kept)
+        Explanation(pairing.workforce, untaxed, constant, timetable, itself, changed, kept)
         for pairing, untaxed, constant, timetable, itself, changed in zip(
             pairings, *columns, strict=True
         )

@@ -1,4 +1,4 @@
-"""Decides which planners play, with which workers, in which economy. Nothing here takes long."""
+"""Decides which planners play, with which workers, in which economy."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
@@ -8,32 +8,34 @@ from functools import cached_property
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.errors import InputError, MissingExtraError, require_extra
-from ai_economist_env.core.plugins import is_reference
 from ai_economist_env.core.protocols import LearningPlanner, Planner, Workers
-from ai_economist_env.gather_build.batched import BatchedEnv
-from ai_economist_env.gather_build.config import EconomyConfig, load_config
 from ai_economist_env.gather_build.maps.standard import QUADRANT
 from ai_economist_env.reading import read_yaml
-from ai_economist_env.reading.settings import Source, load_settings, validate
+from ai_economist_env.reading.settings import Source
 from ai_economist_env.records import Recorder
 from ai_economist_env.registry import (
     POLICY_SUFFIX,
     PlannerSpec,
     WorkersSpec,
+    economy_config,
+    is_named,
+    make_economy,
     resolve_with_conversion,
     resolve_workers,
 )
 from ai_economist_env.tax.entering import Conversion
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
-from ai_economist_lab.evaluation.entries import Entry, is_name, is_run, name_of
-from ai_economist_lab.evaluation.episodes import NO_TAX, Frozen
-from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.evaluation.cores import OnShare, code_in, twin
+from ai_economist_lab.evaluation.entries import Entry, is_run, name_of
+from ai_economist_lab.evaluation.episodes import NO_TAX, WARM_UP_ROUNDS, Frozen, warm_up
+from ai_economist_lab.evaluation.workforces import Workforce
 from ai_economist_lab.notes import Aside, Detail, noting
 
 PRETRAINED, SCRIPTED = "pretrained", "scripted"
@@ -44,50 +46,52 @@ _UNAVAILABLE = (InputError, MissingExtraError, FileNotFoundError)
 
 
 @dataclass(frozen=True)
-class Entrant:
+class Candidate:
     planner: Planner | TaxSchedule
-    crew: Crew
+    workforce: Workforce
     needs_warm_up: bool
     conversion: Conversion | None = None  # what became of a schedule or a timetable
     name: str = ""  # the planner's, as workers trained under it record it
 
 
-class Lineup:
+class Matchmaker:
     """`notes` gathers the choices that were made for the user, and the warnings raised."""
 
     def __init__(
         self,
         workers: WorkersSpec | None,
-        config: EconomyConfig,
+        config: Any,
         notes: list[str],
         mean_income: float | None = None,
     ) -> None:
         self.config, self.notes = config, notes
         self._asked, self._mean_income = workers, mean_income
         with noting(notes):
-            self._probe = BatchedEnv(config, 1, NO_TAX)
+            self._probe = make_economy(config, 1, NO_TAX)
         self._probe.reset(0)
         self._fallen_back = False
         self._loaded: dict[Hashable, Workers] = {}
 
     def require_recordable(self) -> None:
-        Recorder(self._probe)
+        Recorder(cast(Any, self._probe))
 
-    def entrants(self, entries: Sequence[Entry]) -> list[tuple[str, Entrant]]:
+    def candidates(self, entries: Sequence[Entry]) -> list[tuple[str, Candidate]]:
         """Each with its label."""
         resolved = [self._resolve(entry) for entry in entries]
         found, seen = [], set()
         for entry, (planner, conversion) in zip(entries, resolved, strict=True):
-            entrant = self._entrant(entry, planner, conversion)
+            candidate = self._candidate(entry, planner, conversion)
             spec = entry.planner
             what = Path(spec).absolute() if isinstance(spec, str | PathLike) else id(spec)
-            if (same := (entry.label, planner_key(planner, what), entrant.crew.identity)) in seen:
+            if (
+                same := (entry.label, planner_key(planner, what), candidate.workforce.identity)
+            ) in seen:
                 raise InputError(
                     f"the planner {entry.label!r} is given twice with the same workers. Training "
                     "seeds of one method must differ; to score it twice, write it as LABEL=PLANNER"
                 )
             seen.add(same)
-            found.append((entry.label, entrant))
+            found.append((entry.label, candidate))
         return found
 
     def shipped(self) -> list[Entry]:
@@ -97,43 +101,49 @@ class Lineup:
         learned = next((name for name in _LEARNED if self._usable(name)), None)
         return [Entry(name, name) for name in (*usable, learned) if name]
 
-    def crew(self) -> Crew:
+    def workforce(self) -> Workforce:
         """The workers for schedules that none were trained under."""
-        return self._crew(Entry("", NO_TAX), None)
+        return self._workforce(Entry("", NO_TAX), None)
 
-    def untaxed_crew(self) -> Crew | None:
+    def untaxed_workforce(self) -> Workforce | None:
         """The shipped workers of the free market, if they are of this economy."""
         if "free-market" in _with_own_workers():
-            with suppress(*_UNAVAILABLE), noting([]):
+            with suppress(*_UNAVAILABLE), noting():
                 from ai_economist_training.policies import pretrained
 
                 if (choice := pretrained.choose("free-market", self.config)).adapted:
-                    return Crew(choice.workers, "adapted to free-market", adapted=True)
+                    return Workforce(choice.workers, "adapted to free-market", adapted=True)
         return None
 
-    def _crew(self, entry: Entry, planner: Planner | TaxSchedule | None) -> Crew:
+    def _workforce(self, entry: Entry, planner: Planner | TaxSchedule | None) -> Workforce:
         spec = entry.planner
         asked = self._asked if entry.workers is None else entry.workers
         if asked is None and is_run(spec, "planners"):
             name = f"of {name_of(spec)}"
-            return self._fitting(Crew(self._load(Path(str(spec)), name), name, adapted=True))
+            return self._fitting(Workforce(self._load(Path(str(spec)), name), name, adapted=True))
         if asked is None:
-            return self._default_crew(spec, planner)
+            return self._default_workforce(spec, planner)
         if isinstance(asked, str) and asked in (PRETRAINED, _TAX_AWARE):
             return self._pretrained(spec, planner if asked == PRETRAINED else None)
-        crew = Crew(self._load(asked, name_of(asked)), name_of(asked))
-        under = crew.info.get("planner")
+        workforce = Workforce(self._load(asked, name_of(asked)), name_of(asked))
+        under = workforce.info.get("planner")
         if str(under).partition(":")[0] == "random-schedules":
-            return self._fitting(replace(crew, estimate=True))
-        met = None if planner is None else self._has_met(crew, asked, spec, planner)
-        own = (entry.workers is not None and not crew.follows_rules) if met is None else met
-        return self._fitting(replace(crew, stands_in=under is not None and not own, adapted=own))
+            return self._fitting(replace(workforce, estimate=True))
+        met = None if planner is None else self._has_met(workforce, asked, spec, planner)
+        own = (entry.workers is not None and not workforce.follows_rules) if met is None else met
+        return self._fitting(
+            replace(workforce, stands_in=under is not None and not own, adapted=own)
+        )
 
     def _has_met(
-        self, crew: Crew, asked: WorkersSpec, spec: PlannerSpec, planner: Planner | TaxSchedule
+        self,
+        workforce: Workforce,
+        asked: WorkersSpec,
+        spec: PlannerSpec,
+        planner: Planner | TaxSchedule,
     ) -> bool | None:
         """Whether the workers were trained under the planner; None if nothing here tells."""
-        under = crew.info.get("planner")
+        under = workforce.info.get("planner")
         if under is None:
             return None
         named = isinstance(spec, str) and (spec == under or asked == f"pretrained:{spec}")
@@ -141,35 +151,41 @@ class Lineup:
             return True
         fixed = isinstance(planner, TaxSchedule | Timetable)
         if under == "learned":
-            return False if fixed or is_name(spec, "planners") else None
-        known = asked if is_run(asked, "workers") else under if is_name(under, "planners") else None
+            return False if fixed or is_named(spec, "planners") else None
+        known = (
+            asked if is_run(asked, "workers") else under if is_named(under, "planners") else None
+        )
         if (trained_under := self._quietly(known)) is None:
             return None
-        if fixed or is_name(spec, "planners") or type(trained_under) is not type(planner):
+        if fixed or is_named(spec, "planners") or type(trained_under) is not type(planner):
             return same_rates(trained_under, planner)
         return None
 
-    def _default_crew(self, spec: PlannerSpec, planner: Planner | TaxSchedule | None) -> Crew:
+    def _default_workforce(
+        self, spec: PlannerSpec, planner: Planner | TaxSchedule | None
+    ) -> Workforce:
         if not self._fallen_back:
             try:
                 return self._pretrained(spec, planner)
             except _UNAVAILABLE as error:
                 self._fallen_back = True
                 self.notes.append(f"Scripted workers stand in for the pretrained ones: {error}.")
-        return Crew(resolve_workers(SCRIPTED), SCRIPTED)
+        return Workforce(resolve_workers(SCRIPTED), SCRIPTED)
 
-    def _pretrained(self, spec: PlannerSpec, planner: Planner | TaxSchedule | None) -> Crew:
+    def _pretrained(self, spec: PlannerSpec, planner: Planner | TaxSchedule | None) -> Workforce:
         require_extra("train", "loading pretrained workers", "torch", "safetensors")
         from ai_economist_training.policies import pretrained
 
         name = None if planner is None else self._shipped_name(spec, planner)
         choice = pretrained.choose(name, self.config)
         if choice.adapted:
-            crew = Crew(choice.workers, f"adapted to {name}", specialist=True, adapted=True)
-            return self._fitting(crew)
-        measured_here = _dynamics(self.config) == _dynamics(EconomyConfig())
+            workforce = Workforce(
+                choice.workers, f"adapted to {name}", specialist=True, adapted=True
+            )
+            return self._fitting(workforce)
+        measured_here = _dynamics(self.config) == _dynamics(economy_config())
         error = choice.estimate_error if measured_here else None
-        return self._fitting(Crew(choice.workers, "tax-aware", True, error))
+        return self._fitting(Workforce(choice.workers, "tax-aware", True, error))
 
     def _shipped_name(self, spec: PlannerSpec, planner: Planner | TaxSchedule) -> str | None:
         """Rates that equal a shipped planner's meet its workers, by whatever name they came."""
@@ -186,7 +202,7 @@ class Lineup:
     def _quietly(self, spec: Any) -> Planner | TaxSchedule | None:
         """A planner that does not take part, if it can be had."""
         if spec is not None:
-            with suppress(*_UNAVAILABLE), noting([]):
+            with suppress(*_UNAVAILABLE), noting():
                 return resolve_with_conversion(spec, self.config)[0]
         return None
 
@@ -197,10 +213,10 @@ class Lineup:
                 self._loaded[key] = resolve_workers(spec)
         return self._loaded[key]
 
-    def _fitting(self, crew: Crew) -> Crew:
-        with noting(self.notes, f"Workers {crew.name}"):
-            crew.workers.reset(self._probe, 0)
-        return crew
+    def _fitting(self, workforce: Workforce) -> Workforce:
+        with noting(self.notes, f"Workers {workforce.name}"):
+            workforce.workers.reset(self._probe, 0)
+        return workforce
 
     def _resolve(self, entry: Entry) -> tuple[Planner | TaxSchedule, Conversion | None]:
         with noting(self.notes, entry.label):
@@ -211,23 +227,23 @@ class Lineup:
                 self._try_out(planner)
         if conversion and conversion.changes:
             # A shipped schedule is meant to be carried over, unless a rate is lost on the way.
-            meant = is_name(entry.planner, "planners") and "clipped" not in conversion.changes
+            meant = is_named(entry.planner, "planners") and "clipped" not in conversion.changes
             self.notes.append((Detail if meant else str)(f"{entry.label}: {conversion}."))
         return deepcopy(planner) if isinstance(planner, LearningPlanner) else planner, conversion
 
-    def _entrant(
+    def _candidate(
         self, entry: Entry, planner: Planner | TaxSchedule, conversion: Conversion | None
-    ) -> Entrant:
-        crew, spec = self._crew(entry, planner), entry.planner
+    ) -> Candidate:
+        workforce, spec = self._workforce(entry, planner), entry.planner
         cold = isinstance(planner, LearningPlanner) and not is_run(spec, "planners")
-        if cold and (crew.specialist or crew.info.get("planner") == spec):
-            cold = not getattr(crew.workers, "restore", lambda _: False)(planner)
+        if cold and (workforce.specialist or workforce.info.get("planner") == spec):
+            cold = not getattr(workforce.workers, "restore", lambda _: False)(planner)
         name = name_of(spec) if isinstance(spec, str | PathLike) else f"that of {entry.label}"
-        return Entrant(planner, crew, cold, conversion, name)
+        return Candidate(planner, workforce, cold, conversion, name)
 
     def _usable(self, name: str) -> bool:
         try:
-            with noting([]):
+            with noting():
                 self._try_out(resolve_with_conversion(name, self.config)[0])
         except (InputError, MissingExtraError) as error:
             self.notes.append(Aside(f"{name} is left out: {error}."))
@@ -237,9 +253,26 @@ class Lineup:
     def _try_out(self, planner: Planner | TaxSchedule) -> None:
         """A planner that does not fit the economy fails now, before others have played."""
         if not isinstance(planner, TaxSchedule):
-            worlds = BatchedEnv(self.config, 1, Frozen(planner))
+            worlds = make_economy(self.config, 1, Frozen(planner))
             worlds.reset(0)
-            worlds.step(worlds.exchange.actions.copy())
+            worlds.step(np.zeros((1, worlds.num_workers), int))
+
+
+def ready(
+    candidate: Candidate,
+    config: EconomySettings,
+    seed: int,
+    rounds: int = WARM_UP_ROUNDS,
+    on_share: OnShare | None = None,
+) -> tuple[Planner | TaxSchedule, int]:
+    """The planner as it is scored, and the number of episodes that it first learned from."""
+    planner, workers = candidate.planner, candidate.workforce.workers
+    if not isinstance(planner, LearningPlanner):
+        return planner, 0
+    rounds *= candidate.needs_warm_up
+    return Frozen(planner), warm_up(
+        planner, twin(workers) or workers, config, rounds, seed, on_share
+    )
 
 
 def planner_key(planner: object, otherwise: Hashable = None) -> Hashable:
@@ -262,43 +295,46 @@ def economy(
     planners: Sequence[PlannerSpec],
     workers: WorkersSpec | Sequence[WorkersSpec | None] | None,
     notes: list[str],
-) -> EconomyConfig:
+) -> Any:
     """`config`, which may be a run's folder; left out, the economy of the runs that take part."""
     runs: list[object] = [spec for spec in planners if is_run(spec, "planners")]
-    crews = workers if isinstance(workers, list) else [workers]
-    runs += [spec for spec in crews if is_run(spec, "workers")]
+    workforces = workers if isinstance(workers, list) else [workers]
+    runs += [spec for spec in workforces if is_run(spec, "workers")]
     if isinstance(config, str | PathLike) and Path(config, "config.yaml").is_file():
         config = _economy_of(config)
     elif config is None and (runs := [r for r in runs if Path(str(r), "config.yaml").is_file()]):
         config, *others = (_economy_of(run) for run in runs)
         if any(_dynamics(other) != _dynamics(config) for other in others):
             raise InputError("the runs were trained in different economies: choose one by --config")
-        code = (config.welfare, config.tax.redistribution, config.world.layout, *config.mechanics)
-        if any(isinstance(each, str) and is_reference(each) for each in code):
+        if code_in(config):
             raise InputError(
                 f"the economy of {runs[0]} names code to import; if you trust it, pass "
                 f"--config {runs[0]}"
             )
-        if _dynamics(config) != _dynamics(EconomyConfig()):
+        if _dynamics(config) != _dynamics(economy_config()):
             notes.append(Aside(f"The economy is the one that {runs[0]} was trained in."))
+    if "config" in (overrides := overrides or {}):
+        raise InputError("config is not a key of the economy: give a file or a preset by --config")
     with noting(notes):
-        if not overrides:
-            return load_config(config)
-        return load_settings(EconomyConfig, "economy", config, overrides)
+        return economy_config(config, **overrides)
 
 
-def _economy_of(run: object) -> EconomyConfig:
+def _economy_of(run: object) -> Any:
     path = Path(str(run), "config.yaml")
     values = read_yaml(path)
-    if not isinstance(values, Mapping) or "economy" not in values:
+    if not isinstance(values, Mapping) or not isinstance(values.get("economy"), Mapping):
         raise InputError(f"{path}: it has no key 'economy', so {run} is not a run's folder")
-    config = validate(EconomyConfig, values["economy"], str(path))
-    if config.world.layout == QUADRANT:  # a run stores its map's rows, whatever their name
-        return load_config(config, world={"layout": "quadrant", "seed": 0})
+    try:
+        config = economy_config(values["economy"])
+    except InputError as error:
+        raise InputError(str(error).replace("economy config", str(path))) from None
+    if getattr(getattr(config, "world", None), "layout", None) == QUADRANT:
+        # A run stores its map's rows, whatever their name.
+        return economy_config(config, world={"layout": "quadrant", "seed": 0})
     return config
 
 
-def _dynamics(config: EconomyConfig) -> dict[str, Any]:
+def _dynamics(config: Any) -> Any:
     return config.model_dump(exclude={"welfare"})
 
 
@@ -308,7 +344,7 @@ def _with_own_workers() -> list[str]:
         return []
     from ai_economist_training.policies import pretrained
 
-    return [name for name in pretrained.shipped_names() if is_name(name, "planners")]
+    return [name for name in pretrained.shipped_names() if is_named(name, "planners")]
 
 
 def _of_one_run(*specs: object) -> bool:

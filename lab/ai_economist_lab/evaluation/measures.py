@@ -1,16 +1,20 @@
 """What is measured of finished episodes: outcomes, and accounts by skill."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ai_economist_env.core.arrays import Array, Floats
 from ai_economist_env.core.checks import finite_array
+from ai_economist_env.core.economy import OUTCOMES, Economy, EconomySettings
 from ai_economist_env.core.plugins import load_object
-from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.tax import welfare
 
 PRODUCT = "equality_times_productivity"
+SKILL = "house_price"  # its key in the accounts of every economy, as in stored results
+
+Outcomes = Mapping[str, Array]  # what `Economy.outcomes` returns
 
 
 class Metric(NamedTuple):
@@ -30,19 +34,19 @@ METRICS = {
 HEADLINE = ("productivity", "equality", PRODUCT)
 
 
-def objective(config: EconomyConfig) -> str:
+def objective(config: EconomySettings) -> str:
     """The metric that the config's `welfare` stands for."""
     built_in = config.welfare in list(welfare.WELFARE_FUNCTIONS)
     return str(config.welfare).replace("-", "_") if built_in else "welfare"
 
 
-def outcomes(workers: Array, config: EconomyConfig) -> dict[str, Floats]:
-    """Each metric by episode, from the workers' final records (episodes, workers)."""
-    coin = workers["coin"] + workers["escrow_coin"]
-    utility = workers["coin_utility"] - workers["labor"]
+def outcomes(workers: Outcomes, config: EconomySettings) -> dict[str, Floats]:
+    """Each metric by episode, from the workers' final outcomes (episodes, workers)."""
+    coin, utility = workers["coin"], workers["utility"]
     productivity, equality = welfare.productivity(coin), welfare.equality(coin)
     values = {"productivity": productivity, "equality": equality, PRODUCT: equality * productivity}
-    for function in (welfare.inverse_income, welfare.utilitarian, welfare.rawlsian):
+    values["inverse_income"] = welfare.inverse_income(workers["weighting_income"], utility)
+    for function in (welfare.utilitarian, welfare.rawlsian):
         values[function.__name__] = function(coin, utility)
     if objective(config) == "welfare":
         own = load_object(config.welfare, "welfare")(coin, utility)
@@ -50,20 +54,26 @@ def outcomes(workers: Array, config: EconomyConfig) -> dict[str, Floats]:
     return values
 
 
-def utility_by_role(workers: Array) -> dict[str, Floats]:
-    ordered = np.take_along_axis(workers, workers["role"].argsort(axis=1), axis=1)
-    utility = ordered["coin_utility"] - ordered["labor"]
+def utility_by_role(workers: Outcomes) -> dict[str, Floats]:
+    utility = np.take_along_axis(workers["utility"], workers["role"].argsort(axis=1), axis=1)
     return {f"utility of role {role}": column for role, column in enumerate(utility.T)}
 
 
 def skill_groups(count: int) -> list[Array]:
-    """Ranks by house price, lowest first: one group for each of a few workers, else quartiles."""
+    """Ranks by skill, lowest first: one group for each of a few workers, else quartiles."""
     return np.array_split(np.arange(count), count if count <= 5 else 4)
 
 
-def by_skill(workers: Array) -> Array:
-    """Each world's workers, from the lowest house price to the highest."""
-    return np.asarray(np.lexsort((workers["role"], workers["house_price"])))
+def by_skill(workers: Outcomes) -> Array:
+    """Each world's workers, from the lowest skill to the highest."""
+    return np.asarray(np.lexsort((workers["role"], workers["skill"])))
+
+
+def roles_by_skill(worlds: Economy) -> Array:
+    """The roles of a first episode, from the lowest skill to the highest."""
+    worlds.reset(0)
+    workers = worlds.outcomes()
+    return np.asarray(workers["role"][0, by_skill(workers)[0]], int)
 
 
 def group_means(ranked: Floats) -> Floats:
@@ -72,9 +82,9 @@ def group_means(ranked: Floats) -> Floats:
     return np.stack([ranked[..., ranks].mean(axis=-1) for ranks in groups], axis=-1)
 
 
-def period_count(config: EconomyConfig) -> int:
+def period_count(config: EconomySettings) -> int:
     """A last one that the episode cuts short has rates too, though it is never taxed."""
-    return -(-config.episode_length // config.tax.period)
+    return int(-(-config.episode_length // config.tax.period))
 
 
 def tax_due(incomes: Floats, rates: Floats, cutoffs: Floats) -> Floats:
@@ -103,23 +113,16 @@ class TaxLedger:
         return tax_due(self.income / max(self.periods, 1), self.rates, self._cutoffs)
 
 
-def accounts(workers: Array, ledger: TaxLedger, config: EconomyConfig) -> dict[str, Floats]:
+def accounts(workers: Outcomes, ledger: TaxLedger) -> dict[str, Floats]:
     """Totals of an episode per worker, each (episodes, skill groups)."""
-    earned = workers["coin"] + workers["escrow_coin"] - config.workers.starting_coin
-    net_tax, smooth = workers["tax_paid"] - workers["transfers"], ledger.due_if_smooth()
+    net_tax, smooth = workers["tax"] - workers["transfer"], ledger.due_if_smooth()
     by_worker = {
-        "house_price": workers["house_price"],
-        "income": earned + net_tax,
-        "tax": workers["tax_paid"],
-        "transfer": workers["transfers"],
+        SKILL: workers["skill"],
+        **{name: workers[name] for name in ("income", "tax", "transfer")},
         "net_tax": net_tax,
-        "net_income": earned,
-        "gathered": workers["gathered"].sum(axis=-1),
-        "houses": workers["houses"],
-        "build_income": workers["houses"] * workers["house_price"],
-        "trade_income": workers["trade_income"],
-        "labor": workers["labor"],
-        "utility": workers["coin_utility"] - workers["labor"],
+        "net_income": workers["income"] - net_tax,
+        **{name: values for name, values in workers.items() if name not in OUTCOMES},
+        **{name: workers[name] for name in ("labor", "utility")},
         "tax_due": ledger.due,
         "tax_due_if_smooth": smooth,
         "tax_avoided": smooth - ledger.due,

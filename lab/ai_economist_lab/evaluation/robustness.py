@@ -7,14 +7,14 @@ from numbers import Real
 import numpy as np
 
 from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.errors import InputError
-from ai_economist_env.gather_build.config import EconomyConfig, load_config
-from ai_economist_env.gather_build.skills import default_house_prices
+from ai_economist_env.registry import economy_config, make_economy
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.cores import OnShare
-from ai_economist_lab.evaluation.episodes import Episodes, play_schedules
-from ai_economist_lab.evaluation.measures import objective, skill_groups
-from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.evaluation.episodes import NO_TAX, Episodes, play_schedules
+from ai_economist_lab.evaluation.measures import objective, roles_by_skill, skill_groups
+from ai_economist_lab.evaluation.workforces import Workforce
 
 MAX_LEVELS = 20
 EVERYONE, TOP_SKILL = "everyone", "top skill"
@@ -42,7 +42,7 @@ class Nudge:
 
 @dataclass(frozen=True)
 class Marginal:
-    crew: Crew
+    crew: Workforce
     base: Estimate
     nudges: list[Nudge]
     of_mean_rates: bool  # the planner's rates vary, so their means stand in for them
@@ -65,7 +65,9 @@ class Marginal:
         )
 
 
-def checked_levels(levels: Sequence[float]) -> list[float]:
+def checked_levels(levels: Sequence[float], config: EconomySettings) -> list[float]:
+    if len(levels) and not hasattr(config.workers, "compliance"):
+        raise InputError("compliance: this economy has no key workers.compliance")
     if len(levels) > MAX_LEVELS:
         raise InputError(f"compliance: {len(levels)} levels are more than the limit, {MAX_LEVELS}")
     for level in levels:
@@ -75,24 +77,25 @@ def checked_levels(levels: Sequence[float]) -> list[float]:
 
 
 def evasions(
-    config: EconomyConfig, levels: Sequence[float]
-) -> Iterator[tuple[str, float, EconomyConfig]]:
+    config: EconomySettings, levels: Sequence[float]
+) -> Iterator[tuple[str, float, EconomySettings]]:
     """Widespread and concentrated evasion: who evades, their compliance, and that economy."""
+    if not levels:
+        return
     count = config.workers.count
-    prices = config.workers.house_prices or default_house_prices(count)
-    top = np.argsort(prices, kind="stable")[skill_groups(count)[-1]]
+    top = roles_by_skill(make_economy(config, 1, NO_TAX))[skill_groups(count)[-1]]
     for evaders, chosen in ((EVERYONE, slice(None)), (TOP_SKILL, top)):
         for level in levels:
             shares = np.full(count, config.workers.compliance, float)
             shares[chosen] = level
-            yield evaders, level, load_config(config, workers={"compliance": shares.tolist()})
+            yield evaders, level, economy_config(config, workers={"compliance": shares.tolist()})
 
 
 def nudge(
     rates: Floats,
     of_mean_rates: bool,
-    crew: Crew,
-    config: EconomyConfig,
+    workforce: Workforce,
+    config: EconomySettings,
     episodes: int,
     seed: int,
     on_share: OnShare,
@@ -108,7 +111,7 @@ def nudge(
     for schedule, (bracket, moved) in zip(schedules[1:], moves, strict=True):
         schedule[bracket] = moved
     base, *scores = play_schedules(
-        schedules, crew.workers, config, episodes, seed, objective(config), on_share
+        schedules, workforce.workers, config, episodes, seed, objective(config), on_share
     )
     nudges = []
     for score, (bracket, moved) in zip(scores, moves, strict=True):
@@ -116,4 +119,4 @@ def nudge(
         verdict = "better" if joint.low > 1e-9 else "worse" if joint.high < -1e-9 else "unclear"
         rate, gain = float(rates[bracket]), Estimate.of(score - base)
         nudges.append(Nudge(config.tax.cutoffs[bracket], rate, float(moved) - rate, gain, verdict))
-    return Marginal(crew, Estimate.of(base), nudges, of_mean_rates)
+    return Marginal(workforce, Estimate.of(base), nudges, of_mean_rates)

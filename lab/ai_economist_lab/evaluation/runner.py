@@ -4,13 +4,13 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.protocols import Planner
-from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.evaluation.cores import OnShare
 from ai_economist_lab.evaluation.episodes import NO_TAX, Episodes, Match, play_matches
 from ai_economist_lab.evaluation.matchmaking import planner_key
-from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.evaluation.workforces import Workforce
 
 BRIEF_EPISODES = 16
 
@@ -19,12 +19,12 @@ OnProgress = Callable[[str, float], object]
 
 class Pairing(NamedTuple):
     planner: Planner | TaxSchedule
-    crew: Crew
+    workforce: Workforce
 
     @property
     def key(self) -> Hashable:
         """Equal for pairings that play alike."""
-        return planner_key(self.planner), self.crew.identity
+        return planner_key(self.planner), self.workforce.identity
 
     @property
     def is_untaxed(self) -> bool:
@@ -32,10 +32,10 @@ class Pairing(NamedTuple):
 
 
 @dataclass
-class Stage:
+class Runner:
     """Equal rates that meet the same workers get the very same episodes."""
 
-    config: EconomyConfig
+    config: EconomySettings
     episodes: int
     seed: int
     on_progress: OnProgress | None = None
@@ -47,7 +47,7 @@ class Stage:
 
     def match(self, pairing: Pairing, briefly: bool = False) -> Match:
         episodes = min(self.episodes, BRIEF_EPISODES) if briefly else self.episodes
-        return Match(pairing.planner, pairing.crew.workers, self.config, episodes, self.seed)
+        return Match(pairing.planner, pairing.workforce.workers, self.config, episodes, self.seed)
 
     def find(self, pairing: Pairing) -> Episodes | None:
         """Its episodes, if any have been played."""

@@ -22,10 +22,10 @@ from ai_economist_lab.evaluation.episodes import (
     play_schedules,
 )
 from ai_economist_lab.evaluation.experiment import evaluations
-from ai_economist_lab.evaluation.matchmaking import Lineup, economy
+from ai_economist_lab.evaluation.matchmaking import Matchmaker, economy
 from ai_economist_lab.evaluation.measures import objective, period_count
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.evaluation.runner import OnProgress, Pairing, Stage
+from ai_economist_lab.evaluation.runner import OnProgress, Pairing, Runner
 from ai_economist_lab.notes import noting, warn
 
 if TYPE_CHECKING:
@@ -101,17 +101,19 @@ def solve_schedule(
     checked_episodes(search_episodes, "search_episodes")
     notes: list[str] = []
     settings = economy(config, overrides, [], workers, notes)
-    stage = Stage(settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress)
+    runner = Runner(
+        settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress
+    )
     cutoffs, periods, metric = settings.tax.cutoffs, period_count(settings), objective(settings)
     knots, free = min(whole_number(knots, "knots", 2), periods), 1 if flat else len(cutoffs)
     if timetable:
         _require_searchable(periods, len(cutoffs), knots * free)
-    crew, played = Lineup(workers, settings, notes).crew(), []
+    workforce, played = Matchmaker(workers, settings, notes).workforce(), []
 
     def score(rates: Floats, count: int, doing: str) -> Floats:
         played.append(len(rates) * count)
-        fresh, told = other_seed(seed, SEARCH, len(played)), stage.told(doing)
-        scores = play_schedules(rates, crew.workers, settings, count, fresh, metric, told)
+        fresh, told = other_seed(seed, SEARCH, len(played)), runner.told(doing)
+        scores = play_schedules(rates, workforce.workers, settings, count, fresh, metric, told)
         return np.asarray(scores.mean(axis=1))
 
     def by_period(searched: Floats) -> Floats:
@@ -135,7 +137,7 @@ def solve_schedule(
                 spread=_TIMETABLE_SPREAD,
             )
             planners = {TIMETABLE: Timetable(cutoffs, by_period(found)[0].round(3)), **planners}
-        scored = evaluations(stage, [Pairing(planner, crew) for planner in planners.values()])
+        scored = evaluations(runner, [Pairing(planner, workforce) for planner in planners.values()])
     results = dict(zip(planners, scored, strict=True))
     notes += caveats(results)
     warn(notes)
@@ -144,7 +146,7 @@ def solve_schedule(
         final = {k: v for k, v in asdict(results[label][metric]).items() if np.isfinite(v)}
         return {
             **method,
-            **crew.to_json(),
+            **workforce.to_json(),
             **{"seed": seed, "search_episodes": sum(played), "objective": metric},
             **{"score": final, "episodes": episodes},
             "config": settings.model_dump(mode="json", exclude_defaults=True),

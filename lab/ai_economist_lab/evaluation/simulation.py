@@ -7,11 +7,10 @@ from typing import Any
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.records import Record, record_episode
 from ai_economist_env.registry import WorkersSpec
-from ai_economist_lab.evaluation.caveats import crew_caveats, stand_in_caveats
 from ai_economist_lab.evaluation.entries import entries_of
-from ai_economist_lab.evaluation.experiment import ready
-from ai_economist_lab.evaluation.matchmaking import Lineup, economy
+from ai_economist_lab.evaluation.matchmaking import Matchmaker, economy, ready
 from ai_economist_lab.evaluation.runner import OnProgress
+from ai_economist_lab.evaluation.workforces import stand_in_caveats, workforce_caveats
 from ai_economist_lab.notes import noting
 
 
@@ -28,20 +27,22 @@ def first_episode(
     notes: list[str] = []
     [entry] = entries_of("free-market" if planner is None else planner)
     settings = economy(config, overrides, [entry.planner], [workers, entry.workers], notes)
-    lineup = Lineup(workers, settings, notes, mean_income)
-    lineup.require_recordable()
-    [(label, entrant)] = lineup.entrants([entry])
-    crew = entrant.crew
+    matchmaker = Matchmaker(workers, settings, notes, mean_income)
+    matchmaker.require_recordable()
+    [(label, candidate)] = matchmaker.candidates([entry])
+    workforce = candidate.workforce
     with noting(notes):
-        frozen, _ = ready(entrant, settings, seed, on_share=lambda s: on_progress("Warming up", s))
+        frozen, _ = ready(
+            candidate, settings, seed, on_share=lambda s: on_progress("Warming up", s)
+        )
         record = record_episode(
             frozen,
-            crew.workers,
+            workforce.workers,
             settings,
             seed=seed,
             on_step=lambda worlds: on_progress(
-                "Playing", worlds.state.clock["step"][0] / settings.episode_length
+                "Playing", worlds.clock["step"][0] / settings.episode_length
             ),
         )
-    notes += [*crew_caveats([crew]), *stand_in_caveats([(label, crew)])]
-    return replace(record, notes={"planner": label, **crew.to_json(), "seed": seed}), notes
+    notes += [*workforce_caveats([workforce]), *stand_in_caveats([(label, workforce)])]
+    return replace(record, notes={"planner": label, **workforce.to_json(), "seed": seed}), notes

@@ -3,10 +3,10 @@
 import math
 
 from ai_economist_lab.evaluation.measures import METRICS
-from ai_economist_lab.evaluation.results import BETTER, Comparison
+from ai_economist_lab.evaluation.ranking import BETTER, Ranking
 
 
-def verdict(comparison: Comparison) -> str:
+def verdict(comparison: Ranking) -> str:
     """Who is best, and whether its lead is clear."""
     title, spec = METRICS[comparison.objective]
     best, *others = comparison.ranked
@@ -33,7 +33,7 @@ def verdict(comparison: Comparison) -> str:
     return " ".join(sentences)
 
 
-def _doubts(comparison: Comparison, best: str, rivals: list[str]) -> list[str]:
+def _doubts(comparison: Ranking, best: str, rivals: list[str]) -> list[str]:
     unclear = [label for label in rivals if comparison.judge(best, label) != BETTER]
     by_error = [label for label in unclear if comparison.difference(best, label).low > 1e-9]
     by_chance = [label for label in unclear if label not in by_error]
@@ -47,7 +47,7 @@ def _doubts(comparison: Comparison, best: str, rivals: list[str]) -> list[str]:
     return doubts
 
 
-def _with_own_workers(comparison: Comparison) -> list[str]:
+def _with_own_workers(comparison: Ranking) -> list[str]:
     """The leader of the largest set of planners whose own workers adapted, and are alike."""
     goal, labels = comparison.objective, list(comparison.planners)
     sets = (

@@ -27,8 +27,7 @@ def resolve_bots(name: str, economy: EconomyConfig) -> Workers:
 def seated(bots: Workers, worlds: BatchedEnv, seed: int) -> tuple[Workers, list[str]]:
     """A copy of the bots for worlds that have just been reset, and what they warn of there."""
     bots = deepcopy(bots)
-    notes: list[str] = []
-    with noting(notes):
+    with noting() as notes:
         bots.reset(worlds, seed)
     return bots, notes
 

@@ -13,7 +13,7 @@ from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.gather_build.maps import load_layout
 from ai_economist_env.reading.settings import Source, load_settings
 from ai_economist_env.records import Recorder
-from ai_economist_env.registry import find_planner, planner_names, resolve_planner
+from ai_economist_env.registry import find_planner, is_named, resolve_planner
 from ai_economist_env.tax.entering import Conversion, income_ceiling
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
@@ -71,10 +71,9 @@ class Treatment:
     ) -> "Treatment":
         """Also makes a trial run, so that nothing compiles or misfits while people play."""
         workers = resolve_bots(bots, economy)
-        notes: list[str] = []
-        with noting(notes):
+        with noting() as notes:
             given = find_planner(planner, economy)
-            if is_shipped(planner):
+            if is_named(planner, "planners"):
                 mean_income = None
                 if isinstance(given, Timetable):
                     given = _spread(given, economy, notes)
@@ -125,10 +124,6 @@ def notes_on(treatments: Mapping[str, Treatment]) -> list[str]:
         *(f"{name}: {note}" for name, each in treatments.items() for note in each.notes),
     ]
     return list(dict.fromkeys(filter(None, notes)))
-
-
-def is_shipped(planner: str) -> bool:
-    return planner.partition(":")[0] in planner_names()
 
 
 def _spread(timetable: Timetable, economy: EconomyConfig, notes: list[str]) -> Timetable:

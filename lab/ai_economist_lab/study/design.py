@@ -12,9 +12,10 @@ from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.reading.presets import preset_path
 from ai_economist_env.reading.settings import Source, load_settings, validate
+from ai_economist_env.registry import is_named
 from ai_economist_lab.play.fitting import Rates, as_rates, fit, on_brackets, rows_of
 from ai_economist_lab.play.periods import untaxed_note
-from ai_economist_lab.play.treatment import Treatment, is_shipped, notes_on, playable_economy
+from ai_economist_lab.play.treatment import Treatment, notes_on, playable_economy
 from ai_economist_lab.study.config import StudyConfig
 from ai_economist_lab.study.orders import balanced_order
 from ai_economist_lab.study.store import Plan, Played, Terms
@@ -123,7 +124,7 @@ class Design:
         if treatment.conversion is None or played.rates is None:
             return treatment.conversion is None and played.rates is None
         given = treatment.conversion.given
-        return is_shipped(name) or any(
+        return is_named(name, "planners") or any(
             _agree(fit(given, self.economy, None, own_brackets=own).played, played)
             for own in (True, False)
         )

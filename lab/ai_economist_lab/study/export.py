@@ -3,11 +3,11 @@
 import json
 from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
 
-from ai_economist_env.reading.writing import write_atomic, write_csv
+from ai_economist_env.reading.writing import write_atomic
 from ai_economist_lab.study.files import mark_encoding, remove_others
 from ai_economist_lab.study.store import Row, Store
+from ai_economist_lab.tables import Table
 
 EXPORT_VERSION = 1
 NEVER_ACTED = "never acted"
@@ -42,11 +42,6 @@ _COLUMNS = {
 }
 
 
-class Table(NamedTuple):
-    columns: list[str]
-    rows: list[Row]
-
-
 def read_tables(store: Store) -> dict[str, Table]:
     """`episodes`, `players`, `bonuses` and `survey`, all as of one moment."""
     config = store.terms().config
@@ -74,7 +69,10 @@ def read_tables(store: Store) -> dict[str, Table]:
     }
     columns = {name: names.split() for name, names in _COLUMNS.items()}
     columns["survey"] += [*config.survey, NEVER_ACTED]
-    return {name: Table(columns[name], rows[name]) for name in rows}
+    return {
+        name: Table(name, "", dict.fromkeys(keys, ""), [[r[k] for k in keys] for r in rows[name]])
+        for name, keys in columns.items()
+    }
 
 
 def _answered(person: Row) -> Row:
@@ -83,18 +81,19 @@ def _answered(person: Row) -> Row:
     return {**person, **json.loads(person["answers"]), NEVER_ACTED: int(never_acted)}
 
 
-def save_table(table: Table, path: Path) -> Path:
-    write_csv(path, table.columns, ([row[name] for name in table.columns] for row in table.rows))
-    mark_encoding(path)
+def save_table(table: Table, folder: Path) -> Path:
+    table.save(folder)
+    mark_encoding(path := folder / f"{table.name}.csv")
     return path
 
 
 def export_study(store: Store, folder: Path) -> dict[str, int]:
     """Write the tables, the settings and every episode's record. Returns each table's length."""
     tables, terms = read_tables(store), store.terms()
-    for name, table in tables.items():
-        save_table(table, folder / f"{name}.csv")
-    names = {row["episode"]: f"episode-{row['episode']:d}.npz" for row in tables["episodes"].rows}
+    for table in tables.values():
+        save_table(table, folder)
+    numbers = (row["episode"] for row in tables["episodes"].records())
+    names = {number: f"episode-{number:d}.npz" for number in numbers}
     for number, name in names.items():
         [row] = store.rows("SELECT record FROM episodes WHERE id = ?", number)
         write_atomic(folder / "records" / name, row["record"])

@@ -15,10 +15,10 @@ from ai_economist_lab.reports.page import Page
 from ai_economist_lab.study.analysis import OUTCOMES, Analysis, PairedTest
 from ai_economist_lab.study.answers import add_survey
 from ai_economist_lab.study.caveats import caveats
-from ai_economist_lab.study.export import Table
 from ai_economist_lab.study.files import mark_encoding, remove_others
 from ai_economist_lab.study.order_effects import OrderEffects
 from ai_economist_lab.study.store import Terms
+from ai_economist_lab.tables import Table
 
 _SIGNIFICANCE = 0.05
 _SHORT_TITLES = ("Productivity", "Equality", "Eq × prod", "Weighted utility")
@@ -91,7 +91,7 @@ def study_page(analysis: Analysis, orders: OrderEffects, terms: Terms, survey: T
         _order_effects(page, orders)
     _schedules(page, terms)
     _episodes(page, analysis)
-    add_survey(page, terms.config.survey, survey.rows, analysis)
+    add_survey(page, terms.config.survey, survey.records(), analysis)
     return page
 
 

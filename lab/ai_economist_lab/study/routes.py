@@ -179,7 +179,7 @@ def _researcher_routes(study: Study, doors: _Doors) -> APIRouter:
         if name not in tables:
             raise HTTPException(404, f"The tables are: {', '.join(tables)}.")
         with TemporaryDirectory() as folder:
-            content = save_table(tables[name], Path(folder, "table.csv")).read_bytes()
+            content = save_table(tables[name], Path(folder)).read_bytes()
         disposition = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
         return Response(content, media_type="text/csv", headers=disposition)
 

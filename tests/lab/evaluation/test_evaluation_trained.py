@@ -11,8 +11,7 @@ pytest.importorskip("torch", reason="the extra [train] is not installed")
 
 from ai_economist_baselines.saez import SaezPlanner
 from ai_economist_env import TaxSchedule, load_config
-from ai_economist_lab.evaluation import compare, comparison, episodes
-from ai_economist_lab.evaluation import matchmaking as lineup
+from ai_economist_lab.evaluation import compare, comparison, episodes, matchmaking
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import WORKERS, make_job
 from ai_economist_training.policies import pretrained
@@ -36,7 +35,7 @@ def saez_rates(network, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(pretrained, "FOLDER", tmp_path)
     monkeypatch.setattr(pretrained, "EconomyConfig", lambda: load_config(SHORT))
-    monkeypatch.setattr(lineup, "_dynamics", lambda config: {})
+    monkeypatch.setattr(matchmaking, "_dynamics", lambda config: {})
     monkeypatch.setattr(comparison, "economy", lambda *_: load_config(SHORT))
     saez = SaezPlanner(load_config().tax.cutoffs)
     saez.learn(np.linspace(1, 600, 900), np.full(900, 0.2))
@@ -90,7 +89,7 @@ def test_adaptation_meets_a_frozen_planner_and_is_paired(saez_rates, monkeypatch
 
     def adapt(workers, planner, config, steps, seed, on_progress):
         calls.append((planner, steps, seed))
-        return lineup.resolve_workers("scripted")
+        return matchmaking.resolve_workers("scripted")
 
     monkeypatch.setattr(adaptation, "adapt", adapt)
     result = compare(["saez", "flat:0.3"], episodes=3, adapt=500)

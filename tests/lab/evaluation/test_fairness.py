@@ -11,8 +11,13 @@ torch = pytest.importorskip("torch", reason="the extra [train] is not installed"
 from ai_economist_env import InputError, TaxSchedule, Timetable, load_config  # noqa: E402
 from ai_economist_env.core.errors import ValidityWarning  # noqa: E402
 from ai_economist_env.registry import resolve_planner  # noqa: E402
-from ai_economist_lab.evaluation import compare, comparison, cores, episodes  # noqa: E402
-from ai_economist_lab.evaluation import matchmaking as lineup  # noqa: E402
+from ai_economist_lab.evaluation import (  # noqa: E402
+    compare,
+    comparison,
+    cores,
+    episodes,
+    matchmaking,
+)
 from ai_economist_training.config import load_training_config  # noqa: E402
 from ai_economist_training.learning.job import WORKERS, make_job  # noqa: E402
 from ai_economist_training.policies import pretrained  # noqa: E402
@@ -60,7 +65,7 @@ def shipped(folder, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(pretrained, "FOLDER", folder)
     monkeypatch.setattr(pretrained, "EconomyConfig", lambda: SHORT)
-    monkeypatch.setattr(lineup, "_dynamics", lambda config: {})
+    monkeypatch.setattr(matchmaking, "_dynamics", lambda config: {})
     monkeypatch.setattr(comparison, "economy", lambda *_: SHORT)
 
 
@@ -107,7 +112,7 @@ def test_a_lead_inside_the_estimates_error_cannot_be_told(monkeypatch, error, ve
 
 
 def test_an_error_that_was_never_measured_tells_nothing(monkeypatch):
-    monkeypatch.setattr(lineup, "_dynamics", id)
+    monkeypatch.setattr(matchmaking, "_dynamics", id)
     result = compare(["flat:0.9", "flat:0.1"], episodes=16)
     assert result.judge("flat:0.9", "flat:0.1") == "cannot tell"
 

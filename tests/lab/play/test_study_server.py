@@ -14,7 +14,7 @@ FOUR = ("ann", "bob", "cy", "di")
 
 
 def table(folder, name):
-    return read_tables(Store(folder))[name].rows
+    return read_tables(Store(folder))[name].records()
 
 
 def test_a_player_gets_one_action_a_step_the_latest(study, steps, until):

@@ -10,12 +10,11 @@ from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.registry import PlannerSpec, WorkersSpec, resolve_workers
 from ai_economist_lab.evaluation.auditing.seats import Audit
-from ai_economist_lab.evaluation.caveats import crew_caveats, stand_in_caveats
 from ai_economist_lab.evaluation.entries import entries_of, name_of
 from ai_economist_lab.evaluation.episodes import checked_episodes
-from ai_economist_lab.evaluation.experiment import ready
-from ai_economist_lab.evaluation.matchmaking import Lineup, economy
-from ai_economist_lab.evaluation.runner import OnProgress, Pairing, Stage
+from ai_economist_lab.evaluation.matchmaking import Matchmaker, economy, ready
+from ai_economist_lab.evaluation.runner import OnProgress, Pairing, Runner
+from ai_economist_lab.evaluation.workforces import stand_in_caveats, workforce_caveats
 from ai_economist_lab.extras import require_training
 from ai_economist_lab.notes import noting, warn
 
@@ -65,22 +64,27 @@ def audit(
     notes: list[str] = []
     [entry] = entries_of([planner])
     settings = economy(config, overrides, [entry.planner], [workers, entry.workers], notes)
-    stage = Stage(settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress)
-    searcher = auditor(stage, steps, starts, train_overrides)
-    [(label, entrant)] = Lineup(workers, settings, notes, mean_income).entrants([entry])
-    notes += [*crew_caveats([entrant.crew]), *stand_in_caveats([(label, entrant.crew)])]
+    runner = Runner(
+        settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress
+    )
+    searcher = auditor(runner, steps, starts, train_overrides)
+    [(label, candidate)] = Matchmaker(workers, settings, notes, mean_income).candidates([entry])
+    notes += [
+        *workforce_caveats([candidate.workforce]),
+        *stand_in_caveats([(label, candidate.workforce)]),
+    ]
     notes += searcher.notes()
     warn(notes)
     warned = len(notes)
     with noting(notes):
-        frozen, _ = ready(entrant, settings, seed, on_share=stage.told("Warming up"))
-        result = searcher.audit(label, Pairing(frozen, entrant.crew))
+        frozen, _ = ready(candidate, settings, seed, on_share=runner.told("Warming up"))
+        result = searcher.audit(label, Pairing(frozen, candidate.workforce))
     warn(notes[warned:])
     return replace(result, notes=notes)
 
 
 def auditor(
-    stage: Stage,
+    runner: Runner,
     steps: int,
     starts: Sequence[WorkersSpec] = (),
     overrides: Mapping[str, Any] | None = None,
@@ -90,7 +94,7 @@ def auditor(
     from ai_economist_lab.evaluation.auditing.auditor import Auditor
     from ai_economist_training.policies.trained import TrainedWorkers
 
-    if stage.episodes < 2:
+    if runner.episodes < 2:
         raise InputError("episodes: an audit needs at least 2, to give an interval")
     policies: dict[str, TrainedWorkers] = {}
     for spec in starts:
@@ -98,4 +102,4 @@ def auditor(
             raise InputError(f"--start {name_of(spec)}: give a policy file or a run's folder")
         name = str(spec) if isinstance(spec, str | PathLike) else f"start {len(policies) + 1}"
         policies[name] = start
-    return Auditor(stage, whole_number(steps, "steps", 0), policies, overrides or {})
+    return Auditor(runner, whole_number(steps, "steps", 0), policies, overrides or {})

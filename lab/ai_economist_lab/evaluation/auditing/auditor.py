@@ -10,15 +10,15 @@ import numpy as np
 from ai_economist_env.core.arrays import Floats
 from ai_economist_env.core.cores import cores_in_words
 from ai_economist_env.core.protocols import Workers
-from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_env.reading.settings import merge
+from ai_economist_env.registry import make_economy
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.auditing.deviating import Deviating
 from ai_economist_lab.evaluation.auditing.seats import OWN_POLICY, Audit, Seat
 from ai_economist_lab.evaluation.episodes import AUDIT, NO_TAX, Episodes, other_seed, play_matches
-from ai_economist_lab.evaluation.runner import Pairing, Stage
-from ai_economist_lab.evaluation.workforces import Crew
+from ai_economist_lab.evaluation.runner import Pairing, Runner
+from ai_economist_lab.evaluation.workforces import Workforce
 from ai_economist_lab.notes import Aside
 from ai_economist_training.learning.resources import cores_of, with_cores
 from ai_economist_training.networks.interface import Interface
@@ -35,17 +35,15 @@ _SCREENING, _CHOOSING, _TRAINING = range(3)  # purposes of seeds
 class Auditor:
     """`steps` are those of each training run. `starts` are tried beside the shipped policies."""
 
-    stage: Stage
+    runner: Runner
     steps: int
     starts: Mapping[str, TrainedWorkers]
     overrides: Mapping[str, Any]
 
     def __post_init__(self) -> None:
-        config = self.stage.config
-        probe = BatchedEnv(config, 1, NO_TAX)
-        probe.reset(0)
-        workers, needed = probe.state.workers, Interface.of_workers(probe)
-        roles = workers["role"][0, measures.by_skill(workers)[0]]
+        config = self.runner.config
+        probe = make_economy(config, 1, NO_TAX)
+        roles, needed = measures.roles_by_skill(probe), Interface.of_workers(probe)
         ranks = np.linspace(0, len(roles) - 1, min(len(roles), MOST_SEATS)).round().astype(int)
         self._roles = {int(rank) + 1: int(roles[rank]) for rank in ranks}
         for name, start in self.starts.items():
@@ -58,7 +56,7 @@ class Auditor:
 
     def notes(self) -> list[str]:
         """What the search will and will not cover."""
-        count = self.stage.config.workers.count
+        count = self.runner.config.workers.count
         notes = [] if count <= MOST_SEATS else [f"Only {MOST_SEATS} of {count} seats are audited."]
         if not self.steps:
             return [*notes, "No seat is trained, so the audit only tries known policies."]
@@ -71,57 +69,57 @@ class Auditor:
 
     def audit(self, label: str, pairing: Pairing) -> Audit:
         """Three seeds keep screening, choosing and measuring apart."""
-        stage, told = self.stage, self.stage.told(f"{label}: auditing")
+        runner, told = self.runner, self.runner.told(f"{label}: auditing")
         chosen = {}
         with ray_session(cpus=1) if self.steps else nullcontext():
             for place, (rank, role) in enumerate(self._roles.items()):
                 on_share = _within(told, place, len(self._roles))
                 chosen[rank] = self._best(pairing, role, on_share)
-        before = self._play(pairing, 0, [None], stage.episodes, stage.seed)[0]
-        goal, seats, gains = measures.objective(stage.config), [], []
+        before = self._play(pairing, 0, [None], runner.episodes, runner.seed)[0]
+        goal, seats, gains = measures.objective(runner.config), [], []
         for rank, (name, policy) in chosen.items():
             role, after = self._roles[rank], before
             if policy:
-                [after] = self._play(pairing, role, [policy], stage.episodes, stage.seed)
+                [after] = self._play(pairing, role, [policy], runner.episodes, runner.seed)
             gains.append(_utility(after, role) - _utility(before, role))
             utility, gain = Estimate.of(_utility(before, role)), Estimate.of(gains[-1])
             found = None if name in self._known else policy
             seats.append(Seat(rank, utility, gain, after[goal], name, found))
         return Audit(
             planner=label,
-            workers=pairing.crew.name,
+            workers=pairing.workforce.name,
             seats=seats,
             total_gain=Estimate.of(np.sum(gains, axis=0)),
             mean_utility=before["utilitarian"].mean,
             objective_name=goal,
             objective=before[goal],
             steps=self.steps,
-            episodes=stage.episodes,
-            seed=stage.seed,
+            episodes=runner.episodes,
+            seed=runner.seed,
             notes=[],
         )
 
     def _best(
         self, pairing: Pairing, role: int, on_share: Callable[[float], object]
     ) -> tuple[str, TrainedWorkers | None]:
-        own = pairing.crew.workers
+        own = pairing.workforce.workers
         known = {n: it for n, it in self._known.items() if not _same(it, own)}
-        ranked = self._ranked(pairing, role, known, self.stage.episodes // 4, _SCREENING)
+        ranked = self._ranked(pairing, role, known, self.runner.episodes // 4, _SCREENING)
         finalists: dict[str, TrainedWorkers | None] = {OWN_POLICY: None}
         finalists |= {name: known[name] for name in ranked[:2]}
         starts = {OWN_POLICY: own} if isinstance(own, TrainedWorkers) else {}
         starts |= {name: known[name] for name in ranked[: 2 - len(starts)]}
         runs = [(name, discount) for name in starts for discount in DISCOUNTS if self.steps]
         for index, (name, discount) in enumerate(runs):
-            seed = other_seed(self.stage.seed, AUDIT, _TRAINING, role, index)
+            seed = other_seed(self.runner.seed, AUDIT, _TRAINING, role, index)
             settings = deviation_config(
-                self.stage.config, self.steps, seed, merge(DISCOUNTS[discount], self.overrides)
+                self.runner.config, self.steps, seed, merge(DISCOUNTS[discount], self.overrides)
             )
             told = _within(on_share, index, len(runs), self.steps)
             finalists[f"{name}, trained at {settings.workers_policy.gamma:g}"] = train_alone(
                 starts[name], role, own, pairing.planner, settings, told
             )
-        best = self._ranked(pairing, role, finalists, self.stage.episodes // 2, _CHOOSING)[0]
+        best = self._ranked(pairing, role, finalists, self.runner.episodes // 2, _CHOOSING)[0]
         on_share(1)
         return best, finalists[best]
 
@@ -134,7 +132,7 @@ class Auditor:
         purpose: int,
     ) -> list[str]:
         """Names by falling utility in that seat. Of equals, the first stays first."""
-        seed = other_seed(self.stage.seed, AUDIT, purpose)
+        seed = other_seed(self.runner.seed, AUDIT, purpose)
         played = self._play(pairing, role, list(policies.values()), max(episodes, 2), seed)
         utility = dict(zip(policies, (_utility(it, role).mean() for it in played), strict=True))
         return sorted(utility, key=lambda name: -utility[name])
@@ -147,7 +145,7 @@ class Auditor:
         episodes: int,
         seed: int,
     ) -> list[Episodes]:
-        match = replace(self.stage.match(pairing), episodes=episodes, seed=seed, by_role=True)
+        match = replace(self.runner.match(pairing), episodes=episodes, seed=seed, by_role=True)
         return play_matches(
             [
                 replace(match, workers=Deviating(match.workers, role, policy)) if policy else match
@@ -161,7 +159,7 @@ def _utility(episodes: Episodes, role: int) -> Floats:
 
 
 def _same(policy: TrainedWorkers, workers: Workers) -> bool:
-    return Crew(policy, "").identity == Crew(workers, "").identity
+    return Workforce(policy, "").identity == Workforce(workers, "").identity
 
 
 def _within(

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ai_economist_env.core.arrays import Array, Observation
+from ai_economist_env.core.economy import Economy
 from ai_economist_env.core.protocols import Workers
-from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_lab.evaluation.cores import twin
 
 if TYPE_CHECKING:
@@ -14,22 +14,24 @@ if TYPE_CHECKING:
 
 
 class Deviating:
-    """The seat keeps its own random draws, so a policy that is no change changes nothing."""
+    """The seat keeps its own random draws, so a policy that is no change changes nothing.
+
+    Roles are dealt anew in each episode, so it must be reset for each.
+    """
 
     def __init__(self, others: Workers, role: int, policy: "TrainedWorkers") -> None:
         self._others, self._role = others, role
         # Without its `info` it does not warn of another economy: any policy is fair to try.
         self._policy = type(policy)(policy.network, {})
 
-    def reset(self, worlds: BatchedEnv, seed: int) -> None:
+    def reset(self, worlds: Economy, seed: int) -> None:
         self._others.reset(worlds, seed)
         self._policy.reset(worlds, seed)
-        self._worlds = worlds
+        self._seats = np.flatnonzero(worlds.outcomes()["role"] == self._role)
 
     def act(self, observation: Observation) -> Array:
-        seats = np.flatnonzero(self._worlds.state.workers["role"] == self._role)
         actions = np.array(self._others.act(observation), np.int64)
-        actions.reshape(-1)[seats] = self._policy.act_for(seats, observation)
+        actions.reshape(-1)[self._seats] = self._policy.act_for(self._seats, observation)
         return actions
 
     def twin(self) -> "Deviating | None":

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.measures import METRICS
 from ai_economist_lab.tables import Table
+from ai_economist_lab.views import view
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -138,7 +139,4 @@ class Audit:
         return f"<Audit of {self.planner}, with {len(self.notes)} notes: {self.verdict}>"
 
     def _repr_html_(self) -> str:
-        from ai_economist_lab.reports.page import render_template
-
-        shown = {"verdict": self.verdict, "tables": [self.table()], "notes": self.notes}
-        return render_template("summary.html", **shown)
+        return str(view("audit_summary", self))

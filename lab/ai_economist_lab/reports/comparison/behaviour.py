@@ -12,9 +12,10 @@ from ai_economist_lab.evaluation.incentives import imitation_gain
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.reports.charts import Chart, Series, bar_chart, line_chart
 from ai_economist_lab.reports.comparison.parts import (
-    SKILL,
     bars,
+    has_houses,
     shown_planners,
+    skill_axis,
     skill_names,
     skills,
 )
@@ -42,18 +43,22 @@ _TITLES = {
 
 def add_incomes(page: Page, comparison: Comparison) -> None:
     grouped = "" if comparison.config.workers.count <= 5 else " Workers are grouped in quartiles."
+    skill = " Skill is the price that a worker gets for a house." * has_houses(comparison)
     page.section(
         "Who pays",
-        "Totals over an episode, for one worker. Skill is the price that a worker gets for a "
-        f"house.{grouped} Where tax less transfer is negative, the worker is subsidised.",
+        f"Totals over an episode, for one worker.{skill}{grouped} Where tax less transfer is "
+        "negative, the worker is subsidised.",
     )
     keys = ("income", "tax", "transfer", "net_tax", "net_income", "utility")
     page.charts(*(_bars(comparison, key) for key in keys))
     _table(page, comparison, "by-skill", "Income, tax and transfer by skill", keys)
-    _imitation(page, comparison)
+    if has_houses(comparison):
+        _imitation(page, comparison)
 
 
 def add_activity(page: Page, comparison: Comparison) -> None:
+    if not has_houses(comparison):
+        return
     page.section(
         "Who does what",
         "Labor is divided when the less skilled gather and sell, and the most skilled buy and "
@@ -122,7 +127,9 @@ def _imitation(page: Page, comparison: Comparison) -> None:
         "were; ai-economist audit plays such deviations out."
     )
     title, names = "Gain from imitating a lower skill", skill_names(comparison)[1:]
-    page.charts(bar_chart(title, names, series, SKILL, "Utility, at best", y_format=",.1f"))
+    page.charts(
+        bar_chart(title, names, series, skill_axis(comparison), "Utility, at best", y_format=",.1f")
+    )
     columns = {"Planner": "", "Skill": ".1f", "Tax less transfer": ",.1f", "Utility": ",.1f"}
     columns |= {"Imitates": ".1f", "Tax less transfer then": ",.1f", "Gain in utility": "+,.1f"}
     caption = "Who pays, against imitating a lower skill"
@@ -136,7 +143,9 @@ def _by_skill(result: Evaluation, key: str) -> list[Estimate]:
 def _bars(comparison: Comparison, key: str) -> Chart:
     planners = shown_planners(comparison)
     series = [bars(label, _by_skill(result, key)) for label, result in planners.items()]
-    return bar_chart(_TITLES[key], skill_names(comparison), series, SKILL, y_format=",.1f")
+    return bar_chart(
+        _TITLES[key], skill_names(comparison), series, skill_axis(comparison), y_format=",.1f"
+    )
 
 
 def _table(page: Page, comparison: Comparison, name: str, title: str, keys: Sequence[str]) -> None:

@@ -12,7 +12,7 @@ from ai_economist_lab.notes import Aside, Detail
 from ai_economist_lab.reports.charts import Series, interval_chart, scatter_chart
 from ai_economist_lab.reports.comparison import behaviour, experiments, tabulation
 from ai_economist_lab.reports.comparison.learning import add_learning
-from ai_economist_lab.reports.comparison.parts import add_table, shown_planners
+from ai_economist_lab.reports.comparison.parts import add_table, has_houses, shown_planners
 from ai_economist_lab.reports.comparison.rates import add_rates
 from ai_economist_lab.reports.comparison.reasons import add_reasons
 from ai_economist_lab.reports.comparison.replay import add_replay
@@ -50,25 +50,17 @@ def comparison_page(comparison: Comparison) -> Page:
     return page
 
 
-def summary(comparison: Comparison) -> str:
-    """The verdict, the scores and the notes, as HTML for a notebook."""
-    scored = (tabulation.common(comparison), tabulation.outcomes(comparison))
-    shown = [table for table in scored if table.rows]
-    return render_template(
-        "summary.html", verdict=verdict(comparison), tables=shown, notes=comparison.notes
-    )
-
-
 def _outcomes(page: Page, comparison: Comparison) -> None:
     config, planners = comparison.config, shown_planners(comparison, compared=True)
+    work = "gather wood and stone, trade them, and earn coin by building houses,"
     page.section(
         "Outcomes",
-        f"{config.workers.count} workers of unequal skill gather wood and stone, trade them, and "
-        f"earn coin by building houses, for {config.episode_length:,} steps. Every "
-        f"{config.tax.period:,} steps their income is taxed, and the revenue is handed back. "
-        "Productivity is all coin at the end. Equality is 100% when all hold the same, and 0 when "
-        "one holds everything. A worker's utility rises with coin, ever more slowly, and falls "
-        "with labor.",
+        f"{config.workers.count} workers of unequal skill "
+        f"{work if has_houses(comparison) else 'earn coin'} for {config.episode_length:,} "
+        f"steps. Every {config.tax.period:,} steps their income is taxed, and the revenue is "
+        "handed back. Productivity is all coin at the end. Equality is 100% when all hold the "
+        "same, and 0 when one holds everything. A worker's utility rises with coin"
+        f"{', ever more slowly,' * has_houses(comparison)} and falls with labor.",
     )
     if common := comparison[comparison.best].common:
         page.text(
@@ -140,8 +132,8 @@ def _method(page: Page, comparison: Comparison) -> None:
         "learns while it is scored.",
         " ".join(warmed),
         *(note for note in comparison.notes if isinstance(note, Aside | Detail)),
-        "The economy is that of Zheng et al. (2020), The AI Economist. It is a stylised game, and "
-        "no guide to real tax policy.",
+        "The economy is that of Zheng et al. (2020), The AI Economist. " * has_houses(comparison)
+        + "It is a stylised game, and no guide to real tax policy.",
     )
     settings = comparison.config.model_dump(mode="json")
     text = yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True)

@@ -48,17 +48,21 @@ def _curves(comparison: Comparison) -> dict[str, tuple[int, dict[str, Floats]]]:
     seen = set()
     for style, (label, each) in enumerate(comparison.planners.items()):
         for number, run in enumerate(each.seeds, start=1):
-            crew = run.adaptation.crew if run.adaptation else run.crew
+            workforce = run.adaptation.crew if run.adaptation else run.crew
             try:
-                given = crew.info["curve"]
+                given = workforce.info["curve"]
                 steps, output, equality = np.array(
                     [given[key] for key in ("env_steps", "productivity", "equality")], float
                 ).reshape(3, -1)
             except (KeyError, TypeError, ValueError):
                 continue
-            if steps.size and crew.identity not in seen:
-                seen.add(crew.identity)
-                name = f"{crew.name} ({label}, {number})" if crew.name in curves else crew.name
+            if steps.size and workforce.identity not in seen:
+                seen.add(workforce.identity)
+                name = (
+                    f"{workforce.name} ({label}, {number})"
+                    if workforce.name in curves
+                    else workforce.name
+                )
                 curve = dict(zip(HEADLINE, (output, equality, output * equality), strict=True))
                 curves[name] = style, {"steps": steps, **curve}
     return curves

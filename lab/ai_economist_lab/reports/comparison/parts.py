@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 from ai_economist_lab.estimates import Estimate
+from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.reports.charts import Series
 from ai_economist_lab.reports.page import Page
 from ai_economist_lab.tables import Table
-
-SKILL = "Skill (coin per house)"
 
 
 def shown_planners(comparison: Comparison, compared: bool = False) -> dict[str, Evaluation]:
@@ -28,11 +27,20 @@ def shown_planners(comparison: Comparison, compared: bool = False) -> dict[str, 
 
 
 def skills(comparison: Comparison) -> list[float]:
-    return list(comparison[comparison.best].episodes.by_skill["house_price"][0])
+    return list(comparison[comparison.best].episodes.by_skill[measures.SKILL][0])
+
+
+def has_houses(comparison: Comparison) -> bool:
+    """Whether the economy is one that the sections on gathering and building can describe."""
+    return "houses" in comparison[comparison.best].episodes.by_skill
 
 
 def skill_names(comparison: Comparison) -> list[str]:
     return [f"{price:.1f}" for price in skills(comparison)]
+
+
+def skill_axis(comparison: Comparison) -> str:
+    return "Skill" + " (coin per house)" * has_houses(comparison)
 
 
 def bars(label: str, estimates: Sequence[Estimate]) -> Series:

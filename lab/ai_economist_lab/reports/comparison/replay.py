@@ -9,7 +9,7 @@ from ai_economist_env.records import Record
 from ai_economist_lab.evaluation.measures import skill_groups
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.reports.charts import Series, line_chart
-from ai_economist_lab.reports.comparison.parts import shown_planners
+from ai_economist_lab.reports.comparison.parts import has_houses, shown_planners
 from ai_economist_lab.reports.page import Page, render_template
 
 # Frames are skipped to stay within these.
@@ -26,7 +26,8 @@ def add_replay(page: Page, comparison: Comparison) -> None:
         if each.episodes.first
     }
     if not records:
-        page.section("Replay", "These episodes are too large to be recorded.")
+        if has_houses(comparison):
+            page.section("Replay", "These episodes are too large to be recorded.")
         return
     page.section(
         "Replay",

@@ -3,8 +3,9 @@
 from typing import Any
 
 from ai_economist_lab.evaluation.evaluations import Evaluation
-from ai_economist_lab.evaluation.measures import HEADLINE, METRICS, PRODUCT
-from ai_economist_lab.evaluation.results import BETTER, CANNOT_TELL, Comparison
+from ai_economist_lab.evaluation.measures import HEADLINE, METRICS, PRODUCT, SKILL
+from ai_economist_lab.evaluation.ranking import BETTER, CANNOT_TELL
+from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.tables import Table
 
 _WHO = {"Planner": ""}
@@ -52,8 +53,10 @@ def differences(comparison: Comparison) -> Table:
             changes = (comparison.difference(first, second, metric) for metric in metrics)
             clear = "yes" if comparison.judge(first, second) == BETTER else CANNOT_TELL
             own = [comparison.adapted_difference(first, second)] if mixed else []
-            crews = dict.fromkeys(comparison[x].compared.crew.description for x in (first, second))
-            rows.append((first, second, *changes, clear, *own, " against ".join(crews)))
+            workforces = dict.fromkeys(
+                comparison[x].compared.crew.description for x in (first, second)
+            )
+            rows.append((first, second, *changes, clear, *own, " against ".join(workforces)))
     columns = _WHO | {"Less": ""} | _columns(metrics, "+") | {"Clear lead": ""}
     if mixed:
         columns["Lead with adapted workers"] = "+" + METRICS[goal].spec
@@ -93,7 +96,7 @@ def elasticities(comparison: Comparison) -> Table:
         for label, each in comparison.planners.items()
         if (why := each.explanation)
         for price, elasticity in zip(
-            each.episodes.by_skill["house_price"][0], why.elasticities(), strict=True
+            each.episodes.by_skill[SKILL][0], why.elasticities(), strict=True
         )
     ]
     columns = _WHO | {"Skill": ".1f", "Elasticity": ".2f"} | _WORKERS
