@@ -9,7 +9,12 @@ from pathlib import Path
 import pydantic
 import pytest
 
-COVERED = ["ai_economist_env", "ai_economist_baselines", "ai_economist_training"]
+COVERED = [
+    "ai_economist_env",
+    "ai_economist_baselines",
+    "ai_economist_training",
+    "ai_economist_lab",
+]
 
 public = runpy.run_path(str(Path(__file__).parent.parent / "docs" / "public_names.py"))
 every_name = pytest.mark.parametrize(

@@ -10,7 +10,16 @@ from numpy.typing import ArrayLike
 
 @dataclass(frozen=True)
 class Estimate:
-    """The 95% interval is `mean ± ci95`. One sample gives none, and `ci95` is then NaN."""
+    """A mean with its 95% interval, `mean ± ci95`.
+
+    Attributes:
+        mean: Of the samples.
+        ci95: Half the interval's width. One sample gives no interval, and it is then NaN.
+
+    Example:
+        >>> f"{Estimate.of([9, 10, 11]):.1f}"
+        '10.0 ± 2.5'
+    """
 
     mean: float
     ci95: float

@@ -13,7 +13,18 @@ from ai_economist_lab.estimates import Estimate, format_number
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` maps each heading to the format of its numbers, such as `,.0f` or `.1%`."""
+    """Rows of text, numbers and `Estimate` objects.
+
+    Attributes:
+        name: Of its CSV file, without the suffix.
+        caption: What it shows.
+        columns: Each heading with the format of its numbers, such as `.1%`, or "" for text.
+        rows: A cell for each column. None and NaN are missing values.
+
+    Example:
+        >>> Table("rates", "Top rates", {"Planner": "", "Rate": ".0%"}, [("us", 0.37)]).shown()
+        [['us', '37%']]
+    """
 
     name: str
     caption: str

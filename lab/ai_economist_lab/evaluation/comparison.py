@@ -57,10 +57,17 @@ def compare(
             has training seeds of one method. `"LABEL=PLANNER@WORKERS"` names all three.
         workers: For all planners, or a mapping by label. Left out, a run brings its own, and other
             planners get the pretrained ones, or scripted ones if those cannot be had.
+        config: The economy's settings, a dict, a file, a preset or a run's folder. Left out, the
+            economy of the runs that take part, or else the paper's.
+        episodes: That each planner plays.
+        seed: Of the episodes. All other seeds follow from it.
+        overrides: Keys of the economy.
         mean_income: Of the schedules that give none, in their own currency.
-        adapt: First train the workers that many steps against each planner, by their own recipe
-            with `adapt_overrides`, and save them in `adapt_folder`.
-        audit: Let each seat seek a better policy alone, in runs of `audit_steps`.
+        adapt: First train the workers that many steps against each planner, by their own recipe.
+        adapt_overrides: Keys of that recipe.
+        adapt_folder: Where the adapted workers are saved.
+        audit: Let each seat seek a better policy alone.
+        audit_steps: Of each of the audit's training runs.
         compliance: Shares of tax paid, at which to score again.
         marginal: Nudge each bracket's rate.
         explain: Split each lead into shape, timing and response, and measure elasticities.
@@ -69,6 +76,15 @@ def compare(
             before it is frozen, unless its state was saved.
         on_progress: Is told what is being done, and the share of it that is done.
         on_message: Is told how the workers will be trained, and where they were saved.
+
+    Returns:
+        Each planner's scores, their paired differences and a verdict.
+
+    Example:
+        >>> short = {"episode_length": 10, "tax": {"period": 10}}
+        >>> result = compare({"none": "flat:0", "half": "flat:0.5"}, "scripted", short, episodes=2)
+        >>> list(result.planners)
+        ['none', 'half']
     """
     notes: list[str] = []
     by_label = workers if isinstance(workers, Mapping) else {}
@@ -136,7 +152,22 @@ def compare(
 def evaluate(
     planner: PlannerSpec, workers: WorkersSpec | None = None, config: Source = None, **options: Any
 ) -> Evaluation:
-    """`compare` for one planner, with the same options. It plays no placebo unless asked."""
+    """Score one planner.
+
+    Args:
+        planner: A name, a file, a run's folder or an object.
+        workers: As for `compare`.
+        config: As for `compare`.
+        **options: Those of `compare`. No placebo is played unless asked for.
+
+    Returns:
+        Its scores, by metric.
+
+    Example:
+        >>> short = {"episode_length": 10, "tax": {"period": 10}}
+        >>> evaluate("flat:0.2", "scripted", short, episodes=2)["productivity"]
+        Estimate(mean=..., ci95=...)
+    """
     options.setdefault("placebo", False)
     return compare({"planner": planner}, workers, config, **options)["planner"]
 

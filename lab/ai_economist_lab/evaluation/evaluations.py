@@ -32,7 +32,29 @@ class Adaptation:
 
 @dataclass(frozen=True, repr=False)
 class Evaluation:
-    """One planner's result: `evaluation["productivity"]` is an `Estimate`."""
+    """One planner's result: `evaluation["productivity"]` is an `Estimate`.
+
+    Attributes:
+        episodes: The outcomes, accounts by skill and rates of each episode.
+        crew: The workers, their `name`, and whether their figures are only an `estimate`.
+        warm_up_episodes: That a learning planner learned from before it was scored.
+        adaptation: With `adapt`, the same episodes before the workers trained.
+        evasions: With `compliance`, the same episodes with tax evaded.
+        marginal: With `marginal`, the gain from nudging each rate.
+        common: The result with the workers of all planners, where their own are unlike.
+        conversion: A schedule's rates as given, and as played.
+        idling: The skills that would be better off doing nothing.
+        placebo: The tax (episodes, skill groups) that untaxed workers seem to avoid.
+        explanation: With `explain`, the parts of the lead over no tax, and elasticities.
+        audit: With `audit`, what each seat gains by deviating. Each training seed has its own.
+        runs: The training seeds, if it is the mean of several.
+
+    Example:
+        >>> from ai_economist_lab.evaluation import evaluate
+        >>> short = {"episode_length": 10, "tax": {"period": 10}}
+        >>> len(evaluate("flat:0.2", "scripted", short, episodes=2).by_skill("tax"))
+        4
+    """
 
     episodes: Episodes
     crew: Workforce
@@ -40,13 +62,13 @@ class Evaluation:
     adaptation: Adaptation | None = None
     evasions: list[Evasion] = field(default_factory=list)
     marginal: Marginal | None = None
-    common: "Evaluation | None" = None  # with the workers of all planners, where theirs differ
-    conversion: Conversion | None = None  # a schedule's rates as given, and as played
+    common: "Evaluation | None" = None
+    conversion: Conversion | None = None
     idling: list[Idling] = field(default_factory=list)
-    placebo: Floats | None = None  # (episodes, skill groups) tax that untaxed workers "avoid"
+    placebo: Floats | None = None
     explanation: Explanation | None = None
-    audit: Audit | None = None  # each training seed has its own
-    runs: tuple["Evaluation", ...] = ()  # the training seeds, if it is the mean of several
+    audit: Audit | None = None
+    runs: tuple["Evaluation", ...] = ()
 
     @classmethod
     def pooled(cls, runs: Sequence["Evaluation"]) -> "Evaluation":

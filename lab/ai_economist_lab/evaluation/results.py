@@ -21,6 +21,20 @@ class Comparison(Ranking):
 
     Where their own workers are unlike, `best`, `difference` and `judge` rest on each planner's
     `common` result, with workers that all of them met.
+
+    Attributes:
+        planners: Each one's result, by label.
+        config: The economy's settings.
+        episodes: That each planner played.
+        seed: Of the episodes.
+        notes: What a reader must know before quoting the figures.
+
+    Example:
+        >>> from ai_economist_lab.evaluation import compare
+        >>> short = {"episode_length": 10, "tax": {"period": 10}}
+        >>> result = compare({"a": "flat:0", "b": "free-market"}, "scripted", short, episodes=2)
+        >>> result.judge("a", "b")
+        'cannot tell'
     """
 
     def to_json(self) -> dict[str, Any]:

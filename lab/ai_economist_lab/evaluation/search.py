@@ -88,12 +88,33 @@ def solve_schedule(
     overrides: Mapping[str, Any] | None = None,
     on_progress: OnProgress | None = None,
 ) -> Solution:
-    """Maximise the config's `welfare` over one rate for each bracket, or over one `flat` rate.
+    """Search for the rates that maximise the config's `welfare`, against workers who do not train.
 
-    The flat rate comes from a grid. CMA-ES starts there, and plays each generation's `population`
-    on `search_episodes` common seeds, which are new in each generation. Workers do not train.
-    With `timetable` a second search goes on from the result, over the rates of `knots` evenly
-    spaced periods. The periods between lie on straight lines.
+    The best flat rate comes from a grid, and CMA-ES starts there.
+
+    Args:
+        workers: As for `compare`.
+        config: As for `compare`.
+        flat: Search one rate for all brackets.
+        timetable: Go on from the result, and search rates by period.
+        knots: The evenly spaced periods whose rates a timetable's search sets. The periods between
+            lie on straight lines.
+        generations: Of CMA-ES.
+        population: Schedules in each generation.
+        search_episodes: That each of them plays, on common seeds that are new in each generation.
+        episodes: That the result is scored on, which the search has not seen.
+        seed: Of those episodes. All other seeds follow from it.
+        overrides: Keys of the economy.
+        on_progress: Is told what is being done, and the share of it that is done.
+
+    Returns:
+        The `schedule`, the `timetable` if asked for, and their `comparison` with the best flat tax
+        and with none.
+
+    Example:
+        >>> short = {"episode_length": 10, "tax": {"period": 10}}
+        >>> 0 <= solve_schedule("scripted", short, flat=True, episodes=2).flat_rate <= 1
+        True
     """
     for name, value, least in (("generations", generations, 1), ("population", population, 4)):
         if whole_number(value, name, least) > MAX_COUNT:

@@ -20,10 +20,21 @@ _MOST_MARKERS = 24
 
 @dataclass(frozen=True)
 class Series:
-    """`error` is half an interval around each y. A bar chart ignores `x`.
+    """One line, one set of points, or one bar in each category.
 
-    `style` picks colour, dashes and marker. It is the series' place in its chart unless given;
-    -1 is the grey of a reference line.
+    Attributes:
+        label: Its name in the legend.
+        x: A bar chart ignores it.
+        y: A value for each x, or for each category.
+        error: Half an interval around each y.
+        x_error: The same around each x, in a scatter chart.
+        style: Picks colour, dashes and marker. It is the series' place in its chart unless given;
+            -1 is the grey of a reference line.
+        marked: Whether a short line shows its points.
+
+    Example:
+        >>> Series("Flat tax", x=[0, 100], y=[0, 20]).label
+        'Flat tax'
     """
 
     label: str
@@ -32,7 +43,7 @@ class Series:
     error: ArrayLike = 0.0
     x_error: ArrayLike = 0.0
     style: int | None = None
-    marked: bool = True  # whether a short line shows its points
+    marked: bool = True
 
 
 class Key(NamedTuple):
@@ -43,6 +54,18 @@ class Key(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """A drawn chart, for `Page.charts`.
+
+    Attributes:
+        title: Stands above it.
+        svg: The drawing, which the page's style sheet completes.
+        legend: An entry for each labelled series.
+
+    Example:
+        >>> line_chart("Tax", [Series("Flat", [0, 100], [0, 20])]).svg.startswith("<svg")
+        True
+    """
+
     title: str
     svg: Markup
     legend: tuple[Key, ...]
@@ -59,7 +82,25 @@ def line_chart(
     from_zero: bool = False,
     log_x: bool = False,
 ) -> Chart:
-    """Lines, with a band where there is an error. Points that are not finite are left out."""
+    """Lines, with a band where there is an error. Points that are not finite are left out.
+
+    Args:
+        title: Of the chart.
+        series: What to draw.
+        x_label: Of the horizontal axis.
+        y_label: Of the vertical axis.
+        x_format: Of the x values, such as `.0%`.
+        y_format: Of the y values.
+        from_zero: Make the vertical axis include 0.
+        log_x: Make the horizontal axis logarithmic.
+
+    Returns:
+        The chart.
+
+    Example:
+        >>> line_chart("Tax", [Series("Flat", [0, 100], [0, 20])], "Income").legend[0].label
+        'Flat'
+    """
     if log_x:
         with np.errstate(all="ignore"):
             series = [replace(one, x=np.log10(np.asarray(one.x, float))) for one in series]
@@ -100,7 +141,23 @@ def bar_chart(
     *,
     y_format: str = "",
 ) -> Chart:
-    """One group of bars for each category, in the legend's order."""
+    """One group of bars for each category, in the legend's order.
+
+    Args:
+        title: Of the chart.
+        categories: Their names, from left to right.
+        series: What to draw.
+        x_label: Of the horizontal axis.
+        y_label: Of the vertical axis.
+        y_format: Of the y values.
+
+    Returns:
+        The chart.
+
+    Example:
+        >>> bar_chart("Tax", ["Poor", "Rich"], [Series("Flat", [], [2, 20])]).svg.count("<rect")
+        2
+    """
     places = np.arange(len(categories))
     bars = [_Points.of(replace(one, x=places), place) for place, one in enumerate(series)]
     canvas = Canvas(title, x_label, y_label)
@@ -119,7 +176,20 @@ def bar_chart(
 
 
 def interval_chart(title: str, estimates: dict[str, Estimate], *, x_format: str = "") -> Chart:
-    """One labelled horizontal bar for each estimate, with its interval and its value."""
+    """One labelled horizontal bar for each estimate, with its interval and its value.
+
+    Args:
+        title: Of the chart.
+        estimates: By label, from top to bottom.
+        x_format: Of the x values, such as `.0%`.
+
+    Returns:
+        The chart.
+
+    Example:
+        >>> "53%" in interval_chart("Equality", {"saez": Estimate(0.53, 0.02)}, x_format=".0%").svg
+        True
+    """
     canvas = Canvas(title, height=34 + 36 * len(estimates), left=8, right=62, bottom=24)
     ends = [[0, each.mean, each.low, each.high] for each in estimates.values()]
     canvas.x_axis(ends, x_format, grid=True)
@@ -144,7 +214,24 @@ def scatter_chart(
     y_format: str = "",
     guides: Sequence[Series] = (),
 ) -> Chart:
-    """Points with their intervals. `guides` are lines behind them, cut off at the chart's edge."""
+    """Points with their intervals.
+
+    Args:
+        title: Of the chart.
+        series: What to draw.
+        x_label: Of the horizontal axis.
+        y_label: Of the vertical axis.
+        x_format: Of the x values, such as `.0%`.
+        y_format: Of the y values.
+        guides: Lines behind the points, cut off at the chart's edge.
+
+    Returns:
+        The chart.
+
+    Example:
+        >>> scatter_chart("Frontier", [Series("saez", 3100, 0.5, error=0.02)]).title
+        'Frontier'
+    """
     groups = [_Points.of(one, place) for place, one in enumerate(series)]
     canvas = Canvas(title, x_label, y_label, height=340)
     canvas.x_axis([g.x + sign * g.x_error for g in groups for sign in (-1, 1)], x_format)

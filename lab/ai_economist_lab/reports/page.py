@@ -1,13 +1,4 @@
-"""One self-contained HTML page, with its tables also written as CSV beside it.
-
-    page = Page("Four reforms", "On synthetic households.")
-    page.section("Revenue", "What each reform raises.")
-    page.table("revenue", "Change", {"Reform": "", "Change": "+.1%"}, [("a", Estimate(0.02, 0.01))])
-    page.charts(line_chart("Rates", [Series("a", x, y)], "Income", "Rate", y_format=".0%"))
-    page.save(folder)  # report.html and revenue.csv
-
-Text is escaped unless it is `Markup`.
-"""
+"""One self-contained HTML page, with its tables also written as CSV beside it."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -28,7 +19,21 @@ __all__ = ["Estimate", "Page", "Table", "render_template"]
 
 
 class Page:
-    """Blocks appear in the order in which they are added."""
+    """A report, whose blocks appear in the order in which they are added.
+
+    Text is escaped unless it is `Markup`.
+
+    Args:
+        title: Its heading.
+        summary: A paragraph under the heading.
+
+    Example:
+        >>> page = Page("Two reforms", "On synthetic households.")
+        >>> page.section("Revenue", "What each reform raises.")
+        >>> page.table("revenue", "Change", {"Reform": "", "Change": "+.1%"}, [("a", 0.02)])
+        >>> sorted(path.name for path in page.save("report").parent.iterdir())
+        ['report.html', 'revenue.csv']
+    """
 
     def __init__(self, title: str, summary: str = "") -> None:
         self.title, self.summary = title, summary
@@ -96,7 +101,19 @@ class Page:
 
 
 def render_template(name: str, **values: Any) -> Markup:
-    """Fill a file of `templates/`, escaping `values`."""
+    """Fill one of the reports' templates.
+
+    Args:
+        name: Of a file in `templates/`.
+        **values: Its variables, which are escaped.
+
+    Returns:
+        HTML, for `Page.html`.
+
+    Example:
+        >>> "a &lt; b" in render_template("listing.html", title="Rule", text="a < b")
+        True
+    """
     text = _templates().get_template(name).render(values)
     return Markup(text.encode(errors="replace").decode())  # a file's name may not be Unicode
 

@@ -39,11 +39,24 @@ class Audit:
     """Gains are lower bounds: a longer or wider search can only find more.
 
     Attributes:
+        planner: Its label.
+        workers: Their name.
         seats: By rising skill.
         total_gain: The sum of the seats' gains, each made alone.
         mean_utility: Of all workers, before anyone deviates.
-        objective: The planner's, in the metric `objective_name`, before anyone deviates.
+        objective_name: The metric that the planner seeks to raise.
+        objective: Its value before anyone deviates.
+        steps: Of each training run.
+        episodes: That each gain was measured on.
+        seed: Of those episodes.
         notes: What a reader must know.
+
+    Example:
+        >>> from ai_economist_lab.evaluation import audit
+        >>> short = {"episode_length": 10, "tax": {"period": 10}}
+        >>> result = audit("free-market", "scripted", short, steps=0, episodes=2)
+        >>> list(result.to_frame()["rank"])
+        [1, 2, 3, 4]
     """
 
     planner: str

@@ -34,14 +34,13 @@ def add_reasons(page: Page, comparison: Comparison) -> None:
         "constant. Timing is what its mean rates of each period add to that. Response is what the "
         "planner itself adds, by setting rates on what it sees. The lead of one planner over "
         "another splits into the differences of their parts.",
-        f"The same workers play every part, and are not trained anew: {workforces}. So the lead here "
-        "can differ from the one with workers adapted to the planner.",
+        f"The same workers play every part, and are not trained anew: {workforces}. So the lead "
+        "here can differ from the one with workers adapted to the planner.",
     )
     splits = {label: why.split(comparison.objective) for label, why in found.items()}
     parts = [part.capitalize() for part in next(iter(splits.values()))]
     series = [bars(label, list(split.values())) for label, split in splits.items()]
     answers = [bars(label, why.elasticities()) for label, why in found.items()]
-    axis = skill_axis(comparison)
     page.charts(
         bar_chart("Lead over no tax", parts, series, y_label=title, y_format=spec),
         bar_chart(
