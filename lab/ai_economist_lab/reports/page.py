@@ -71,6 +71,11 @@ class Page:
         self.tables.append(Table(name, caption, columns, list(rows)))
         self._blocks.append({"kind": "table", "table": self.tables[-1], "folded": folded})
 
+    def add(self, table: Table, folded: bool = False) -> None:
+        """Add a table that is already made, unless it has no rows."""
+        if table.rows:
+            self.table(table.name, table.caption, table.columns, table.rows, folded=folded)
+
     def charts(self, *charts: Chart, caption: str = "") -> None:
         """Charts side by side, under one legend."""
         legend = list(dict.fromkeys(key for chart in charts for key in chart.legend))

@@ -12,7 +12,7 @@ from ai_economist_lab.notes import Aside, Detail
 from ai_economist_lab.reports.charts import Series, interval_chart, scatter_chart
 from ai_economist_lab.reports.comparison import behaviour, experiments, tabulation
 from ai_economist_lab.reports.comparison.learning import add_learning
-from ai_economist_lab.reports.comparison.parts import add_table, has_houses, shown_planners
+from ai_economist_lab.reports.comparison.parts import has_houses, shown_planners
 from ai_economist_lab.reports.comparison.rates import add_rates
 from ai_economist_lab.reports.comparison.reasons import add_reasons
 from ai_economist_lab.reports.comparison.replay import add_replay
@@ -81,8 +81,8 @@ def _outcomes(page: Page, comparison: Comparison) -> None:
         "towards those with little coin.",
     )
     for table in (tabulation.common, tabulation.outcomes, tabulation.seeds):
-        add_table(page, table(comparison))
-    add_table(page, tabulation.differences(comparison), folded=len(planners) > 4)
+        page.add(table(comparison))
+    page.add(tabulation.differences(comparison), folded=len(planners) > 4)
 
 
 def _frontier(page: Page, comparison: Comparison) -> None:

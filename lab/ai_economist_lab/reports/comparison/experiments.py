@@ -7,7 +7,7 @@ from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.evaluation.robustness import EVERYONE, TOP_SKILL, Marginal
 from ai_economist_lab.reports.charts import Chart, Series, bar_chart, line_chart
 from ai_economist_lab.reports.comparison import tabulation
-from ai_economist_lab.reports.comparison.parts import add_table, shown_planners
+from ai_economist_lab.reports.comparison.parts import shown_planners
 from ai_economist_lab.reports.page import Page
 
 
@@ -20,7 +20,7 @@ def add_adaptation(page: Page, comparison: Comparison) -> None:
             "the rest of this report shows them afterwards. A large gain in their utility means "
             "that they had been far from their best answer.",
         )
-        add_table(page, tabulation.adaptation(comparison))
+        page.add(tabulation.adaptation(comparison))
 
 
 def add_audit(page: Page, comparison: Comparison) -> None:
@@ -32,7 +32,7 @@ def add_audit(page: Page, comparison: Comparison) -> None:
             "they were. Its gain is a lower bound. A small gain can cost the planner a great deal, "
             "so the objective after the move stands beside it.",
         )
-        add_table(page, table)
+        page.add(table)
 
 
 def add_compliance(page: Page, comparison: Comparison) -> None:
@@ -59,7 +59,7 @@ def add_compliance(page: Page, comparison: Comparison) -> None:
         y_label = "Change in equality × productivity"
         charts.append(line_chart(title, series, "Share of tax evaded", y_label, x_format="%"))
     page.charts(*charts)
-    add_table(page, tabulation.compliance(comparison))
+    page.add(tabulation.compliance(comparison))
 
 
 def add_marginal(page: Page, comparison: Comparison) -> None:
@@ -75,7 +75,7 @@ def add_marginal(page: Page, comparison: Comparison) -> None:
         *tabulation.marginal_verdicts(comparison),
     )
     page.charts(*(_gains(comparison, label, test) for label, test in tests.items()))
-    add_table(page, tabulation.marginal(comparison), folded=len(tests) > 1)
+    page.add(tabulation.marginal(comparison), folded=len(tests) > 1)
 
 
 def _gains(comparison: Comparison, label: str, test: Marginal) -> Chart:

@@ -7,8 +7,6 @@ from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.reports.charts import Series
-from ai_economist_lab.reports.page import Page
-from ai_economist_lab.tables import Table
 
 
 def shown_planners(comparison: Comparison, compared: bool = False) -> dict[str, Evaluation]:
@@ -45,8 +43,3 @@ def skill_axis(comparison: Comparison) -> str:
 
 def bars(label: str, estimates: Sequence[Estimate]) -> Series:
     return Series(label, [], [each.mean for each in estimates], [each.ci95 for each in estimates])
-
-
-def add_table(page: Page, table: Table, folded: bool = False) -> None:
-    if table.rows:
-        page.table(table.name, table.caption, table.columns, table.rows, folded=folded)

@@ -5,7 +5,7 @@ import numpy as np
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.reports.charts import Series, line_chart
 from ai_economist_lab.reports.comparison import tabulation
-from ai_economist_lab.reports.comparison.parts import add_table, shown_planners
+from ai_economist_lab.reports.comparison.parts import shown_planners
 from ai_economist_lab.reports.page import Page
 
 _MOST_CHARTS = 12  # of brackets
@@ -43,7 +43,7 @@ def add_rates(page: Page, comparison: Comparison) -> None:
     columns = {"Planner": "", **_brackets(comparison), "Workers": ""}
     page.table("rates", "Mean marginal rate by bracket", columns, rows)
     given = tabulation.given_rates(comparison)
-    add_table(page, given, folded=len(given.rows) > 16)
+    page.add(given, folded=len(given.rows) > 16)
     _by_period(page, comparison)
 
 

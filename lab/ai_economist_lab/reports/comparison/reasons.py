@@ -6,7 +6,6 @@ from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.reports.charts import bar_chart
 from ai_economist_lab.reports.comparison import tabulation
 from ai_economist_lab.reports.comparison.parts import (
-    add_table,
     bars,
     skill_axis,
     skill_names,
@@ -56,5 +55,5 @@ def add_reasons(page: Page, comparison: Comparison) -> None:
         f"{KEPT_RANGE[0]} to {KEPT_RANGE[1]}. Everyone's rates change together, so it includes "
         "what transfers and prices then do.",
     )
-    add_table(page, tabulation.lead_split(comparison))
-    add_table(page, tabulation.elasticities(comparison), folded=True)
+    page.add(tabulation.lead_split(comparison))
+    page.add(tabulation.elasticities(comparison), folded=True)
