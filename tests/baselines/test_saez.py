@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ai_economist_baselines.saez import SaezPlanner, estimate_elasticity, saez_rates
+from ai_economist_baselines.planners import SaezPlanner, estimate_elasticity, saez_rates
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.protocols import LearningPlanner
 

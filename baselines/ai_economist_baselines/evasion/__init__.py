@@ -3,6 +3,7 @@
 from ai_economist_baselines.evasion.comparisons import Comparisons, compare_evasion
 from ai_economist_baselines.evasion.config import EvasionConfig
 from ai_economist_baselines.evasion.society import Society, build_society
+from ai_economist_baselines.evasion.solution import solve
 from ai_economist_baselines.evasion.solver import SteadyState, evolve, steady_state
 
 __all__ = [
@@ -13,5 +14,6 @@ __all__ = [
     "build_society",
     "compare_evasion",
     "evolve",
+    "solve",
     "steady_state",
 ]

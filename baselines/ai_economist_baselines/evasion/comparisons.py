@@ -1,11 +1,11 @@
 """The paper's three comparisons, for any society."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ai_economist_baselines.evasion.society import Society
+from ai_economist_baselines.evasion.society import Society, build_society
 from ai_economist_baselines.evasion.solver import SteadyState, steady_state
 
 LEVELS = (0.0, 0.05, 0.10, 0.15, 0.20, 0.25, 0.30, 0.40, 0.50)
@@ -22,9 +22,9 @@ class Comparisons:
         widespread: Two sectors each evade a quarter of their tax.
         concentrated: One sector evades half, which is as much in all.
         by_level: By η, where the sectors pay 1, 1 − η and 1 − 2η.
+        notes: What a reader must know before trusting the figures. `solve` gives them.
 
     Example:
-        >>> from ai_economist_baselines.evasion import build_society
         >>> compare_evasion(build_society()).converged
         True
     """
@@ -34,6 +34,14 @@ class Comparisons:
     widespread: SteadyState
     concentrated: SteadyState
     by_level: dict[float, SteadyState]
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def paper_gaps(self) -> list[float] | None:
+        """The income gaps of its table 1, by level, if these are its classes and rates."""
+        own, paper = self.given.society, build_society()
+        same = np.array_equal(own.incomes, paper.incomes) and np.array_equal(own.rates, paper.rates)
+        return [gap / 100 for gap in PAPER_GAPS] if same else None
 
     @property
     def converged(self) -> bool:
@@ -51,7 +59,6 @@ def compare_evasion(society: Society) -> Comparisons:
         The steady state under each pattern.
 
     Example:
-        >>> from ai_economist_baselines.evasion import build_society
         >>> states = compare_evasion(build_society())
         >>> round(states.honest.gini, 3), round(states.concentrated.gini, 3)
         (0.3, 0.308)

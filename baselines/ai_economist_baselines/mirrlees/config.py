@@ -1,10 +1,11 @@
 """Settings of the Mirrlees problem and of its genetic algorithm."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from ai_economist_env.reading.settings import Section
+from ai_economist_env.reading.paths import files_beside
+from ai_economist_env.reading.settings import Section, Source, merge, read_settings, validate
 
 
 class PopulationSettings(Section):
@@ -85,3 +86,10 @@ class MirrleesConfig(Section):
     curve: Curve = Curve()
     costs: Costs = Costs()
     search: Search = Search()
+
+    @classmethod
+    def load(cls, source: Source = None, /, **overrides: Any) -> Self:
+        """A preset, a file or values. A table that a file names is relative to that file."""
+        values, origin = read_settings("mirrlees", source)
+        values = files_beside(source, values, "population.incomes")
+        return validate(cls, merge(values, overrides), origin)

@@ -12,6 +12,7 @@ from ai_economist_baselines.mirrlees.market import Market, allocate, make_market
 from ai_economist_baselines.mirrlees.population import Floats, Ints, Population, make_population
 from ai_economist_baselines.mirrlees.search import search_curve
 from ai_economist_env.core.errors import InputError, SolverError
+from ai_economist_env.reading.settings import Source
 from ai_economist_env.tax.schedule import TaxSchedule
 
 MAX_IMBALANCE = 0.01  # an unspent surplus above this share of consumption is no optimum
@@ -94,7 +95,7 @@ class Solution:
 
 
 def solve(
-    config: MirrleesConfig | None = None,
+    config: Source = None,
     *,
     seed: int = 0,
     threads: int | None = None,
@@ -103,7 +104,8 @@ def solve(
     """The best curve found that meets the budget. Raises `SolverError` if there is none.
 
     Args:
-        config: Left out, the paper's Germany.
+        config: A `MirrleesConfig`, its values, a YAML file or a preset's name. Left out, the
+            paper's Germany.
         seed: Of the search.
         threads: Left out, all usable cores. The result does not depend on it.
         on_epoch: Is called after each epoch of the search.
@@ -116,7 +118,8 @@ def solve(
         >>> bool(solution.welfare > solution.start_welfare)
         True
     """
-    config = config or MirrleesConfig()
+    if not isinstance(config, MirrleesConfig):
+        config = MirrleesConfig.load(config)
     if seed < 0 or (threads is not None and threads < 1):
         raise InputError(f"seed must be 0 or more and threads 1 or more, not {seed} and {threads}")
     population = make_population(config.population)

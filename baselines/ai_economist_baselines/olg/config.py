@@ -1,11 +1,12 @@
 """Settings of the life-cycle model. The defaults are Hubmer's (2021) calibration for Austria."""
 
 from math import exp, log
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ai_economist_env.reading.settings import Section
+from ai_economist_env.reading.paths import files_beside
+from ai_economist_env.reading.settings import Section, Source, merge, read_settings, validate
 
 MAX_NODES = 20_000  # asset points × states of the shock
 
@@ -130,3 +131,10 @@ class OlgConfig(Section):
                 f"grid.points × productivity.states is {nodes}: keep it within {MAX_NODES}"
             )
         return self
+
+    @classmethod
+    def load(cls, source: Source = None, /, **overrides: Any) -> Self:
+        """A preset, a file or values. A table that a file names is relative to that file."""
+        values, origin = read_settings("olg", source)
+        values = files_beside(source, values, "ages")
+        return validate(cls, merge(values, overrides), origin)

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, InstanceOf, field_validator
 
-from ai_economist_baselines.schedules import is_planner_name
+from ai_economist_env.reading.paths import files_beside
 from ai_economist_env.reading.settings import Section, Source, merge, read_settings, validate
+from ai_economist_env.registry import is_named
 from ai_economist_env.tax.schedule import TaxSchedule
 
 MAX_REFORMS = 100
@@ -119,10 +120,10 @@ def load_config(source: Source = None, overrides: Mapping[str, Any] | None = Non
     """A preset, file or values. A schedule file that a config file names lies beside that."""
     values, origin = read_settings("reform", source)
     if isinstance(source, str | PathLike):
-        written = validate(ReformConfig, values, origin)
-        values = written.model_dump(exclude_unset=True)
-        for section in (values, *values.get("reforms", {}).values()):
-            spec = section.get("schedule")
-            if spec is not None and Path(spec).suffix and not is_planner_name(spec):
-                section["schedule"] = str(Path(source).parent / Path(spec).expanduser())
+        values = validate(ReformConfig, values, origin).model_dump(exclude_unset=True)
+    values = files_beside(source, values, "schedule", "reforms.*.schedule", names_a_file=_is_file)
     return validate(ReformConfig, merge(values, overrides or {}), origin)
+
+
+def _is_file(spec: str) -> bool:
+    return bool(Path(spec).suffix) and not is_named(spec, "planners")

@@ -9,9 +9,10 @@ import numpy as np
 from ai_economist_baselines.reform.config import Reform, ReformConfig, TaxRules
 from ai_economist_baselines.reform.currencies import currency_code
 from ai_economist_baselines.reform.households import Households
-from ai_economist_baselines.schedules import ScheduleSpec, find_schedule, is_planner_name
+from ai_economist_baselines.schedules import ScheduleSpec, find_schedule
 from ai_economist_env.core.arrays import Floats
 from ai_economist_env.core.errors import InputError
+from ai_economist_env.registry import is_named
 from ai_economist_env.tax.schedule import TaxSchedule
 
 MONEY_PER_COIN = 1000.0  # as the AI Economist's authors converted the US schedule
@@ -97,7 +98,7 @@ def code_for(
         scale = config.scale
     elif schedule.mean_income is not None:
         scale = mean / schedule.mean_income if mean > 0 else 1.0
-    elif is_planner_name(spec) and (schedule.cutoffs.size > 1 or schedule.grant):
+    elif is_named(spec, "planners") and (schedule.cutoffs.size > 1 or schedule.grant):
         scale = MONEY_PER_COIN
     elif 0 < schedule.cutoffs[-1] < _IMPLAUSIBLE_TOP * mean:
         raise InputError(

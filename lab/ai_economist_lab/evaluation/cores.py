@@ -12,7 +12,7 @@ from os import PathLike
 from threading import Event
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from ai_economist_baselines.saez import SaezPlanner
+from ai_economist_baselines.planners import SaezPlanner
 from ai_economist_baselines.workers import RandomWorkers, ScriptedWorkers
 from ai_economist_env.core.cores import usable_cores
 from ai_economist_env.core.plugins import is_reference

@@ -4,7 +4,7 @@ from copy import deepcopy
 
 import numpy as np
 
-from ai_economist_baselines.scripted import ScriptedWorkers
+from ai_economist_baselines.workers import ScriptedWorkers
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.protocols import Workers
 from ai_economist_env.gather_build.batched import BatchedEnv

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ai_economist_baselines.saez import SaezPlanner
+from ai_economist_baselines.planners import SaezPlanner
 from ai_economist_env import InputError, TaxSchedule, load_config
 from ai_economist_env.records import record_episode
 from ai_economist_env.registry import resolve_workers

@@ -9,7 +9,7 @@ import yaml
 
 pytest.importorskip("torch", reason="the extra [train] is not installed")
 
-from ai_economist_baselines.saez import SaezPlanner
+from ai_economist_baselines.planners import SaezPlanner
 from ai_economist_env import TaxSchedule, load_config
 from ai_economist_lab.evaluation import compare, comparison, episodes, matchmaking
 from ai_economist_training.config import load_training_config

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 
-from ai_economist_baselines.scripted.paths import (
+from ai_economist_baselines.workers.rule_based.paths import (
     NOWHERE,
     PLANNED_STEPS,
     Routes,
@@ -12,7 +12,7 @@ from ai_economist_baselines.scripted.paths import (
     search,
     spot_of,
 )
-from ai_economist_baselines.scripted.values import (
+from ai_economist_baselines.workers.rule_based.values import (
     best_bid,
     gather_gain,
     house_surplus,

@@ -1,16 +1,12 @@
-"""The named workers that need no training. Each takes what follows the colon in its name."""
+"""Workers that act at random."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_baselines.scripted import ScriptedWorkers
 from ai_economist_env.core.arrays import Observation
-from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.batched import BatchedEnv
-
-__all__ = ["RandomWorkers", "ScriptedWorkers", "random", "scripted"]
 
 _Keys = NDArray[np.uint64]
 
@@ -40,48 +36,9 @@ class RandomWorkers:
         return np.asarray((legal_so_far > chosen[..., None]).argmax(axis=-1))
 
 
-def random(argument: str | None) -> RandomWorkers:
-    """Workers that act at random.
-
-    Args:
-        argument: What follows a colon in the name `random`. It must be None.
-
-    Returns:
-        New workers.
-
-    Example:
-        >>> isinstance(random(None), RandomWorkers)
-        True
-    """
-    _refuse("random", argument)
-    return RandomWorkers()
-
-
-def scripted(argument: str | None) -> ScriptedWorkers:
-    """Workers that gather, trade and build by rules of thumb.
-
-    Args:
-        argument: What follows a colon in the name `scripted`. It must be None.
-
-    Returns:
-        New workers.
-
-    Example:
-        >>> isinstance(scripted(None), ScriptedWorkers)
-        True
-    """
-    _refuse("scripted", argument)
-    return ScriptedWorkers()
-
-
 def _mix(keys: _Keys, counts: NDArray[Any]) -> _Keys:
     """SplitMix64's output number `counts` of the streams `keys`."""
     mixed = keys + (counts.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
         mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
     return np.asarray(mixed, np.uint64)
-
-
-def _refuse(name: str, argument: str | None) -> None:
-    if argument is not None:
-        raise InputError(f"workers '{name}:{argument}': they take no argument; write {name}")

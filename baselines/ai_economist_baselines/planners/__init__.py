@@ -1,11 +1,17 @@
 """The named planners. Each takes the economy's config and what follows the colon in its name."""
 
-from ai_economist_baselines.saez import SaezPlanner
+from ai_economist_baselines.planners.saez_formula import (
+    SaezPlanner,
+    estimate_elasticity,
+    saez_rates,
+)
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.reading import parse_yaml
 from ai_economist_env.reading.presets import preset_path
 from ai_economist_env.tax.schedule import TaxSchedule
+
+__all__ = ["SaezPlanner", "estimate_elasticity", "saez_rates"]
 
 US_FEDERAL = TaxSchedule(
     cutoffs=[0, 9.7, 39.475, 84.2, 160.725, 204.1, 510.3],

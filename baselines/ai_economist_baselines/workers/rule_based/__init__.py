@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ai_economist_baselines.scripted.paths import make_routes
-from ai_economist_baselines.scripted.policy import choose_actions
+from ai_economist_baselines.workers.rule_based.paths import make_routes
+from ai_economist_baselines.workers.rule_based.policy import choose_actions
 from ai_economist_env.core.arrays import Observation
 from ai_economist_env.gather_build.batched import BatchedEnv
 

@@ -1,0 +1,48 @@
+"""What the functions that run a model share: how they report progress, and their notes."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ai_economist_env.core.errors import ValidityWarning
+
+OnProgress = Callable[[str, float | None], None]  # what is being done, and the share done if known
+
+
+def counter(on_progress: OnProgress | None, doing: str, total: int) -> Callable[[int], None]:
+    """A function that is told each further amount of `total` that is done."""
+    done = 0
+
+    def advance(amount: int) -> None:
+        nonlocal done
+        done += amount
+        if on_progress:
+            on_progress(doing, done / total if total else None)
+
+    advance(0)
+    return advance
+
+
+@contextmanager
+def notes_to(take: Callable[[str], None]) -> Iterator[None]:
+    """Hand each `ValidityWarning`'s text to `take`. Other warnings show as they do elsewhere."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if issubclass(category, ValidityWarning):
+            take(str(message))
+        else:
+            usual(message, category, *place, **more)
+
+    with warnings.catch_warnings(action="always", category=ValidityWarning):
+        warnings.showwarning = show
+        yield
+
+
+def warned(notes: list[str]) -> list[str]:
+    """Each of `notes` once, raised as a warning at the line that called the caller."""
+    notes = list(dict.fromkeys(notes))
+    for note in notes:
+        warnings.warn(note, ValidityWarning, stacklevel=3)
+    return notes

@@ -1,0 +1,2 @@
+# ruff: noqa  # the path as released
+from ai_economist_baselines.workers.rule_based import *
