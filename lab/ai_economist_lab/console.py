@@ -1,4 +1,4 @@
-"""What every command shares: common options, progress bars and output."""
+"""The terminal: notes, progress bars, tables and JSON."""
 
 import codecs
 import io
@@ -6,25 +6,21 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-import typer
+from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table as RichTable
 
-from ai_economist_env.core.errors import InputError, ValidityWarning
-
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-SeedOption = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Seed of all chance.")]
-ForceOption = Annotated[bool, typer.Option("--force", help="Replace what is at --out.")]
-SetOption = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Override a config key, such as a.b=1."),
-]
+from ai_economist_baselines.running import OnProgress, notes_to
+from ai_economist_env.core.errors import ValidityWarning
+from ai_economist_lab.notes import printable
+from ai_economist_lab.tables import Table
 
 # Markup is off so that users' names and paths print as they are.
 out = Console(markup=False, highlight=False, emoji=False)
@@ -47,28 +43,22 @@ def write_any_encoding() -> None:
             stream.reconfigure(errors="ai-economist-spell")
 
 
+def print_notes(notes: Iterable[str]) -> None:
+    """What a reader of the result must know, on standard error, each once a command."""
+    for text in notes:
+        if text not in _said:
+            _said.add(text)
+            err.print(f"note: {printable(text)}")
+
+
 def print_note(text: str) -> None:
-    """Something that a reader of the result must know, on standard error, once a command."""
-    if text not in _said:
-        _said.add(text)
-        err.print(f"note: {printable(text)}")
+    print_notes([text])
 
 
-@contextmanager
-def warnings_as_notes() -> Iterator[None]:
+def warnings_as_notes() -> AbstractContextManager[None]:
     """Print each `ValidityWarning` once, as a note. Other warnings show as they do elsewhere."""
     _said.clear()
-    usual = warnings.showwarning
-
-    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        if issubclass(category, ValidityWarning):
-            print_note(str(message))
-        else:
-            usual(message, category, *place, **more)
-
-    with warnings.catch_warnings(action="always", category=ValidityWarning):
-        warnings.showwarning = show
-        yield
+    return notes_to(print_note)
 
 
 def progress_bar() -> Progress:
@@ -85,20 +75,42 @@ def progress_bar() -> Progress:
     )
 
 
+@contextmanager
+def progress(notes_at_once: bool = False) -> Iterator[OnProgress]:
+    """A bar that starts anew with each stage. Notes wait for `print_notes`, unless asked."""
+    with progress_bar() as bar, warnings.catch_warnings():
+        if not notes_at_once:
+            warnings.simplefilter("ignore", ValidityWarning)
+        task = bar.add_task("Loading", total=1)
+
+        def advance(doing: str, share: float | None) -> None:
+            if doing != bar.tasks[0].description or (share or 0) < bar.tasks[0].completed:
+                bar.reset(task, description=doing)
+            bar.tasks[0].total = None if share is None else 1
+            bar.update(task, completed=share)
+
+        yield advance
+
+
 def print_json(document: Mapping[str, Any]) -> None:
     """Print strict JSON on standard output; numbers that are not finite become null."""
     print(json.dumps(_plain(document), indent=2, allow_nan=False))
 
 
-def printable(text: str) -> str:
-    """A user's text without what a terminal would take for a command, or a file cannot encode."""
-    return "".join(letter if letter.isprintable() else "\ufffd" for letter in text)
+def print_rows(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """A table of labels and right-aligned figures."""
+    table = RichTable(box=box.SIMPLE_HEAD, show_edge=False)
+    for index, title in enumerate(header):
+        table.add_column(title, justify="right" if index else "left")
+    for row in rows:
+        table.add_row(*row)
+    out.print(table)
+    out.print()
 
 
-def refuse_overwrite(path: Path, force: bool) -> None:
-    """Stop if `path` is a file or a folder with something in it, unless `force` is set."""
-    if not force and (path.is_file() or (path.is_dir() and any(path.iterdir()))):
-        raise InputError(f"{path} exists: choose another --out, or pass --force to replace it")
+def print_table(table: Table) -> None:
+    rows = ([printable(cell) for cell in row] for row in table.shown())
+    print_rows([printable(heading) for heading in table.columns], rows)
 
 
 def _plain(value: Any) -> Any:

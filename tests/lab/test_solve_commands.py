@@ -6,7 +6,7 @@ from PIL import Image
 
 from ai_economist_env import TaxSchedule, parallel_env
 from ai_economist_env.reading.presets import preset_path
-from ai_economist_lab.solving.output import in_economy
+from ai_economist_lab.reports.schedules import in_economy
 
 MIRRLEES = ("solve", "mirrlees", "--set", "search={evaluations: 60000, islands: 6}")
 OLG = ("solve", "olg", "--set", "productivity.states=1", "--set", "grid.points=40")

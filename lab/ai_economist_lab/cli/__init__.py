@@ -1,20 +1,30 @@
 """The `ai-economist` command: gathers the subcommands and turns errors into exit codes."""
 
 import gc
-import importlib
 import sys
 from collections.abc import Sequence
 
 import typer
 
 from ai_economist_env.core.errors import InputError, MissingExtraError, SolverError
-from ai_economist_lab.console import printable, warnings_as_notes, write_any_encoding
+from ai_economist_lab.cli import (
+    audit,
+    compare,
+    estimate,
+    evasion,
+    households,
+    play,
+    reform,
+    simulate,
+    solve,
+    study,
+    sweep,
+    train,
+)
+from ai_economist_lab.console import warnings_as_notes, write_any_encoding
+from ai_economist_lab.notes import printable
 
 SOLVER_FAILED, USER_MISTAKE, INTERRUPTED = 1, 2, 130
-_MODULES = (
-    "audit compare estimate evasion households play reform simulate solve_mirrlees solve_olg "
-    "solve_schedule study sweep train"
-)
 
 
 def build_app() -> typer.Typer:
@@ -25,10 +35,19 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    solve = typer.Typer(help="Derive a tax schedule from a model.", rich_markup_mode=None)
-    for module in _MODULES.split():
-        importlib.import_module(f"{__name__}.{module}").register(app, solve)
-    app.add_typer(solve, name="solve")
+    app.command()(audit.audit)
+    app.command(cls=compare.Command)(compare.compare)
+    for module in (estimate, evasion, households, play, reform, simulate, sweep, train):
+        app.command()(getattr(module, module.__name__.rpartition(".")[2]))
+    studies = typer.Typer(cls=study.RunByDefault, rich_markup_mode=None)
+    solvers = typer.Typer(rich_markup_mode=None)
+    for command in (study.run, study.export, study.analyze):
+        studies.command()(command)
+    for solver in (solve.mirrlees, solve.olg, solve.schedule):
+        solvers.command()(solver)
+    about = "Run an experiment or a class in browsers, and export and analyze its data."
+    app.add_typer(studies, name="study", help=about)
+    app.add_typer(solvers, name="solve", help="Derive a tax schedule from a model.")
     return app
 
 

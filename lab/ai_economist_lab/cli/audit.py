@@ -9,14 +9,15 @@ from ai_economist_lab.cli.folders import check_folder, new_folder
 from ai_economist_lab.cli.options import (
     EconomyOption,
     EpisodesOption,
+    ForceOption,
+    JsonOption,
     MeanIncomeOption,
+    SeedOption,
+    SetOption,
     WorkersOption,
+    changes,
 )
-from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, err, print_json
-
-
-def register(app: typer.Typer, solve: typer.Typer) -> None:
-    app.command()(audit)
+from ai_economist_lab.console import err, print_json, print_notes, progress
 
 
 def audit(
@@ -47,13 +48,12 @@ def audit(
     as_json: JsonOption = False,
 ) -> None:
     """Train each skill's seat alone against the frozen rest, and measure what it gains."""
-    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab import evaluation
     from ai_economist_lab.reports import terminal
 
     earlier = out.glob("seat-*.safetensors") if out else ()
     check_folder(out, ["audit.csv", *(path.name for path in earlier)], force)
-    with terminal.progress(notes_at_once=True) as on_progress:
+    with progress(notes_at_once=True) as on_progress:
         result = evaluation.audit(
             planner,
             workers,
@@ -62,8 +62,8 @@ def audit(
             episodes=episodes,
             seed=seed,
             starts=start or (),
-            overrides=parse_overrides(overrides),
-            train_overrides=parse_overrides(train_set),
+            overrides=changes(overrides),
+            train_overrides=changes(train_set),
             mean_income=mean_income,
             on_progress=on_progress,
         )
@@ -71,7 +71,7 @@ def audit(
         print_json(result.to_json())
     else:
         terminal.show_audit(result)
-    terminal.show_notes(result.notes)
+    print_notes(result.notes)
     folder = out or new_folder("audit")
     result.table().save(folder)
     saved = result.save_policies(folder)

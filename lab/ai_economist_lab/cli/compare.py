@@ -9,29 +9,26 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from ai_economist_env.core.errors import InputError
 from ai_economist_lab.cli.folders import check_folder, new_folder
 from ai_economist_lab.cli.options import (
     EconomyOption,
     EpisodesOption,
-    MeanIncomeOption,
-    WorkersOption,
-)
-from ai_economist_lab.console import (
     ForceOption,
     JsonOption,
+    MeanIncomeOption,
     SeedOption,
     SetOption,
-    err,
-    print_json,
-    print_note,
+    WorkersOption,
+    changes,
+    numbers,
 )
+from ai_economist_lab.console import err, print_json, print_note, print_notes, progress
 
 _USUAL_LEVELS = "0.75,0.5"
 _SHARES = re.compile(r"(-?[\d.]+%?|nan|inf)(,.*)?")
 
 
-class _Command(TyperCommand):
+class Command(TyperCommand):
     """Lets --compliance stand without a value, which Typer has no way to declare."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -42,10 +39,6 @@ class _Command(TyperCommand):
             for word, following in zip(args, [*args[1:], ""], strict=False)
         ]
         return list(super().parse_args(ctx, words))
-
-
-def register(app: typer.Typer, solve: typer.Typer) -> None:
-    app.command("compare", cls=_Command)(compare)
 
 
 def compare(
@@ -101,7 +94,6 @@ def compare(
     as_json: JsonOption = False,
 ) -> None:
     """Score tax planners on the same seeds, and write report.html."""
-    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab import evaluation
     from ai_economist_lab.reports import terminal
     from ai_economist_lab.reports.comparison.document import FILES, comparison_page
@@ -109,7 +101,7 @@ def compare(
     check_folder(out, FILES, force)
     with (
         _folder_to_train_in(out) if adapt else nullcontext(out) as folder,
-        terminal.progress(notes_at_once=adapt > 0 or audit) as on_progress,
+        progress(notes_at_once=adapt > 0 or audit) as on_progress,
     ):
         comparison = evaluation.compare(
             planners,
@@ -117,14 +109,14 @@ def compare(
             config,
             episodes=episodes,
             seed=seed,
-            overrides=parse_overrides(overrides),
+            overrides=changes(overrides),
             mean_income=mean_income,
             adapt=adapt,
-            adapt_overrides=parse_overrides(adapt_set),
+            adapt_overrides=changes(adapt_set),
             adapt_folder=folder,
             audit=audit,
             audit_steps=audit_steps,
-            compliance=_levels(compliance),
+            compliance=numbers("--compliance", compliance, "shares such as 0.9,0.8") or [],
             marginal=marginal,
             explain=explain,
             on_progress=on_progress,
@@ -132,7 +124,7 @@ def compare(
         )
     if not as_json:
         terminal.show(comparison)
-    terminal.show_notes(comparison.notes)
+    print_notes(comparison.notes)
     page, folder = comparison_page(comparison), folder or new_folder("compare")
     replaces_a_report = (folder / FILES[0]).exists()
     report = page.save(folder)
@@ -155,13 +147,3 @@ def _folder_to_train_in(out: Path | None) -> Iterator[Path]:
             if out is None:
                 folder.rmdir()
         raise
-
-
-def _levels(text: str | None) -> list[float]:
-    if text is None:
-        return []
-    try:
-        parts = [part.strip() for part in text.split(",")]
-        return [float(part.removesuffix("%")) / (100 if "%" in part else 1) for part in parts]
-    except ValueError:
-        raise InputError(f"--compliance {text!r:.60}: write shares such as 0.9,0.8") from None

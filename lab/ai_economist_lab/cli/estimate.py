@@ -5,24 +5,24 @@ from typing import Annotated
 
 import typer
 
-from ai_economist_env.core.errors import InputError, SolverError
-from ai_economist_lab import console
-from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
-from ai_economist_lab.notes import collected_notes
-from ai_economist_lab.stress.options import (
+from ai_economist_env.core.errors import SolverError
+from ai_economist_lab.cli.folders import check_file
+from ai_economist_lab.cli.options import (
     TABLE_FORMATS,
     ColumnOption,
     CurrencyOption,
     DropOption,
+    ForceOption,
+    JsonOption,
     ScaleOption,
     ScheduleOption,
+    SeedOption,
+    SetOption,
     TaxConfigOption,
-    check_file,
+    changes,
+    column_names,
 )
-
-
-def register(app: typer.Typer, solve: typer.Typer) -> None:
-    app.command()(estimate)
+from ai_economist_lab.console import err, print_json, print_notes, progress
 
 
 def estimate(
@@ -51,59 +51,37 @@ def estimate(
     as_json: JsonOption = False,
 ) -> None:
     """Estimate the RURO labour-supply model, with standard errors and wage elasticities."""
-    from ai_economist_baselines import reform
-    from ai_economist_baselines.reform.caveats import tax_notes
-    from ai_economist_baselines.reform.tax_code import code_for
-    from ai_economist_env.reading.settings import load_settings, parse_overrides
-    from ai_economist_lab.stress import estimate_report, inputs
-    from ai_economist_lab.stress.understood import Understood
+    from ai_economist_baselines.reform import fit_labour_supply
+    from ai_economist_lab.reports import labour_supply as report
 
     check_file(out, (".yaml", ".yml"), force)
-    mroz = table == "mroz"
-    if mroz and (schedule, scale, config) != (None, None, None):
-        raise InputError("mroz has its own tax: leave out --schedule, --scale and --config")
-    if mroz and (columns or drop_unmatched or currency):
-        raise InputError("mroz is ready as it is: leave out --column, --drop-unmatched, --currency")
-    source = model or ("mroz" if mroz else None)
-    start = load_settings(reform.LabourSupply, "labour-supply", source, parse_overrides(overrides))
-    with collected_notes() as notes:
-        if mroz:
-            whole, code = reform.load_mroz(start)
-            understood = Understood(whole, code, "the couples' mean rates", "USD")
-        else:
-            settings = inputs.reform_config(config, {}, schedule, scale, currency=currency)
-            whole = inputs.read_households(table, start, settings, columns, drop_unmatched)
-            code, worth = code_for(settings.schedule, settings, whole)
-            understood = Understood(whole, code, str(settings.schedule), settings.currency)
-            notes += tax_notes(settings, code, {str(settings.schedule): worth}, whole)
-        households = whole.sample(sample or len(whole), seed)
-        with console.progress_bar() as bar:
-            task = bar.add_task("Maximising the likelihood", total=None)
-            fitted = reform.estimate(
-                households,
-                start,
-                code,
-                draws=draws,
-                seed=seed,
-                max_iterations=max_iterations,
-                on_iteration=lambda: bar.advance(task),
-            )
-            fault = fitted.fit.message if fitted.fit and not fitted.fit.converged else None
-            groups = {} if fault else reform.wage_elasticities(households, fitted, code, seed=seed)
-            fit = None if fault else reform.hours_fit(households, fitted, code, seed=seed)
+    with progress() as on_progress:
+        fitted = fit_labour_supply(
+            table,
+            model,
+            config,
+            overrides=changes(overrides),
+            config_overrides=changes(schedule=schedule, scale=scale, currency=currency),
+            columns=column_names(columns),
+            drop_unmatched=drop_unmatched,
+            sample=sample,
+            draws=draws,
+            max_iterations=max_iterations,
+            seed=seed,
+            on_progress=on_progress,
+        )
 
-    report = estimate_report.describe(fitted, groups, fit, understood, notes, mroz=mroz)
+    document = report.describe(fitted, mroz=table == "mroz")
     if not as_json:
-        understood.show()
-    for note in notes:
-        console.print_note(note)
+        report.understood(fitted).show()
+    print_notes(fitted.notes)
     if as_json:
-        console.print_json(report)
+        print_json(document)
     else:
-        estimate_report.show(report, fit)
-    if out and not fault:
-        fitted.save(out)
-        console.err.print(f"Wrote {out}. 'reform --model' applies it to a table like this one.")
-    if fault:
+        report.show(document, fitted.hours_fit)
+    if fitted.fault:
         unwritten = f", so {out} was not written" if out else ""
-        raise SolverError(f"the estimate did not converge{unwritten}: {fault}")
+        raise SolverError(f"the estimate did not converge{unwritten}: {fitted.fault}")
+    if out:
+        fitted.model.save(out)
+        err.print(f"Wrote {out}. 'reform --model' applies it to a table like this one.")

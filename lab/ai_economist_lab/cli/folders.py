@@ -3,13 +3,20 @@
 import os
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ai_economist_env.core.errors import InputError
+from ai_economist_env.reading.writing import atomic_path
+from ai_economist_lab.console import err
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 REPORTS = Path("reports")
+PLOTS = (".png", ".svg", ".pdf")
 
 
 def check_folder(out: Path | None, names: Iterable[str], force: bool) -> None:
@@ -26,6 +33,28 @@ def check_folder(out: Path | None, names: Iterable[str], force: bool) -> None:
             raise InputError(f"{path} is a folder: choose another --out")
         if path.exists() and not force:
             raise InputError(f"{path} exists: choose another --out, or pass --force to replace it")
+
+
+def check_file(
+    path: Path | None, suffixes: Sequence[str], force: bool, flag: str = "--out"
+) -> None:
+    """Refuse a file that could not be written, or unless `force` one that exists."""
+    if path is None:
+        return
+    if path.is_dir() or path.suffix.lower() not in suffixes:
+        raise InputError(f"{flag} {path}: name a file that ends in {' or '.join(suffixes)}")
+    folder = _nearest(path.parent)
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"{flag} {path}: cannot write in {folder}; choose another folder")
+    if path.exists() and not force:
+        raise InputError(f"{path} exists: choose another {flag}, or pass --force to replace it")
+
+
+def save_plot(figure: "Figure", path: Path) -> None:
+    """Write the figure in the format of the path's suffix."""
+    with atomic_path(path) as scratch:
+        figure.savefig(scratch, dpi=110)
+    err.print(f"Wrote {path}.")
 
 
 def new_folder(command: str) -> Path:

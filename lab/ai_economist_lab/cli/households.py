@@ -5,13 +5,17 @@ from typing import Annotated
 
 import typer
 
-from ai_economist_lab import console
-from ai_economist_lab.console import ForceOption, JsonOption, SeedOption
-from ai_economist_lab.stress.options import ScaleOption, ScheduleOption, TaxConfigOption, check_file
-
-
-def register(app: typer.Typer, solve: typer.Typer) -> None:
-    app.command()(households)
+from ai_economist_lab.cli.folders import check_file
+from ai_economist_lab.cli.options import (
+    ForceOption,
+    JsonOption,
+    ScaleOption,
+    ScheduleOption,
+    SeedOption,
+    TaxConfigOption,
+    changes,
+)
+from ai_economist_lab.console import err, print_json, progress
 
 
 def households(
@@ -29,17 +33,23 @@ def households(
     as_json: JsonOption = False,
 ) -> None:
     """Generate synthetic households, in the format that 'reform' and 'estimate' read."""
-    from ai_economist_baselines.reform import LabourSupply
+    from ai_economist_baselines.reform import LabourSupply, generate_households
+    from ai_economist_baselines.reform.config import load_config
     from ai_economist_baselines.reform.household_files import SUFFIXES
-    from ai_economist_lab.stress.inputs import generate, reform_config
 
     check_file(out, SUFFIXES, force)
-    settings = reform_config(config, {}, schedule, scale)
-    table = generate(count, seed, LabourSupply.load(model), settings, couples)
+    settings = load_config(config, changes(schedule=schedule, scale=scale))
+    with progress(notes_at_once=True) as on_progress:
+        table = generate_households(
+            count,
+            LabourSupply.load(model),
+            settings,
+            couples=couples,
+            seed=seed,
+            on_progress=on_progress,
+        )
     table.save(out)
-    console.err.print(
-        f"Wrote {count:,} synthetic households to {out}. They describe no real people."
-    )
+    err.print(f"Wrote {count:,} synthetic households to {out}. They describe no real people.")
     if as_json:
         summary = {"households": count, "couples": table.couple.sum(), "synthetic": True}
-        console.print_json({**summary, "seed": seed, "out": out})
+        print_json({**summary, "seed": seed, "out": out})

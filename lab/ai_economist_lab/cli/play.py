@@ -8,21 +8,19 @@ from typing import Annotated
 import typer
 
 from ai_economist_env.core.errors import InputError
-from ai_economist_lab.console import JsonOption, SeedOption, SetOption, err, print_json, print_note
-from ai_economist_lab.play import require_server
-from ai_economist_lab.play.options import (
-    LOOPBACK,
-    MAX_STEPS_PER_SECOND,
-    MIN_STEPS_PER_SECOND,
+from ai_economist_lab.cli.options import (
     HostOption,
+    JsonOption,
     MeanIncomeOption,
     PortOption,
     PublicUrlOption,
+    SeedOption,
+    SetOption,
+    changes,
 )
-
-
-def register(app: typer.Typer, solve: typer.Typer) -> None:
-    app.command("play")(play)
+from ai_economist_lab.console import err, print_json, print_notes
+from ai_economist_lab.play import require_server
+from ai_economist_lab.play.options import LOOPBACK, MAX_STEPS_PER_SECOND, MIN_STEPS_PER_SECOND
 
 
 def play(
@@ -43,7 +41,6 @@ def play(
 ) -> None:
     """Play the economy in a browser, by keyboard or touch, among bots."""
     require_server("play")
-    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab.play.app import make_app
     from ai_economist_lab.play.payment import SCORE
     from ai_economist_lab.play.serving import Listener
@@ -54,7 +51,7 @@ def play(
         raise InputError(
             f"--steps-per-second must be from {MIN_STEPS_PER_SECOND} to {MAX_STEPS_PER_SECOND}"
         )
-    economy = playable_economy(config, parse_overrides(overrides))
+    economy = playable_economy(config, changes(overrides))
     with Listener(host, port, public_url) as listener:
         treatment = Treatment.resolve(economy, planner, workers, SCORE, mean_income)
         if out:
@@ -66,8 +63,7 @@ def play(
         else:
             print(f"Play at {url}")
         sys.stdout.flush()
-        for note in solo.notes:
-            print_note(note)
+        print_notes(solo.notes)
         err.print("The clock starts when you say so on the page. Ctrl-C stops the server.")
         listener.serve_forever(make_app(solo), solo)
 

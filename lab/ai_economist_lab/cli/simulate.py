@@ -7,18 +7,24 @@ import typer
 
 from ai_economist_env.core.errors import InputError
 from ai_economist_lab.cli.folders import check_folder, new_folder
-from ai_economist_lab.cli.options import EconomyOption, MeanIncomeOption, WorkersOption
-from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption, err, print_json
+from ai_economist_lab.cli.options import (
+    EconomyOption,
+    ForceOption,
+    JsonOption,
+    MeanIncomeOption,
+    SeedOption,
+    SetOption,
+    WorkersOption,
+    changes,
+)
+from ai_economist_lab.console import err, print_json, print_notes, print_rows, progress
+from ai_economist_lab.notes import printable
 
 if TYPE_CHECKING:
     from ai_economist_env.records import Record
 
 _RECORD, _GIF = "episode.npz", "episode.gif"
 _TABLES = ("steps", "trades", "builds", "taxes", "rates", "workers")
-
-
-def register(app: typer.Typer, solve: typer.Typer) -> None:
-    app.command("simulate")(simulate)
 
 
 def simulate(
@@ -46,11 +52,9 @@ def simulate(
 ) -> None:
     """Play one episode, and write its record, its tables and a GIF."""
     from ai_economist_env import records
-    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_env.reading.writing import write_csv
     from ai_economist_lab.animation import Animation
     from ai_economist_lab.evaluation.simulation import first_episode
-    from ai_economist_lab.reports import terminal
 
     if replay and (planner or workers or config or overrides or seed or mean_income):
         raise InputError("--replay takes the planner, workers, config and seed from the record")
@@ -59,12 +63,11 @@ def simulate(
     if replay:
         record = records.load_record(replay)
     else:
-        with terminal.progress() as on_progress:
-            changes = parse_overrides(overrides)
+        with progress() as on_progress:
             record, notes = first_episode(
-                planner, workers, config, changes, seed, on_progress, mean_income
+                planner, workers, config, changes(overrides), seed, on_progress, mean_income
             )
-        terminal.show_notes(notes)
+        print_notes(notes)
     animation = Animation(record.length) if gif else None
     if replay or animation:
         records.replay(record, on_step=animation, trust_code=trust_code or not replay)
@@ -87,9 +90,7 @@ def simulate(
 
 
 def _show(record: "Record") -> None:
-    from ai_economist_lab.console import printable
     from ai_economist_lab.evaluation.measures import METRICS
-    from ai_economist_lab.solving.output import print_rows
 
     said = [f"{key} {record.notes[key]}" for key in ("planner", "workers") if key in record.notes]
     print(printable(", ".join([f"One episode of {record.length:,} steps", *said])))

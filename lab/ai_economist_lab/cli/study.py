@@ -10,20 +10,25 @@ from typer.core import TyperGroup
 
 from ai_economist_env.core.errors import InputError
 from ai_economist_lab import console
-from ai_economist_lab.console import ForceOption, JsonOption, SeedOption, SetOption
-from ai_economist_lab.play import require_server
-from ai_economist_lab.play.options import (
-    LOOPBACK,
+from ai_economist_lab.cli.options import (
+    ForceOption,
     HostOption,
+    JsonOption,
     MeanIncomeOption,
     PortOption,
     PublicUrlOption,
+    SeedOption,
+    SetOption,
+    changes,
 )
+from ai_economist_lab.console import print_notes
+from ai_economist_lab.play import require_server
+from ai_economist_lab.play.options import LOOPBACK
 
 StudyArgument = Annotated[Path, typer.Argument(help="The --out folder of the study.")]
 
 
-class _RunByDefault(TyperGroup):
+class RunByDefault(TyperGroup):
     """`study CONFIG` is `study run CONFIG`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -32,17 +37,6 @@ class _RunByDefault(TyperGroup):
         if not args or args[0] not in (*self.commands, "--help"):
             args = ["run", *args]
         return super().parse_args(ctx, args)
-
-
-def register(app: typer.Typer, solve: typer.Typer) -> None:
-    study = typer.Typer(
-        cls=_RunByDefault,
-        help="Run an experiment or a class in browsers, and export and analyze its data.",
-        rich_markup_mode=None,
-    )
-    for command in (run, export, analyze):
-        study.command()(command)
-    app.add_typer(study, name="study")
 
 
 def run(
@@ -58,17 +52,13 @@ def run(
 ) -> None:
     """Serve a study until Ctrl-C. The word `run` may be left out."""
     require_server("study")
-    from ai_economist_env.reading.settings import parse_overrides
     from ai_economist_lab.play.serving import Listener
     from ai_economist_lab.study.design import Design
     from ai_economist_lab.study.host import open_study
     from ai_economist_lab.study.routes import make_study_app
     from ai_economist_lab.study.store import FILE_NAME, sole_server
 
-    changes = parse_overrides(overrides)
-    if mean_income is not None:
-        changes["mean_income"] = mean_income
-    design = Design.load(config, changes, seed)
+    design = Design.load(config, changes(overrides, mean_income=mean_income), seed)
     if not (out / FILE_NAME).exists():
         design.check_begins()  # before anything is written
     with Listener(host, port, public_url) as listener, sole_server(out):
@@ -82,8 +72,7 @@ def run(
         else:
             print(f"Participants join at {url}\nFor you alone:       {researcher_url}")
         sys.stdout.flush()
-        for note in notes:
-            console.print_note(note)
+        print_notes(notes)
         console.err.print(
             f"{study.store.path} holds {len(study.participants)} participants so far. "
             "Ctrl-C stops the server; the same command goes on."
@@ -147,8 +136,7 @@ def analyze(
     orders = order_effects(result.kept, terms.config.planners)
     path = report.save_report(report.study_page(result, orders, terms, tables["survey"]), folder)
     notes = caveats(result, orders, terms)
-    for note in notes:
-        console.print_note(note)
+    print_notes(notes)
     if not as_json:
         report.print_analysis(result, orders)
         console.out.print(f"Wrote {path}", soft_wrap=True)
@@ -174,5 +162,6 @@ def analyze(
 def _out_folder(folder: Path, force: bool) -> Path:
     if folder.is_file():
         raise InputError(f"--out {folder} is a file; name a folder")
-    console.refuse_overwrite(folder, force)
+    if not force and folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder} exists: choose another --out, or pass --force to replace it")
     return folder

@@ -10,15 +10,15 @@ import typer
 
 from ai_economist_env.core.cores import cores_in_words
 from ai_economist_env.core.errors import InputError
-from ai_economist_env.reading.settings import parse_overrides
 from ai_economist_lab import console
+from ai_economist_lab.cli.options import (
+    JsonOption,
+    SetOption,
+    changes,
+)
 from ai_economist_lab.extras import require_training
 
 _SECONDS_BETWEEN_LINES = 20  # of progress, where no bar can be drawn
-
-
-def register(app: typer.Typer, solve: typer.Typer) -> None:
-    app.command()(train)
 
 
 def train(
@@ -26,7 +26,7 @@ def train(
     preset: Annotated[
         str | None, typer.Argument(metavar="PRESET|FILE", help="quick, laptop, paper, … or a file.")
     ] = None,
-    assignments: console.SetOption = None,
+    assignments: SetOption = None,
     planner: Annotated[str | None, typer.Option(help="A fixed planner, or `learned`.")] = None,
     seed: Annotated[int | None, typer.Option(help="Replaces the config's seed.")] = None,
     mean_income: Annotated[
@@ -34,7 +34,7 @@ def train(
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint.")] = False,
     address: Annotated[str | None, typer.Option(help="HOST:PORT of a Ray cluster's head.")] = None,
-    as_json: console.JsonOption = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Train workers, then workers and planner, with RLlib's PPO."""
     require_training()
@@ -42,9 +42,7 @@ def train(
         raise InputError("name a preset or a file to train, such as: train quick --out runs/quick")
     from ai_economist_training.runs import training
 
-    given = {"planner": planner, "seed": seed, "mean_income": mean_income}
-    flags = {key: value for key, value in given.items() if value is not None}
-    overrides = {**parse_overrides(assignments), **flags}
+    overrides = changes(assignments, planner=planner, seed=seed, mean_income=mean_income)
     try:
         with console.progress_bar() as bar, redirect_stdout(console.err.file):
             task = bar.add_task("starting", total=None)

@@ -1,37 +1,15 @@
 """Shows a comparison in the terminal."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from rich import box
 from rich.table import Table as RichTable
 
-from ai_economist_env.core.errors import ValidityWarning
-from ai_economist_lab.console import out, print_note, progress_bar
+from ai_economist_lab.console import out
 from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.measures import HEADLINE
 from ai_economist_lab.evaluation.results import Comparison
-from ai_economist_lab.evaluation.runner import OnProgress
 from ai_economist_lab.evaluation.verdicts import verdict
 from ai_economist_lab.reports.comparison import tabulation
 from ai_economist_lab.tables import Table
-
-
-@contextmanager
-def progress(notes_at_once: bool = False) -> Iterator[OnProgress]:
-    """A bar that starts anew with each stage. Notes wait for `show_notes`, unless asked."""
-    with progress_bar() as bar, warnings.catch_warnings():
-        if not notes_at_once:
-            warnings.simplefilter("ignore", ValidityWarning)
-        task = bar.add_task("Loading", total=1)
-
-        def advance(doing: str, share: float) -> None:
-            if doing != bar.tasks[0].description or share < bar.tasks[0].completed:
-                bar.reset(task, description=doing)
-            bar.update(task, completed=share)
-
-        yield advance
 
 
 def show(comparison: Comparison) -> None:
@@ -56,11 +34,6 @@ def show(comparison: Comparison) -> None:
 def show_audit(audit: Audit) -> None:
     _print(audit.table())
     out.print(audit.verdict, soft_wrap=True)
-
-
-def show_notes(notes: list[str]) -> None:
-    for note in notes:
-        print_note(note)
 
 
 def _print(table: Table) -> None:

@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from ai_economist_baselines.reform import Reform
 from ai_economist_baselines.reform.caveats import schedule_name
+from ai_economist_baselines.reform.config import Reform
 
 
-def changes(reform: Reform) -> str:
+def in_words(reform: Reform) -> str:
     """Such as `raises every rate by 1 point and lowers the benefit by 500`."""
     parts = []
     if reform.schedule is not None:

@@ -5,7 +5,7 @@ import pytest
 
 from ai_economist_baselines.reform import LabourSupply
 from ai_economist_env.tax.schedule import TaxSchedule
-from ai_economist_lab.stress import evasion_report, reform_page
+from ai_economist_lab.reports import evasion, reform
 
 HEADER = "weight,female,age,children,low_education,high_education,hours,wage"
 GOOD = "1,1,40,0,0,1,38,25"
@@ -201,7 +201,7 @@ def test_generate_estimate_and_reform(cli, tmp_path):
 
 
 def test_a_report_is_written_unasked_and_its_files_are_the_protected_ones(cli):
-    for command, files in ((["evasion"], evasion_report), (["reform", *SMALL], reform_page)):
+    for command, files in ((["evasion"], evasion), (["reform", *SMALL], reform)):
         folder = Path(cli(*command, "--json").json()["report"]).parent
         assert {path.name for path in folder.iterdir()} == set(files.FILES)
 

@@ -1,17 +1,13 @@
 """The results of the kinetic model: as JSON, in the terminal, as a page and as a figure."""
 
-import math
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ai_economist_baselines.evasion import Comparisons, SteadyState, build_society
-from ai_economist_baselines.evasion.comparisons import PAPER_GAPS
-from ai_economist_lab.console import out
+from ai_economist_baselines.evasion import Comparisons, SteadyState
+from ai_economist_lab.console import out, print_table
 from ai_economist_lab.reports.charts import Chart, Series, line_chart
 from ai_economist_lab.reports.page import Page, Table
-from ai_economist_lab.stress.tables import fields, print_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,32 +47,18 @@ def describe(results: Comparisons) -> dict[str, Any]:
     }
 
 
-def fitted_mean(results: Comparisons, *, given: bool) -> list[str]:
-    """The note that the match with the paper has a free constant, wherever that is in play."""
-    mean, paper = results.given.society.mean_income, build_society().mean_income
-    note = (
-        f"The paper states no mean income. {paper:.4g} was fitted to its table 1, so a match with "
-        "that table has one free constant and is no independent check."
-    )
-    if math.isclose(mean, paper):
-        return [note]
-    if not given:
-        return [f"{note} The mean here, {mean:.4g}, lies as far between the end classes."]
-    return [f"{note} This run has a mean of {mean:.4g}."] if _paper_gaps(results) else []
-
-
 def show(results: Comparisons) -> None:
     for table in (_sectors(results.given), _patterns(results), _levels(results)):
         print_table(table)
     out.print(_headline(results))
 
 
-def page(results: Comparisons, schedule: str | None, notes: Sequence[str]) -> Page:
+def page(results: Comparisons, schedule: str | None) -> Page:
     society = results.given.society
     report = Page(
         f"Tax evasion under {schedule}" if schedule else "Tax evasion", _headline(results)
     )
-    for note in notes:
+    for note in results.notes:
         report.note(f"{note[0].upper()}{note[1:].removesuffix('.')}.")
     panels = [panel.chart() for panel in _panels(results)]
     report.section(
@@ -87,24 +69,24 @@ def page(results: Comparisons, schedule: str | None, notes: Sequence[str]) -> Pa
     )
     report.charts(*panels[:2])
     report.section("By sector")
-    report.table(*fields(_sectors(results.given)))
+    report.table(**vars(_sectors(results.given)))
     report.charts(panels[2])
-    report.table(*fields(_classes(results)), folded=True)
+    report.table(**vars(_classes(results)), folded=True)
     report.section(
         "Widespread or concentrated",
         "Of three equal sectors, either two evade a quarter of their tax, or one evades half.",
     )
-    report.table(*fields(_patterns(results)))
+    report.table(**vars(_patterns(results)))
     report.charts(panels[3])
     report.section(
         "The level of evasion", "Three equal sectors pay 1, 1 − η and 1 − 2η of their tax."
     )
     report.charts(*panels[4:])
-    report.table(*fields(_levels(results)))
+    report.table(**vars(_levels(results)))
     return report
 
 
-def figure(results: Comparisons) -> "Figure":
+def draw(results: Comparisons) -> "Figure":
     from matplotlib.figure import Figure
     from matplotlib.ticker import PercentFormatter
 
@@ -138,13 +120,6 @@ def _headline(results: Comparisons) -> str:
         f"The least compliant sector earns {results.given.income_gap_percent:.2f}% more than the "
         "most compliant."
     )
-
-
-def _paper_gaps(results: Comparisons) -> list[float] | None:
-    """Its table 1, if these are its classes and rates."""
-    own, paper = results.given.society, build_society()
-    same = np.array_equal(own.incomes, paper.incomes) and np.array_equal(own.rates, paper.rates)
-    return [gap / 100 for gap in PAPER_GAPS] if same else None
 
 
 def _sectors(state: SteadyState) -> Table:
@@ -185,7 +160,7 @@ def _levels(results: Comparisons) -> Table:
     rows = [
         [eta, each.gini, each.income_gap_percent / 100] for eta, each in results.by_level.items()
     ]
-    if paper := _paper_gaps(results):
+    if paper := results.paper_gaps:
         columns["In the paper"] = ".1%"
         rows = [[*row, gap] for row, gap in zip(rows, paper, strict=True)]
     caption = "By the level of evasion"
@@ -209,7 +184,7 @@ def _panels(results: Comparisons) -> list[_Panel]:
     ]
     levels, states = list(results.by_level), results.by_level.values()
     gaps = [Series("Model", levels, [each.income_gap_percent / 100 for each in states])]
-    if paper := _paper_gaps(results):
+    if paper := results.paper_gaps:
         gaps.append(Series("The paper's table 1", levels, paper))
     ginis = Series("Model", levels, [each.gini for each in states])
     both = [evading, Series("Without", incomes, honest)]

@@ -1,14 +1,13 @@
 """An estimate of the labour-supply model, as JSON and in the terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from ai_economist_baselines.reform import Elasticity, HoursFit, LabourSupply
-from ai_economist_lab.console import out
-from ai_economist_lab.reports.page import Estimate, Table
-from ai_economist_lab.stress.fit_table import describe_fit, show_fit
-from ai_economist_lab.stress.tables import print_table
-from ai_economist_lab.stress.understood import Understood
+from ai_economist_baselines.reform import FittedModel, HoursFit
+from ai_economist_lab.console import out, print_table
+from ai_economist_lab.estimates import Estimate
+from ai_economist_lab.reports.households import Understood, describe_fit, show_fit
+from ai_economist_lab.tables import Table
 
 _SURVEY = "Bargain and Peichl (2016), IZA Journal of Labor Economics 5:10, table 3"
 _PUBLISHED = (
@@ -19,24 +18,21 @@ _PUBLISHED = (
 )
 
 
-def describe(
-    model: LabourSupply,
-    groups: Mapping[str, Elasticity],
-    fit: HoursFit | None,
-    understood: Understood,
-    notes: Sequence[str],
-    *,
-    mroz: bool,
-) -> dict[str, Any]:
+def understood(fitted: FittedModel) -> Understood:
+    return Understood(fitted.households, fitted.code, fitted.schedule_name, fitted.currency)
+
+
+def describe(fitted: FittedModel, *, mroz: bool) -> dict[str, Any]:
     """The document of `--json`."""
+    model = fitted.model
     report = {
         **(model.fit.model_dump() if model.fit else {}),
-        "synthetic": understood.households.synthetic,
-        "understood": understood.describe(),
-        "notes": notes,
-        "hours_fit": describe_fit(fit),
+        "synthetic": fitted.households.synthetic,
+        "understood": understood(fitted).describe(),
+        "notes": fitted.notes,
+        "hours_fit": describe_fit(fitted.hours_fit),
         "parameters": model.parameters,
-        "elasticities": {role: each._asdict() for role, each in groups.items()},
+        "elasticities": {role: each._asdict() for role, each in fitted.elasticities.items()},
     }
     if mroz:
         keys = ("group", "study", "low", "high")

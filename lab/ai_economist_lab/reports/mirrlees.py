@@ -1,15 +1,54 @@
-"""Draws a solution of the Mirrlees problem."""
+"""A solution of the Mirrlees problem: as JSON, in the terminal and as a figure."""
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
-from ai_economist_baselines.mirrlees import Solution
+from ai_economist_baselines.mirrlees import MirrleesConfig, Solution
+from ai_economist_lab.console import print_rows
+from ai_economist_lab.reports import schedules
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-def draw(solution: Solution) -> Figure:
+def describe(solution: Solution, settings: MirrleesConfig, seed: int) -> dict[str, Any]:
+    """The document of `--json`."""
+    currency = solution.population.currency
+    return {
+        "start_welfare": solution.start_welfare,
+        "welfare": solution.welfare,
+        "budget_surplus": solution.budget_surplus,
+        "alpha": settings.alpha,
+        "budget": settings.budget,
+        "seed": seed,
+        "unemployment": solution.unemployment,
+        "totals": solution.totals,
+        "curve": {"from": currency * solution.market.borders, "tax": currency * solution.curve},
+        **schedules.describe(solution.schedule()),
+    }
+
+
+def show(report: dict[str, Any]) -> None:
+    """Print the result of `describe` for a person."""
+    rows = [
+        ("Welfare without tax", f"{report['start_welfare']:.5g}"),
+        ("Welfare", f"{report['welfare']:.5g}"),
+        ("Not working", f"{report['unemployment']:.1%}"),
+        *((f"Total {name}", f"{amount:.4g}") for name, amount in report["totals"].items()),
+        ("Flow into the budget", f"{report['budget']:.4g}"),
+        ("Budget surplus", f"{report['budget_surplus']:.4g}"),
+    ]
+    print_rows([f"α = {report['alpha']:g}, seed {report['seed']}", ""], rows)
+    schedules.print_brackets(report["economy"])
+
+
+def draw(solution: Solution) -> "Figure":
     """The curve, its marginal rates, the allocation of labour, and the search's progress."""
+    from matplotlib.colors import LogNorm
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import PercentFormatter
+
     figure = Figure(figsize=(11, 7.5), layout="constrained")
     (curve, rates), (labor, progress) = figure.subplots(2, 2)
     market, currency, schedule = solution.market, solution.population.currency, solution.schedule()

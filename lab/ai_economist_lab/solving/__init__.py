@@ -1,1 +1,0 @@
-"""What the `solve` commands show and write."""

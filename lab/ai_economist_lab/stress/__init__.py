@@ -1,1 +1,0 @@
-"""Options and reports of the commands that stress-test a schedule."""
