@@ -5,12 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ai_economist_env.reading.settings import Section
+from ai_economist_env.reading.settings import Section, Share
 
 MAX_CLASSES = 2000
 MAX_SECTORS = 50
 
-Share = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(ge=1e-9, le=1e12)]
 
 

@@ -1,6 +1,5 @@
 """Solves the Mirrlees problem, and describes the answer."""
 
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +10,7 @@ from ai_economist_baselines.mirrlees.config import MirrleesConfig
 from ai_economist_baselines.mirrlees.market import Market, allocate, make_market, new_ledger
 from ai_economist_baselines.mirrlees.population import Floats, Ints, Population, make_population
 from ai_economist_baselines.mirrlees.search import search_curve
+from ai_economist_env.core.cores import usable_cores
 from ai_economist_env.core.errors import InputError, SolverError
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.tax.schedule import TaxSchedule
@@ -132,7 +132,7 @@ def solve(
             f"all taxpayers together can earn at most {most:.4g}"
         )
 
-    curve, history = search_curve(market, config.search, seed, threads or _cores(), on_epoch)
+    curve, history = search_curve(market, config.search, seed, threads or usable_cores(), on_epoch)
     if curve is None:
         raise SolverError(
             f"no curve was found that meets the budget of {config.budget:g}, which is probably "
@@ -168,7 +168,3 @@ def _most_income(market: Market) -> float:
     """The mean income if every unit of work that anyone could do were done."""
     units = np.minimum(market.limits, market.people * (len(market.leisure) - 1))
     return float(market.income[:, 1] @ units / market.people.sum())
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -17,7 +17,6 @@ cut from j to i, in equal numbers only if they start in the proportions p. From 
 any misfit of the model would become a kink at the baseline, however small the reform.
 """
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -31,6 +30,7 @@ from ai_economist_baselines.reform.ruro import income_utility, pick
 from ai_economist_baselines.reform.sampling import Sampler, lattice
 from ai_economist_baselines.reform.tax_code import TaxCode
 from ai_economist_env.core.arrays import Floats
+from ai_economist_env.core.cores import usable_cores
 
 _MAX_GAIN = 200.0  # in utility; beyond it a move is as certain as a float can say
 _ROWS = 12  # of a `Response`, as one array
@@ -70,7 +70,7 @@ def respond(
         results[:, :, block.rows] = _of_block(block, sampler, baseline, reforms, draws, random)
         return block.rows.size
 
-    with ThreadPoolExecutor(min(_usable_cores(), _MAX_THREADS)) as pool:
+    with ThreadPoolExecutor(min(usable_cores(), _MAX_THREADS)) as pool:
         try:
             for done in pool.map(work, range(len(tasks))):
                 on_progress(done * len(reforms))
@@ -145,7 +145,3 @@ def _of_block(
 
 def _dot(left: Floats, right: Floats) -> Floats:
     return np.asarray(np.einsum("hj,hj->h", left, right))
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

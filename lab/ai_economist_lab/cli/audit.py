@@ -1,22 +1,11 @@
 """`ai-economist audit`: whether any worker gains by deviating alone."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ai_economist_lab.cli import options
 from ai_economist_lab.cli.folders import check_folder, new_folder
-from ai_economist_lab.cli.options import (
-    EconomyOption,
-    EpisodesOption,
-    ForceOption,
-    JsonOption,
-    MeanIncomeOption,
-    SeedOption,
-    SetOption,
-    WorkersOption,
-    changes,
-)
 from ai_economist_lab.console import err, print_json, print_notes, progress
 
 
@@ -24,28 +13,26 @@ def audit(
     planner: Annotated[
         str, typer.Argument(help="A name, a schedule file, a policy file or a run's folder.")
     ],
-    workers: WorkersOption = None,
+    workers: options.Workers = None,
     steps: Annotated[
         int, typer.Option(min=0, help="Of each training run; 0 only tries known policies.")
     ] = 1_000_000,
-    episodes: EpisodesOption = 128,
+    episodes: options.Episodes = 128,
     start: Annotated[
         list[str] | None,
         typer.Option(help="A policy to try and to train from, such as an earlier audit's."),
     ] = None,
-    config: EconomyOption = None,
-    overrides: SetOption = None,
+    config: options.Economy = None,
+    overrides: options.Set = None,
     train_set: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=VALUE", help="Override a key of the training preset `deviate`."),
     ] = None,
-    mean_income: MeanIncomeOption = None,
-    seed: SeedOption = 0,
-    out: Annotated[
-        Path | None, typer.Option(help="The folder to write. Default: a new one in reports/.")
-    ] = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    mean_income: options.MeanIncome = None,
+    seed: options.Seed = 0,
+    out: options.Folder = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Train each skill's seat alone against the frozen rest, and measure what it gains."""
     from ai_economist_lab import evaluation
@@ -62,8 +49,8 @@ def audit(
             episodes=episodes,
             seed=seed,
             starts=start or (),
-            overrides=changes(overrides),
-            train_overrides=changes(train_set),
+            overrides=options.changes(overrides),
+            train_overrides=options.changes(train_set),
             mean_income=mean_income,
             on_progress=on_progress,
         )

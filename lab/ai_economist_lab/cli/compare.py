@@ -9,19 +9,8 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from ai_economist_lab.cli import options
 from ai_economist_lab.cli.folders import check_folder, new_folder
-from ai_economist_lab.cli.options import (
-    EconomyOption,
-    EpisodesOption,
-    ForceOption,
-    JsonOption,
-    MeanIncomeOption,
-    SeedOption,
-    SetOption,
-    WorkersOption,
-    changes,
-    numbers,
-)
 from ai_economist_lab.console import err, print_json, print_note, print_notes, progress
 
 _USUAL_LEVELS = "0.75,0.5"
@@ -51,11 +40,11 @@ def compare(
             "Default: all shipped planners.",
         ),
     ] = None,
-    workers: WorkersOption = None,
-    episodes: EpisodesOption = 64,
-    config: EconomyOption = None,
-    overrides: SetOption = None,
-    mean_income: MeanIncomeOption = None,
+    workers: options.Workers = None,
+    episodes: options.Episodes = 64,
+    config: options.Economy = None,
+    overrides: options.Set = None,
+    mean_income: options.MeanIncome = None,
     adapt: Annotated[
         int,
         typer.Option(min=0, metavar="STEPS", help="First train the workers against each planner."),
@@ -86,12 +75,12 @@ def compare(
             "--explain", help="Split leads into shape, timing and response; measure elasticities."
         ),
     ] = False,
-    seed: SeedOption = 0,
+    seed: options.Seed = 0,
     out: Annotated[
         Path | None, typer.Option(help="The report's folder. Default: a new one in reports/.")
     ] = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Score tax planners on the same seeds, and write report.html."""
     from ai_economist_lab import evaluation
@@ -109,14 +98,14 @@ def compare(
             config,
             episodes=episodes,
             seed=seed,
-            overrides=changes(overrides),
+            overrides=options.changes(overrides),
             mean_income=mean_income,
             adapt=adapt,
-            adapt_overrides=changes(adapt_set),
+            adapt_overrides=options.changes(adapt_set),
             adapt_folder=folder,
             audit=audit,
             audit_steps=audit_steps,
-            compliance=numbers("--compliance", compliance, "shares such as 0.9,0.8") or [],
+            compliance=options.numbers("--compliance", compliance, "shares such as 0.9,0.8") or [],
             marginal=marginal,
             explain=explain,
             on_progress=on_progress,

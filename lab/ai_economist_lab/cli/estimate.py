@@ -6,49 +6,37 @@ from typing import Annotated
 import typer
 
 from ai_economist_env.core.errors import SolverError
+from ai_economist_lab.cli import options
 from ai_economist_lab.cli.folders import check_file
-from ai_economist_lab.cli.options import (
-    TABLE_FORMATS,
-    ColumnOption,
-    CurrencyOption,
-    DropOption,
-    ForceOption,
-    JsonOption,
-    ScaleOption,
-    ScheduleOption,
-    SeedOption,
-    SetOption,
-    TaxConfigOption,
-    changes,
-    column_names,
-)
 from ai_economist_lab.console import err, print_json, print_notes, progress
 
 
 def estimate(
     table: Annotated[
         str,
-        typer.Argument(metavar="HOUSEHOLDS", help=f"{TABLE_FORMATS}; or mroz for the public data."),
+        typer.Argument(
+            metavar="HOUSEHOLDS", help=f"{options.TABLE_FORMATS}; or mroz for the public data."
+        ),
     ],
-    columns: ColumnOption = None,
-    drop_unmatched: DropOption = False,
-    currency: CurrencyOption = None,
+    columns: options.Column = None,
+    drop_unmatched: options.Drop = False,
+    currency: options.Currency = None,
     model: Annotated[
         str | None, typer.Option(help="The specification: a preset's name or a YAML file.")
     ] = None,
-    overrides: SetOption = None,
-    schedule: ScheduleOption = None,
-    scale: ScaleOption = None,
-    config: TaxConfigOption = None,
+    overrides: options.Set = None,
+    schedule: options.Schedule = None,
+    scale: options.Scale = None,
+    config: options.TaxConfig = None,
     sample: Annotated[
         int | None, typer.Option(min=1, help="Use only this many households, drawn at random.")
     ] = None,
     draws: Annotated[int, typer.Option(min=1, max=2000, help="Sampled offers a household.")] = 100,
     max_iterations: Annotated[int, typer.Option(min=1, help="Of Newton's method.")] = 200,
-    seed: SeedOption = 0,
+    seed: options.Seed = 0,
     out: Annotated[Path | None, typer.Option(help="Write the model, for reform --model.")] = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Estimate the RURO labour-supply model, with standard errors and wage elasticities."""
     from ai_economist_baselines.reform import fit_labour_supply
@@ -60,9 +48,9 @@ def estimate(
             table,
             model,
             config,
-            overrides=changes(overrides),
-            config_overrides=changes(schedule=schedule, scale=scale, currency=currency),
-            columns=column_names(columns),
+            overrides=options.changes(overrides),
+            config_overrides=options.changes(schedule=schedule, scale=scale, currency=currency),
+            columns=options.column_names(columns),
             drop_unmatched=drop_unmatched,
             sample=sample,
             draws=draws,

@@ -4,18 +4,8 @@ from typing import Annotated
 
 import typer
 
+from ai_economist_lab.cli import options
 from ai_economist_lab.cli.folders import PLOTS, check_file, check_folder, new_folder, save_plot
-from ai_economist_lab.cli.options import (
-    ConfigOption,
-    ForceOption,
-    JsonOption,
-    PlotOption,
-    ReportOption,
-    ScheduleOption,
-    SetOption,
-    changes,
-    numbers,
-)
 from ai_economist_lab.console import err, print_json
 
 
@@ -33,13 +23,13 @@ def evasion(
     mean_income: Annotated[
         float | None, typer.Option(help="Of the population. [default: 45.56 for 9 classes]")
     ] = None,
-    schedule: ScheduleOption = None,
-    config: ConfigOption = None,
-    overrides: SetOption = None,
-    out: ReportOption = None,
-    plot: PlotOption = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    schedule: options.Schedule = None,
+    config: options.Config = None,
+    overrides: options.Set = None,
+    out: options.Report = None,
+    plot: options.Plot = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Solve the kinetic model of tax evasion, under the paper's rates or any schedule."""
     from ai_economist_baselines.evasion import solve
@@ -48,8 +38,11 @@ def evasion(
     check_folder(out, report.FILES, force)
     check_file(plot, PLOTS, force, "--plot")
     usage = "one number for each sector, such as 1,0.9,0.8"
-    paid, sizes = numbers("--compliance", compliance, usage), numbers("--shares", shares, usage)
-    given = changes(
+    paid, sizes = (
+        options.numbers("--compliance", compliance, usage),
+        options.numbers("--shares", shares, usage),
+    )
+    given = options.changes(
         overrides, compliance=paid, shares=sizes, classes=classes, mean_income=mean_income
     )
     results = solve(config, schedule, overrides=given)  # its warnings print as notes

@@ -5,16 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ai_economist_lab.cli import options
 from ai_economist_lab.cli.folders import check_file
-from ai_economist_lab.cli.options import (
-    ForceOption,
-    JsonOption,
-    ScaleOption,
-    ScheduleOption,
-    SeedOption,
-    TaxConfigOption,
-    changes,
-)
 from ai_economist_lab.console import err, print_json, progress
 
 
@@ -25,12 +17,12 @@ def households(
     model: Annotated[
         str, typer.Option(help="The labour-supply model by which they choose their jobs.")
     ] = "synthetic",
-    schedule: ScheduleOption = None,
-    scale: ScaleOption = None,
-    config: TaxConfigOption = None,
-    seed: SeedOption = 0,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    schedule: options.Schedule = None,
+    scale: options.Scale = None,
+    config: options.TaxConfig = None,
+    seed: options.Seed = 0,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Generate synthetic households, in the format that 'reform' and 'estimate' read."""
     from ai_economist_baselines.reform import LabourSupply, generate_households
@@ -38,7 +30,7 @@ def households(
     from ai_economist_baselines.reform.household_files import SUFFIXES
 
     check_file(out, SUFFIXES, force)
-    settings = load_config(config, changes(schedule=schedule, scale=scale))
+    settings = load_config(config, options.changes(schedule=schedule, scale=scale))
     with progress(notes_at_once=True) as on_progress:
         table = generate_households(
             count,

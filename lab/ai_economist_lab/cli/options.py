@@ -10,58 +10,62 @@ import typer
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import merge, parse_overrides
 
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-SeedOption = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Seed of all chance.")]
-ForceOption = Annotated[bool, typer.Option("--force", help="Replace what is at --out.")]
-SetOption = Annotated[
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Seed of all chance.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace what is at --out.")]
+Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a config key, such as a.b=1."),
 ]
-ConfigOption = Annotated[str | None, typer.Option(help="A preset's name or a YAML file.")]
-OutOption = Annotated[Path | None, typer.Option(help="Write the schedule: .yaml, .json or .csv.")]
-PlotOption = Annotated[Path | None, typer.Option(help="Draw the result: .png, .svg or .pdf.")]
+Config = Annotated[str | None, typer.Option(help="A preset's name or a YAML file.")]
+Out = Annotated[Path | None, typer.Option(help="Write the schedule: .yaml, .json or .csv.")]
+Plot = Annotated[Path | None, typer.Option(help="Draw the result: .png, .svg or .pdf.")]
 
 # Of the commands that play episodes
-WorkersOption = Annotated[
+Workers = Annotated[
     str | None,
     typer.Option(
         help="pretrained, scripted, random, a policy file or a run's folder. Default: a run's "
         "own; else pretrained, or scripted without torch."
     ),
 ]
-EconomyOption = Annotated[
+Economy = Annotated[
     str | None, typer.Option(help="The economy: a preset's name, a YAML file or a run's folder.")
 ]
-MeanIncomeOption = Annotated[
+MeanIncome = Annotated[
     float | None,
     typer.Option(help="The mean income, in their own currency, of schedule files that give none."),
 ]
-EpisodesOption = Annotated[int, typer.Option(min=1, help="Episodes that each score rests on.")]
+Folder = Annotated[
+    Path | None, typer.Option(help="The folder to write. Default: a new one in reports/.")
+]
+Episodes = Annotated[int, typer.Option(min=1, help="Episodes that each score rests on.")]
+
+# Of the commands that train
+Address = Annotated[str | None, typer.Option(help="HOST:PORT of a Ray cluster's head.")]
 
 # Of the commands with a server
-HostOption = Annotated[
+Host = Annotated[
     str, typer.Option(help="Address to listen on. 0.0.0.0 lets other machines connect.")
 ]
-PortOption = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
-PublicUrlOption = Annotated[
+Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
+PublicUrl = Annotated[
     str | None, typer.Option(help="The address that players use, if a proxy stands in front.")
 ]
 
 # Of the commands on households and evasion
-ScheduleOption = Annotated[
+Schedule = Annotated[
     str | None, typer.Option(help="A schedule file, or a fixed planner such as olg or flat:0.3.")
 ]
-ScaleOption = Annotated[
+Scale = Annotated[
     float | None,
     typer.Option(help="What one unit of a schedule is worth in the households' currency."),
 ]
-TaxConfigOption = Annotated[
+TaxConfig = Annotated[
     str | None, typer.Option(help="A reform config, for the tax under which jobs are chosen.")
 ]
-CurrencyOption = Annotated[
-    str | None, typer.Option(help="The households' currency. [default: EUR]")
-]
-ColumnOption = Annotated[
+Currency = Annotated[str | None, typer.Option(help="The households' currency. [default: EUR]")]
+Column = Annotated[
     list[str] | None,
     typer.Option(
         "--column",
@@ -70,12 +74,12 @@ ColumnOption = Annotated[
         "'female=sex==2' or weight=1. Repeat it for more.",
     ),
 ]
-DropOption = Annotated[
+Drop = Annotated[
     bool,
     typer.Option("--drop-unmatched", help="Leave out rows with hours but no pay, or the reverse."),
 ]
 TABLE_FORMATS = "CSV (also compressed), Parquet, .xlsx or Stata"
-ReportOption = Annotated[
+Report = Annotated[
     Path | None, typer.Option(help="A folder for report.html and its CSVs. [default: in reports/]")
 ]
 

@@ -8,16 +8,7 @@ from typing import Annotated
 import typer
 
 from ai_economist_env.core.errors import InputError
-from ai_economist_lab.cli.options import (
-    HostOption,
-    JsonOption,
-    MeanIncomeOption,
-    PortOption,
-    PublicUrlOption,
-    SeedOption,
-    SetOption,
-    changes,
-)
+from ai_economist_lab.cli import options
 from ai_economist_lab.console import err, print_json, print_notes
 from ai_economist_lab.play import require_server
 from ai_economist_lab.play.options import LOOPBACK, MAX_STEPS_PER_SECOND, MIN_STEPS_PER_SECOND
@@ -29,15 +20,15 @@ def play(
     ] = "us-federal",
     workers: Annotated[str, typer.Option(help="The bots in the other seats.")] = "scripted",
     config: Annotated[str, typer.Option(help="An economy's preset or YAML file.")] = "human",
-    overrides: SetOption = None,
+    overrides: options.Set = None,
     steps_per_second: Annotated[float, typer.Option(help="The game's pace.")] = 10.0,
     out: Annotated[Path | None, typer.Option(help="Add episodes' records to this folder.")] = None,
-    host: HostOption = LOOPBACK,
-    port: PortOption = 0,
-    public_url: PublicUrlOption = None,
-    seed: SeedOption = 0,
-    as_json: JsonOption = False,
-    mean_income: MeanIncomeOption = None,
+    host: options.Host = LOOPBACK,
+    port: options.Port = 0,
+    public_url: options.PublicUrl = None,
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+    mean_income: options.MeanIncome = None,
 ) -> None:
     """Play the economy in a browser, by keyboard or touch, among bots."""
     require_server("play")
@@ -51,7 +42,7 @@ def play(
         raise InputError(
             f"--steps-per-second must be from {MIN_STEPS_PER_SECOND} to {MAX_STEPS_PER_SECOND}"
         )
-    economy = playable_economy(config, changes(overrides))
+    economy = playable_economy(config, options.changes(overrides))
     with Listener(host, port, public_url) as listener:
         treatment = Treatment.resolve(economy, planner, workers, SCORE, mean_income)
         if out:

@@ -6,23 +6,8 @@ from typing import Annotated
 import typer
 
 from ai_economist_env.core.errors import InputError
+from ai_economist_lab.cli import options
 from ai_economist_lab.cli.folders import check_folder, new_folder
-from ai_economist_lab.cli.options import (
-    TABLE_FORMATS,
-    ColumnOption,
-    ConfigOption,
-    CurrencyOption,
-    DropOption,
-    ForceOption,
-    JsonOption,
-    ReportOption,
-    ScaleOption,
-    ScheduleOption,
-    SeedOption,
-    SetOption,
-    changes,
-    column_names,
-)
 from ai_economist_lab.console import err, print_json, print_notes, progress
 
 _SYNTHETIC_HOUSEHOLDS = 20_000
@@ -32,17 +17,17 @@ def reform(
     table: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[HOUSEHOLDS]", help=f"{TABLE_FORMATS}. Left out, they are synthetic."
+            metavar="[HOUSEHOLDS]", help=f"{options.TABLE_FORMATS}. Left out, they are synthetic."
         ),
     ] = None,
-    columns: ColumnOption = None,
-    drop_unmatched: DropOption = False,
-    currency: CurrencyOption = None,
+    columns: options.Column = None,
+    drop_unmatched: options.Drop = False,
+    currency: options.Currency = None,
     synthetic: Annotated[
         int | None,
         typer.Option(metavar="N", help="Generate this many households. [default: 20000]"),
     ] = None,
-    schedule: ScheduleOption = None,
+    schedule: options.Schedule = None,
     reforms: Annotated[
         list[str] | None,
         typer.Option(
@@ -51,7 +36,7 @@ def reform(
             "Repeat it for more. [default: those four]",
         ),
     ] = None,
-    scale: ScaleOption = None,
+    scale: options.Scale = None,
     model: Annotated[
         str | None,
         typer.Option(help="A labour-supply model that 'estimate' wrote. [default: synthetic]"),
@@ -59,12 +44,12 @@ def reform(
     mechanical: Annotated[
         bool, typer.Option("--mechanical", help="Nobody changes jobs; needs weights and earnings.")
     ] = False,
-    config: ConfigOption = None,
-    overrides: SetOption = None,
-    seed: SeedOption = 0,
-    out: ReportOption = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    config: options.Config = None,
+    overrides: options.Set = None,
+    seed: options.Seed = 0,
+    out: options.Report = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Simulate reforms of Belgium's income tax, or of any schedule, with labour supply."""
     from ai_economist_baselines.reform import simulate_reforms
@@ -81,8 +66,8 @@ def reform(
             config,
             reforms=reforms or (),
             model=None if mechanical else model or "synthetic",
-            overrides=changes(overrides, schedule=schedule, scale=scale, currency=currency),
-            columns=column_names(columns),
+            overrides=options.changes(overrides, schedule=schedule, scale=scale, currency=currency),
+            columns=options.column_names(columns),
             drop_unmatched=drop_unmatched,
             seed=seed,
             on_progress=on_progress,

@@ -6,17 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ai_economist_env.core.errors import InputError
+from ai_economist_lab.cli import options
 from ai_economist_lab.cli.folders import check_folder, new_folder
-from ai_economist_lab.cli.options import (
-    EconomyOption,
-    ForceOption,
-    JsonOption,
-    MeanIncomeOption,
-    SeedOption,
-    SetOption,
-    WorkersOption,
-    changes,
-)
 from ai_economist_lab.console import err, print_json, print_notes, print_rows, progress
 from ai_economist_lab.notes import printable
 
@@ -32,11 +23,11 @@ def simulate(
         str | None,
         typer.Argument(help="A name, a schedule file, a policy file or a run. Default: no tax."),
     ] = None,
-    workers: WorkersOption = None,
-    config: EconomyOption = None,
-    overrides: SetOption = None,
-    mean_income: MeanIncomeOption = None,
-    seed: SeedOption = 0,
+    workers: options.Workers = None,
+    config: options.Economy = None,
+    overrides: options.Set = None,
+    mean_income: options.MeanIncome = None,
+    seed: options.Seed = 0,
     replay: Annotated[
         Path | None, typer.Option(help="Play this record again instead, and check it.")
     ] = None,
@@ -44,11 +35,9 @@ def simulate(
         bool, typer.Option("--trust-code", help="Let --replay import code that the record names.")
     ] = False,
     gif: Annotated[bool, typer.Option(help="Draw the episode.")] = True,
-    out: Annotated[
-        Path | None, typer.Option(help="The folder to write. Default: a new one in reports/.")
-    ] = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    out: options.Folder = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Play one episode, and write its record, its tables and a GIF."""
     from ai_economist_env import records
@@ -65,7 +54,7 @@ def simulate(
     else:
         with progress() as on_progress:
             record, notes = first_episode(
-                planner, workers, config, changes(overrides), seed, on_progress, mean_income
+                planner, workers, config, options.changes(overrides), seed, on_progress, mean_income
             )
         print_notes(notes)
     animation = Animation(record.length) if gif else None

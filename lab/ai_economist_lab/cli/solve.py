@@ -11,21 +11,8 @@ from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import validate
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
+from ai_economist_lab.cli import options
 from ai_economist_lab.cli.folders import PLOTS, check_file, save_plot
-from ai_economist_lab.cli.options import (
-    ConfigOption,
-    EconomyOption,
-    EpisodesOption,
-    ForceOption,
-    JsonOption,
-    OutOption,
-    PlotOption,
-    SeedOption,
-    SetOption,
-    WorkersOption,
-    changes,
-    command_line,
-)
 from ai_economist_lab.console import err, print_json, print_notes, progress
 
 _SCHEDULES = (".yaml", ".yml", ".json", ".csv", ".tsv")
@@ -47,16 +34,16 @@ def mirrlees(
     incomes: Annotated[
         str | None, typer.Option(help="A CSV with the column income, and optionally weight.")
     ] = None,
-    config: ConfigOption = None,
-    overrides: SetOption = None,
-    seed: SeedOption = 0,
+    config: options.Config = None,
+    overrides: options.Set = None,
+    seed: options.Seed = 0,
     threads: Annotated[
         int | None, typer.Option(min=1, max=256, help="Never changes the result. Default: all.")
     ] = None,
-    out: OutOption = None,
-    plot: PlotOption = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    out: options.Out = None,
+    plot: options.Plot = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Find the Mirrlees model's best tax curve by genetic algorithm."""
     from ai_economist_baselines.mirrlees import MirrleesConfig, solve
@@ -66,14 +53,14 @@ def mirrlees(
     check_file(out, _SCHEDULES, force)
     check_file(plot, PLOTS, force, "--plot")
     flags = {"alpha": alpha, "budget": budget}
-    given = changes(overrides, **flags, **{"population.incomes": incomes})
+    given = options.changes(overrides, **flags, **{"population.incomes": incomes})
     settings = MirrleesConfig.load(config, **given)
     with progress(notes_at_once=True) as on_progress:
         advance = counter(on_progress, "Evolving tax curves", EPOCHS)
         solution = solve(settings, seed=seed, threads=threads, on_epoch=lambda: advance(1))
 
-    options = {"config": config, "incomes": incomes, **flags, "set": overrides, "seed": seed}
-    source = {"command": command_line("mirrlees", options), "seed": seed}
+    words = {"config": config, "incomes": incomes, **flags, "set": overrides, "seed": seed}
+    source = {"command": options.command_line("mirrlees", words), "seed": seed}
     document = report.describe(solution, settings, seed)
     if out:
         _save(solution.schedule(source | {"welfare": solution.welfare}), out)
@@ -102,12 +89,12 @@ def olg(
     calibrate: Annotated[
         bool, typer.Option("--calibrate", help="First fit β and γ to the config's targets.")
     ] = False,
-    config: ConfigOption = None,
-    overrides: SetOption = None,
-    out: OutOption = None,
-    plot: PlotOption = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    config: options.Config = None,
+    overrides: options.Set = None,
+    out: options.Out = None,
+    plot: options.Plot = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Solve the overlapping-generations model, for given taxes or for the best ones."""
     from ai_economist_baselines.olg import Tax, solve
@@ -123,15 +110,15 @@ def olg(
             balance_by=lever.value if lever else None,
             optimize=optimize,
             calibrate=calibrate,
-            overrides=changes(overrides),
+            overrides=options.changes(overrides),
             on_progress=on_progress,
         )
 
-    options = {"config": config, "set": overrides, "calibrate": calibrate, "tax": tax}
-    options |= {"balance": balance, "balance-by": balance_by, "optimize": optimize}
+    words = {"config": config, "set": overrides, "calibrate": calibrate, "tax": tax}
+    words |= {"balance": balance, "balance-by": balance_by, "optimize": optimize}
     document = report.describe(solution)
     if out:  # the solver uses no chance
-        _save(solution.schedule({"command": command_line("olg", options), "seed": None}), out)
+        _save(solution.schedule({"command": options.command_line("olg", words), "seed": None}), out)
     if plot:
         save_plot(report.draw(solution), plot)
     if as_json:
@@ -141,7 +128,7 @@ def olg(
 
 
 def schedule(
-    workers: WorkersOption = None,
+    workers: options.Workers = None,
     welfare: Annotated[
         str | None,
         typer.Option(
@@ -159,13 +146,13 @@ def schedule(
     generations: Annotated[int, typer.Option(min=1, help="Of CMA-ES.")] = 15,
     population: Annotated[int, typer.Option(min=4, help="Schedules in a generation.")] = 12,
     search_episodes: Annotated[int, typer.Option(min=1, help="For each schedule tried.")] = 4,
-    episodes: EpisodesOption = 64,
-    config: EconomyOption = None,
-    overrides: SetOption = None,
-    seed: SeedOption = 0,
-    out: OutOption = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    episodes: options.Episodes = 64,
+    config: options.Economy = None,
+    overrides: options.Set = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Search the brackets' rates with CMA-ES, in the economy itself."""
     from ai_economist_lab.evaluation import solve_schedule
@@ -184,13 +171,15 @@ def schedule(
             search_episodes=search_episodes,
             episodes=episodes,
             seed=seed,
-            overrides=changes(overrides, welfare=welfare or None),
+            overrides=options.changes(overrides, welfare=welfare or None),
             on_progress=on_progress,
         )
-    options = {"workers": workers, "welfare": welfare, "flat": flat, "generations": generations}
-    options |= {"population": population, "search-episodes": search_episodes, "episodes": episodes}
-    options |= {"timetable": True, "knots": knots} if timetable else {}
-    command = command_line("schedule", options | {"config": config, "set": overrides, "seed": seed})
+    words = {"workers": workers, "welfare": welfare, "flat": flat, "generations": generations}
+    words |= {"population": population, "search-episodes": search_episodes, "episodes": episodes}
+    words |= {"timetable": True, "knots": knots} if timetable else {}
+    command = options.command_line(
+        "schedule", words | {"config": config, "set": overrides, "seed": seed}
+    )
     found, comparison = solution.timetable or solution.schedule, solution.comparison
     brackets = {"cutoffs": found.cutoffs, "rates": found.rates}
     if as_json:

@@ -10,18 +10,8 @@ from typer.core import TyperGroup
 
 from ai_economist_env.core.errors import InputError
 from ai_economist_lab import console
-from ai_economist_lab.cli.options import (
-    ForceOption,
-    HostOption,
-    JsonOption,
-    MeanIncomeOption,
-    PortOption,
-    PublicUrlOption,
-    SeedOption,
-    SetOption,
-    changes,
-)
-from ai_economist_lab.console import print_notes
+from ai_economist_lab.cli import options
+from ai_economist_lab.console import err, print_json, print_notes
 from ai_economist_lab.play import require_server
 from ai_economist_lab.play.options import LOOPBACK
 
@@ -42,13 +32,13 @@ class RunByDefault(TyperGroup):
 def run(
     out: Annotated[Path, typer.Option(help="The study's folder. One that was begun goes on.")],
     config: Annotated[str, typer.Argument(help="paper, class or a YAML file.")] = "paper",
-    overrides: SetOption = None,
-    host: HostOption = LOOPBACK,
-    port: PortOption = 8765,
-    public_url: PublicUrlOption = None,
-    seed: SeedOption = 0,
-    as_json: JsonOption = False,
-    mean_income: MeanIncomeOption = None,
+    overrides: options.Set = None,
+    host: options.Host = LOOPBACK,
+    port: options.Port = 8765,
+    public_url: options.PublicUrl = None,
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+    mean_income: options.MeanIncome = None,
 ) -> None:
     """Serve a study until Ctrl-C. The word `run` may be left out."""
     require_server("study")
@@ -58,7 +48,7 @@ def run(
     from ai_economist_lab.study.routes import make_study_app
     from ai_economist_lab.study.store import FILE_NAME, sole_server
 
-    design = Design.load(config, changes(overrides, mean_income=mean_income), seed)
+    design = Design.load(config, options.changes(overrides, mean_income=mean_income), seed)
     if not (out / FILE_NAME).exists():
         design.check_begins()  # before anything is written
     with Listener(host, port, public_url) as listener, sole_server(out):
@@ -68,12 +58,12 @@ def run(
         notes = study.design.notes
         if as_json:
             links = {"url": url, "researcher_url": researcher_url, "notes": notes}
-            console.print_json({**links, "database": study.store.path, "seed": seed})
+            print_json({**links, "database": study.store.path, "seed": seed})
         else:
             print(f"Participants join at {url}\nFor you alone:       {researcher_url}")
         sys.stdout.flush()
         print_notes(notes)
-        console.err.print(
+        err.print(
             f"{study.store.path} holds {len(study.participants)} participants so far. "
             "Ctrl-C stops the server; the same command goes on."
         )
@@ -83,8 +73,8 @@ def run(
 def export(
     study: StudyArgument,
     out: Annotated[Path | None, typer.Option(help="By default, STUDY/export.")] = None,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    force: options.Force = False,
+    as_json: options.Json = False,
 ) -> None:
     """Write episodes, players, bonuses and survey answers as CSV, and every episode's record."""
     from ai_economist_lab.study.export import export_study
@@ -94,7 +84,7 @@ def export(
     folder = _out_folder(out or store.path.parent / "export", force)
     lengths = export_study(store, folder)
     if as_json:
-        console.print_json({"out": folder, "rows": lengths})
+        print_json({"out": folder, "rows": lengths})
     else:
         for name, length in lengths.items():
             console.out.print(f"{folder / name}.csv: {length} rows", soft_wrap=True)
@@ -109,8 +99,8 @@ def analyze(
     include_bots: Annotated[
         bool, typer.Option("--include-bots", help="Keep episodes in which a bot played.")
     ] = False,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
+    force: options.Force = False,
+    as_json: options.Json = False,
     include_idle: Annotated[
         bool, typer.Option("--include-idle", help="Keep episodes in which someone never acted.")
     ] = False,
@@ -145,7 +135,7 @@ def analyze(
         name: {"episodes": result.counts[name], **{key: asdict(e) for key, e in means.items()}}
         for name, means in result.means.items()
     }
-    console.print_json(
+    print_json(
         {
             **settings.model_dump(),
             "episodes": len(result.kept),

@@ -11,11 +11,7 @@ from ai_economist_env.core.cores import cores_in_words
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import parse_yaml
 from ai_economist_lab import console
-from ai_economist_lab.cli.options import (
-    JsonOption,
-    SetOption,
-    changes,
-)
+from ai_economist_lab.cli import options
 from ai_economist_lab.extras import require_training
 
 
@@ -25,16 +21,16 @@ def sweep(
     grid: Annotated[
         list[str], typer.Option(metavar="KEY=A,B", help="Values to try, such as seed=0,1,2.")
     ],
-    assignments: SetOption = None,
+    assignments: options.Set = None,
     resume: Annotated[bool, typer.Option("--resume", help="Finish the unfinished runs.")] = False,
-    address: Annotated[str | None, typer.Option(help="HOST:PORT of a Ray cluster's head.")] = None,
-    as_json: JsonOption = False,
+    address: options.Address = None,
+    as_json: options.Json = False,
 ) -> None:
     """Train every combination of some settings, such as seeds, through Ray Tune."""
     require_training()
     from ai_economist_training.runs import sweeps
 
-    axes, overrides = dict(_axis(text) for text in grid), changes(assignments)
+    axes, overrides = dict(_axis(text) for text in grid), options.changes(assignments)
 
     def announce(cores: int, each: int) -> None:
         console.err.print(f"Training on {cores_in_words(cores)}, up to {each} for each run.")

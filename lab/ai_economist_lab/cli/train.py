@@ -11,11 +11,7 @@ import typer
 from ai_economist_env.core.cores import cores_in_words
 from ai_economist_env.core.errors import InputError
 from ai_economist_lab import console
-from ai_economist_lab.cli.options import (
-    JsonOption,
-    SetOption,
-    changes,
-)
+from ai_economist_lab.cli import options
 from ai_economist_lab.extras import require_training
 
 _SECONDS_BETWEEN_LINES = 20  # of progress, where no bar can be drawn
@@ -26,15 +22,15 @@ def train(
     preset: Annotated[
         str | None, typer.Argument(metavar="PRESET|FILE", help="quick, laptop, paper, … or a file.")
     ] = None,
-    assignments: SetOption = None,
+    assignments: options.Set = None,
     planner: Annotated[str | None, typer.Option(help="A fixed planner, or `learned`.")] = None,
     seed: Annotated[int | None, typer.Option(help="Replaces the config's seed.")] = None,
     mean_income: Annotated[
         float | None, typer.Option(help="Of a schedule file that gives none, in its currency.")
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint.")] = False,
-    address: Annotated[str | None, typer.Option(help="HOST:PORT of a Ray cluster's head.")] = None,
-    as_json: JsonOption = False,
+    address: options.Address = None,
+    as_json: options.Json = False,
 ) -> None:
     """Train workers, then workers and planner, with RLlib's PPO."""
     require_training()
@@ -42,7 +38,7 @@ def train(
         raise InputError("name a preset or a file to train, such as: train quick --out runs/quick")
     from ai_economist_training.runs import training
 
-    overrides = changes(assignments, planner=planner, seed=seed, mean_income=mean_income)
+    overrides = options.changes(assignments, planner=planner, seed=seed, mean_income=mean_income)
     try:
         with console.progress_bar() as bar, redirect_stdout(console.err.file):
             task = bar.add_task("starting", total=None)
