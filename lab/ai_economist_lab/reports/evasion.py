@@ -69,20 +69,20 @@ def page(results: Comparisons, schedule: str | None) -> Page:
     )
     report.charts(*panels[:2])
     report.section("By sector")
-    report.table(**vars(_sectors(results.given)))
+    report.add(_sectors(results.given))
     report.charts(panels[2])
-    report.table(**vars(_classes(results)), folded=True)
+    report.add(_classes(results), folded=True)
     report.section(
         "Widespread or concentrated",
         "Of three equal sectors, either two evade a quarter of their tax, or one evades half.",
     )
-    report.table(**vars(_patterns(results)))
+    report.add(_patterns(results))
     report.charts(panels[3])
     report.section(
         "The level of evasion", "Three equal sectors pay 1, 1 − η and 1 − 2η of their tax."
     )
     report.charts(*panels[4:])
-    report.table(**vars(_levels(results)))
+    report.add(_levels(results))
     return report
 
 

@@ -214,7 +214,7 @@ def page(run: Simulation) -> Page:
     for note in run.notes:
         report.note(note)
     report.section("What was understood")
-    report.table(**vars(understood(run).table()))
+    report.add(understood(run).table())
     columns = {"Reform": "", "What it changes": ""}
     report.table("reforms", "The reforms", columns, changes(run).items())
     _add_summary(report, run)
@@ -225,7 +225,7 @@ def page(run: Simulation) -> Page:
             "predicts for the same households under the baseline. Responses are the model's, so "
             "they describe the table only as far as these agree.",
         )
-        report.table(**vars(fit_table(run.assessment.fit)))
+        report.add(fit_table(run.assessment.fit))
     _add_deciles(report, run)
     _add_curves(report, run.assessment)
     _add_method(report, run)
@@ -244,8 +244,8 @@ def _add_summary(report: Page, run: Simulation) -> None:
         else "",
     )
     revenue, welfare = summaries(run)
-    report.table(**vars(revenue))
-    report.table(**vars(welfare))
+    report.add(revenue)
+    report.add(welfare)
 
     def parts(title: str, name: str, unit: float, label: str) -> Chart:
         bars = [
