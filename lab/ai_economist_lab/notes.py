@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from ai_economist_baselines.running import notes_to
 from ai_economist_env.core.errors import ValidityWarning
 
 
@@ -23,7 +24,7 @@ def noting(notes: list[str] | None = None, subject: str = "") -> Iterator[list[s
     """
     notes, caught = [] if notes is None else notes, list[str]()
     try:
-        with collected_notes() as caught:
+        with notes_to(caught.append):
             yield notes
     finally:
         for text in (each.rstrip(".") for each in caught):
@@ -36,22 +37,6 @@ def warn(notes: Iterable[str]) -> None:
     for note in notes:
         if not isinstance(note, Aside):
             warnings.warn(note, ValidityWarning, stacklevel=3)
-
-
-@contextmanager
-def collected_notes() -> Iterator[list[str]]:
-    """A list that has each `ValidityWarning` once, when the block ends. Other warnings pass on."""
-    notes: list[str] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ValidityWarning)
-            yield notes
-    finally:
-        for each in caught:
-            if not issubclass(each.category, ValidityWarning):
-                warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-            elif str(each.message) not in notes:
-                notes.append(str(each.message))
 
 
 def printable(text: str) -> str:

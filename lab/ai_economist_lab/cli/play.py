@@ -11,7 +11,7 @@ from ai_economist_env.core.errors import InputError
 from ai_economist_lab.cli import options
 from ai_economist_lab.console import err, print_json, print_notes
 from ai_economist_lab.play import require_server
-from ai_economist_lab.play.options import LOOPBACK, MAX_STEPS_PER_SECOND, MIN_STEPS_PER_SECOND
+from ai_economist_lab.play.limits import LOOPBACK, MAX_STEPS_PER_SECOND, MIN_STEPS_PER_SECOND
 
 
 def play(

@@ -13,7 +13,7 @@ from ai_economist_lab import console
 from ai_economist_lab.cli import options
 from ai_economist_lab.console import err, print_json, print_notes
 from ai_economist_lab.play import require_server
-from ai_economist_lab.play.options import LOOPBACK
+from ai_economist_lab.play.limits import LOOPBACK
 
 StudyArgument = Annotated[Path, typer.Argument(help="The --out folder of the study.")]
 

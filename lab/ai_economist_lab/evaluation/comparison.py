@@ -15,7 +15,7 @@ from ai_economist_lab.evaluation.adapting import Trainer
 from ai_economist_lab.evaluation.auditing.audit import AUDIT_STEPS, auditor
 from ai_economist_lab.evaluation.caveats import caveats
 from ai_economist_lab.evaluation.entries import Planners, WorkersByLabel, entries_of, with_workers
-from ai_economist_lab.evaluation.episodes import WARM_UP_ROUNDS, checked_episodes
+from ai_economist_lab.evaluation.episodes import WARM_UP_ROUNDS
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.experiment import Experiment
 from ai_economist_lab.evaluation.explanation import require_explainable
@@ -93,9 +93,7 @@ def compare(
     entries = with_workers(entries, by_label) if entries else []
     specs, workforces = [each.planner for each in entries], [each.workers for each in entries]
     settings = economy(config, overrides, specs, [for_all, *workforces], notes)
-    runner = Runner(
-        settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress
-    )
+    runner = Runner(settings, episodes, seed, on_progress)
     levels = robustness.checked_levels(compliance, settings)
     rounds = whole_number(warm_up_rounds, "warm_up_rounds", 0)
     trainer = None
@@ -114,15 +112,13 @@ def compare(
     common = _common_workforce(candidates, matchmaker, bool(trainer))
     if trainer:
         with noting(notes):
-            recipes = trainer.recipes(
-                [common or each.workforce for _, each in candidates], settings
-            )
+            recipes = trainer.recipes([common or each.workforce for each in candidates], settings)
         for recipe in recipes:
             notes.append(Aside(recipe))
             trainer.say(recipe)
     searcher = auditor(runner, audit_steps) if audit else None
     notes += searcher.notes() if searcher else []
-    conversions = [candidate.conversion for _, candidate in candidates if candidate.conversion]
+    conversions = [each.conversion for each in candidates if each.conversion]
     if mean_income and all(each.given.mean_income != mean_income for each in conversions):
         notes.append("--mean-income is not used: it is for schedule files that give none.")
     if settings.episode_length < settings.tax.period:
@@ -173,10 +169,10 @@ def evaluate(
 
 
 def _common_workforce(
-    candidates: Sequence[tuple[str, Candidate]], matchmaker: Matchmaker, adapting: bool
+    candidates: Sequence[Candidate], matchmaker: Matchmaker, adapting: bool
 ) -> Workforce | None:
     """The workers that all must meet, if their own are unlike."""
-    reason = why_unlike([(label, candidate.workforce) for label, candidate in candidates])
+    reason = why_unlike([(each.label, each.workforce) for each in candidates])
     if reason is None:
         return None
     workforce = matchmaker.workforce()

@@ -120,19 +120,6 @@ def other_seed(seed: int, *purpose: int) -> int:
     return int(np.random.SeedSequence(seed, spawn_key=purpose).generate_state(1)[0] >> 1)
 
 
-def play(
-    planner: Planner | TaxSchedule,
-    workers: Workers,
-    config: EconomySettings,
-    episodes: int,
-    seed: int,
-    on_share: OnShare | None = None,
-    record: bool = False,
-) -> Episodes:
-    """Episodes 0 to `episodes` − 1 of `seed`; with `record`, the first in full if it fits."""
-    return play_matches([Match(planner, workers, config, episodes, seed, record)], on_share)[0]
-
-
 def play_matches(matches: Sequence[Match], on_share: OnShare | None = None) -> list[Episodes]:
     """All at once, on every core."""
     tasks = [_tasks(match) for match in matches]

@@ -10,11 +10,7 @@ from ai_economist_lab.evaluation import incentives, robustness
 from ai_economist_lab.evaluation.adapting import Trainer
 from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.cores import Task, run_tasks
-from ai_economist_lab.evaluation.episodes import (
-    NO_TAX,
-    can_share_cores,
-    play_matches,
-)
+from ai_economist_lab.evaluation.episodes import NO_TAX, can_share_cores, play_matches
 from ai_economist_lab.evaluation.evaluations import Adaptation, Evaluation
 from ai_economist_lab.evaluation.explanation import explain
 from ai_economist_lab.evaluation.matchmaking import Candidate, Matchmaker, ready
@@ -47,15 +43,10 @@ class Experiment:
     placebo: bool
     audit: Callable[[str, Pairing], Audit] | None
 
-    def run(self, candidates: Sequence[tuple[str, Candidate]]) -> dict[str, Evaluation]:
-        labels, only = (
-            [label for label, _ in candidates],
-            [candidate for _, candidate in candidates],
-        )
-        planners, warmed = zip(*self._ready(only), strict=True)
-        pairings = [
-            Pairing(p, candidate.workforce) for p, candidate in zip(planners, only, strict=True)
-        ]
+    def run(self, candidates: Sequence[Candidate]) -> dict[str, Evaluation]:
+        labels = [each.label for each in candidates]
+        planners, warmed = zip(*self._ready(candidates), strict=True)
+        pairings = list(map(Pairing, planners, (each.workforce for each in candidates)))
         heeding = [self._heeding(pairing) for pairing in pairings] if self.explain else []
         adaptations: Sequence[Adaptation | None] = [None] * len(pairings)
         if self.trainer:
@@ -71,7 +62,7 @@ class Experiment:
             result = replace(
                 results[index],
                 warm_up_episodes=warmed[index],
-                conversion=only[index].conversion,
+                conversion=candidates[index].conversion,
                 adaptation=adaptations[index],
                 evasions=evasions[index],
                 placebo=incentives.placebo_avoidance(played, untaxed, config) if untaxed else None,
@@ -108,23 +99,22 @@ class Experiment:
         return [replace(result, common=common) for result, common in pairs]
 
     def _adapt(
-        self, trainer: Trainer, candidates: Sequence[tuple[str, Candidate]], own: Sequence[Pairing]
+        self, trainer: Trainer, candidates: Sequence[Candidate], own: Sequence[Pairing]
     ) -> tuple[list[Pairing], list[Adaptation]]:
         starts = [Pairing(planner, self.common or workforce) for planner, workforce in own]
         before = self.runner.play(starts, "Playing before adapting")
         pairings, adaptations = [], []
-        for (label, candidate), start, episodes in zip(candidates, starts, before, strict=True):
-            workforce, saved = trainer.train(label, candidate.name, start, self.runner)
+        for candidate, start, episodes in zip(candidates, starts, before, strict=True):
+            workforce, saved = trainer.train(candidate.label, candidate.name, start, self.runner)
             pairings.append(Pairing(start.planner, workforce))
             adaptations.append(Adaptation(trainer.steps, start.workforce, episodes, saved))
         return pairings, adaptations
 
     def _heeding(self, pairing: Pairing) -> Pairing:
         """Workers that only ever saw one planner would not answer a change of its rates."""
-        workforce = self.common or (
-            self.matchmaker.workforce() if pairing.workforce.adapted else pairing.workforce
-        )
-        return Pairing(pairing.planner, workforce)
+        planner, own = pairing
+        heeding = self.common or (self.matchmaker.workforce() if own.adapted else own)
+        return Pairing(planner, heeding)
 
     def _evasions(self, pairings: Sequence[Pairing]) -> list[list[robustness.Evasion]]:
         cases = list(robustness.evasions(self.runner.config, self.compliance))
@@ -144,24 +134,18 @@ class Experiment:
         if not self.placebo:
             return [None] * len(pairings)
         never_taxed = None
-        if any(workforce.adapted for _, workforce in pairings):
-            workforces = (
-                each.workforce for each in pairings if each.workforce.adapted and each.is_untaxed
-            )
-            never_taxed = next(workforces, None) or self.matchmaker.untaxed_workforce()
+        if adapted := [each for each in pairings if each.workforce.adapted]:
+            untaxed = (each.workforce for each in adapted if each.is_untaxed)
+            never_taxed = next(untaxed, None) or self.matchmaker.untaxed_workforce()
         wanted = [never_taxed if workforce.adapted else workforce for _, workforce in pairings]
         return [Pairing(NO_TAX, workforce) if workforce else None for workforce in wanted]
 
     def _nudged(self, label: str, result: Evaluation, planner: Planner | TaxSchedule) -> Evaluation:
-        runner = self.runner
         workforce = result.adaptation.crew if result.adaptation else result.crew
         if workforce.specialist or result.runs:
             workforce = self.matchmaker.workforce()
         rates, varies = result.episodes.rates.mean(axis=0), True
         if isinstance(planner, TaxSchedule) and not result.runs:
             rates, varies = planner.rates, False
-        told = runner.told(f"{label}: nudging")
-        test = robustness.nudge(
-            rates, varies, workforce, runner.config, runner.episodes, runner.seed, told
-        )
+        test = robustness.nudge(self.runner, label, rates, varies, workforce)
         return replace(result, marginal=test)

@@ -47,6 +47,7 @@ _UNAVAILABLE = (InputError, MissingExtraError, FileNotFoundError)
 
 @dataclass(frozen=True)
 class Candidate:
+    label: str
     planner: Planner | TaxSchedule
     workforce: Workforce
     needs_warm_up: bool
@@ -75,23 +76,21 @@ class Matchmaker:
     def require_recordable(self) -> None:
         Recorder(cast(Any, self._probe))
 
-    def candidates(self, entries: Sequence[Entry]) -> list[tuple[str, Candidate]]:
-        """Each with its label."""
+    def candidates(self, entries: Sequence[Entry]) -> list[Candidate]:
         resolved = [self._resolve(entry) for entry in entries]
         found, seen = [], set()
         for entry, (planner, conversion) in zip(entries, resolved, strict=True):
             candidate = self._candidate(entry, planner, conversion)
             spec = entry.planner
             what = Path(spec).absolute() if isinstance(spec, str | PathLike) else id(spec)
-            if (
-                same := (entry.label, planner_key(planner, what), candidate.workforce.identity)
-            ) in seen:
+            same = entry.label, planner_key(planner, what), candidate.workforce.identity
+            if same in seen:
                 raise InputError(
                     f"the planner {entry.label!r} is given twice with the same workers. Training "
                     "seeds of one method must differ; to score it twice, write it as LABEL=PLANNER"
                 )
             seen.add(same)
-            found.append((entry.label, candidate))
+            found.append(candidate)
         return found
 
     def shipped(self) -> list[Entry]:
@@ -239,7 +238,7 @@ class Matchmaker:
         if cold and (workforce.specialist or workforce.info.get("planner") == spec):
             cold = not getattr(workforce.workers, "restore", lambda _: False)(planner)
         name = name_of(spec) if isinstance(spec, str | PathLike) else f"that of {entry.label}"
-        return Candidate(planner, workforce, cold, conversion, name)
+        return Candidate(entry.label, planner, workforce, cold, conversion, name)
 
     def _usable(self, name: str) -> bool:
         try:

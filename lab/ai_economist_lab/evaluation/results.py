@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ai_economist_lab.evaluation.measures import METRICS
-from ai_economist_lab.evaluation.ranking import Ranking
-from ai_economist_lab.evaluation.verdicts import verdict
+from ai_economist_lab.evaluation.verdicts import Ranking, verdict
 from ai_economist_lab.views import view
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.registry import economy_config, make_economy
 from ai_economist_lab.estimates import Estimate
-from ai_economist_lab.evaluation.cores import OnShare
 from ai_economist_lab.evaluation.episodes import NO_TAX, Episodes, play_schedules
 from ai_economist_lab.evaluation.measures import objective, roles_by_skill, skill_groups
+from ai_economist_lab.evaluation.runner import Runner
 from ai_economist_lab.evaluation.workforces import Workforce
 
 MAX_LEVELS = 20
@@ -92,15 +92,10 @@ def evasions(
 
 
 def nudge(
-    rates: Floats,
-    of_mean_rates: bool,
-    workforce: Workforce,
-    config: EconomySettings,
-    episodes: int,
-    seed: int,
-    on_share: OnShare,
+    runner: Runner, label: str, rates: Floats, of_mean_rates: bool, workforce: Workforce
 ) -> Marginal:
     """Move each bracket's rate up and down by `tax.rate_step`, within 0 to 1."""
+    config, told = runner.config, runner.told(f"{label}: nudging")
     moves = [
         (bracket, moved)
         for bracket, rate in enumerate(rates)
@@ -111,7 +106,7 @@ def nudge(
     for schedule, (bracket, moved) in zip(schedules[1:], moves, strict=True):
         schedule[bracket] = moved
     base, *scores = play_schedules(
-        schedules, workforce.workers, config, episodes, seed, objective(config), on_share
+        schedules, workforce.workers, config, runner.episodes, runner.seed, objective(config), told
     )
     nudges = []
     for score, (bracket, moved) in zip(scores, moves, strict=True):

@@ -4,11 +4,18 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from ai_economist_env.core.checks import whole_number
 from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.protocols import Planner
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.evaluation.cores import OnShare
-from ai_economist_lab.evaluation.episodes import NO_TAX, Episodes, Match, play_matches
+from ai_economist_lab.evaluation.episodes import (
+    NO_TAX,
+    Episodes,
+    Match,
+    checked_episodes,
+    play_matches,
+)
 from ai_economist_lab.evaluation.matchmaking import planner_key
 from ai_economist_lab.evaluation.workforces import Workforce
 
@@ -41,6 +48,10 @@ class Runner:
     on_progress: OnProgress | None = None
     # The pairing is kept because its key may be its objects' addresses.
     _played: dict[Hashable, tuple[Pairing, Episodes]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.episodes = checked_episodes(self.episodes)
+        self.seed = whole_number(self.seed, "seed", 0)
 
     def told(self, doing: str) -> OnShare:
         return lambda share: self.on_progress and self.on_progress(doing, share)

@@ -122,9 +122,7 @@ def solve_schedule(
     checked_episodes(search_episodes, "search_episodes")
     notes: list[str] = []
     settings = economy(config, overrides, [], workers, notes)
-    runner = Runner(
-        settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress
-    )
+    runner = Runner(settings, episodes, seed, on_progress)
     cutoffs, periods, metric = settings.tax.cutoffs, period_count(settings), objective(settings)
     knots, free = min(whole_number(knots, "knots", 2), periods), 1 if flat else len(cutoffs)
     if timetable:

@@ -29,7 +29,7 @@ def first_episode(
     settings = economy(config, overrides, [entry.planner], [workers, entry.workers], notes)
     matchmaker = Matchmaker(workers, settings, notes, mean_income)
     matchmaker.require_recordable()
-    [(label, candidate)] = matchmaker.candidates([entry])
+    [candidate] = matchmaker.candidates([entry])
     workforce = candidate.workforce
     with noting(notes):
         frozen, _ = ready(
@@ -44,5 +44,7 @@ def first_episode(
                 "Playing", worlds.clock["step"][0] / settings.episode_length
             ),
         )
-    notes += [*workforce_caveats([workforce]), *stand_in_caveats([(label, workforce)])]
-    return replace(record, notes={"planner": label, **workforce.to_json(), "seed": seed}), notes
+    notes += [*workforce_caveats([workforce]), *stand_in_caveats([(entry.label, workforce)])]
+    return replace(
+        record, notes={"planner": entry.label, **workforce.to_json(), "seed": seed}
+    ), notes

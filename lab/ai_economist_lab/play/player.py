@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ai_economist_lab.play.guards import Allowance
-from ai_economist_lab.play.options import MAX_STEPS_PER_SECOND
+from ai_economist_lab.play.limits import MAX_STEPS_PER_SECOND
 
 _MESSAGES_PER_SECOND, _MESSAGE_BURST = MAX_STEPS_PER_SECOND + 10, 120  # a page sends one a step
 _PULSE_SECONDS = 3  # by which an idle page knows that it is still connected

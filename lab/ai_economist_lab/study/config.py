@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, StringConstraints, field_validator
 
 from ai_economist_env.reading.settings import Amount, Section
-from ai_economist_lab.play.options import MAX_STEPS_PER_SECOND, MIN_STEPS_PER_SECOND
+from ai_economist_lab.play.limits import MAX_STEPS_PER_SECOND, MIN_STEPS_PER_SECOND
 from ai_economist_lab.play.payment import Payment
 
 MAX_PLANNERS = 12

@@ -10,7 +10,7 @@ from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_lab.evaluation import audit, compare
 from ai_economist_lab.evaluation.auditing import auditor
 from ai_economist_lab.evaluation.auditing.deviating import Deviating
-from ai_economist_lab.evaluation.episodes import NO_TAX, play
+from ai_economist_lab.evaluation.episodes import NO_TAX, Match, play_matches
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import make_job
 from ai_economist_training.policies import pretrained
@@ -67,7 +67,8 @@ def ray_running():
 def test_a_seat_that_deviates_to_its_own_policy_changes_nothing():
     config, workers = load_config(SHORT), pretrained.load("free-market")
     same = Deviating(workers, 2, pretrained.load("free-market"))
-    before, after = (play(NO_TAX, crew, config, 4, 0).outcomes for crew in (workers, same))
+    matches = [Match(NO_TAX, each, config, 4, 0) for each in (workers, same)]
+    before, after = (played.outcomes for played in play_matches(matches))
     np.testing.assert_equal(after, before)
 
 

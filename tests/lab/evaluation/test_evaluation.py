@@ -68,9 +68,10 @@ def test_common_seeds_make_differences_exact_where_behaviour_is_the_same(blind):
 def test_parts_and_side_by_side_schedules_change_no_episode(workers, monkeypatch):
     config, policy = load_config(SHORT), resolve_workers(workers)
     rates = np.array([[0.0], [0.3], [0.6]]).repeat(7, axis=1)
-    whole = [episodes.play(TaxSchedule(CUTOFFS, row), policy, config, 5, 1) for row in rates]
+    matches = [episodes.Match(TaxSchedule(CUTOFFS, row), policy, config, 5, 1) for row in rates]
+    whole = episodes.play_matches(matches)
     monkeypatch.setattr(episodes, "WORKERS_PER_PART", 16)
-    split = episodes.play(TaxSchedule(CUTOFFS, rates[1]), policy, config, 5, 1)
+    [split] = episodes.play_matches([matches[1]])
     assert np.array_equal(split.by_skill["utility"], whole[1].by_skill["utility"])
     together = episodes.play_schedules(rates, policy, config, 5, 1, "utilitarian")
     assert np.array_equal(together, [each.outcomes["utilitarian"] for each in whole])

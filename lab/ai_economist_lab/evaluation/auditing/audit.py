@@ -11,7 +11,6 @@ from ai_economist_env.reading.settings import Source
 from ai_economist_env.registry import PlannerSpec, WorkersSpec, resolve_workers
 from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.entries import entries_of, name_of
-from ai_economist_lab.evaluation.episodes import checked_episodes
 from ai_economist_lab.evaluation.matchmaking import Matchmaker, economy, ready
 from ai_economist_lab.evaluation.runner import OnProgress, Pairing, Runner
 from ai_economist_lab.evaluation.workforces import stand_in_caveats, workforce_caveats
@@ -64,21 +63,19 @@ def audit(
     notes: list[str] = []
     [entry] = entries_of([planner])
     settings = economy(config, overrides, [entry.planner], [workers, entry.workers], notes)
-    runner = Runner(
-        settings, checked_episodes(episodes), whole_number(seed, "seed", 0), on_progress
-    )
+    runner = Runner(settings, episodes, seed, on_progress)
     searcher = auditor(runner, steps, starts, train_overrides)
-    [(label, candidate)] = Matchmaker(workers, settings, notes, mean_income).candidates([entry])
+    [candidate] = Matchmaker(workers, settings, notes, mean_income).candidates([entry])
     notes += [
         *workforce_caveats([candidate.workforce]),
-        *stand_in_caveats([(label, candidate.workforce)]),
+        *stand_in_caveats([(entry.label, candidate.workforce)]),
     ]
     notes += searcher.notes()
     warn(notes)
     warned = len(notes)
     with noting(notes):
         frozen, _ = ready(candidate, settings, seed, on_share=runner.told("Warming up"))
-        result = searcher.audit(label, Pairing(frozen, candidate.workforce))
+        result = searcher.audit(entry.label, Pairing(frozen, candidate.workforce))
     warn(notes[warned:])
     return replace(result, notes=notes)
 

@@ -5,11 +5,7 @@ from ai_economist_lab.evaluation.measures import METRICS
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.reports.charts import bar_chart
 from ai_economist_lab.reports.comparison import tabulation
-from ai_economist_lab.reports.comparison.parts import (
-    bars,
-    skill_axis,
-    skill_names,
-)
+from ai_economist_lab.reports.comparison.parts import bars, skill_axis, skill_names
 from ai_economist_lab.reports.page import Page
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.measures import HEADLINE, METRICS, PRODUCT, SKILL
-from ai_economist_lab.evaluation.ranking import BETTER, CANNOT_TELL
 from ai_economist_lab.evaluation.results import Comparison
+from ai_economist_lab.evaluation.verdicts import BETTER, CANNOT_TELL
 from ai_economist_lab.tables import Table
 
 _WHO = {"Planner": ""}
