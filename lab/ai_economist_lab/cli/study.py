@@ -1,7 +1,6 @@
 """`ai-economist study`: run an experiment or a class, export its data, and analyze it."""
 
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -106,47 +105,20 @@ def analyze(
     ] = False,
 ) -> None:
     """Compare the planners by paired tests within groups, and write report.html."""
-    from ai_economist_env.reading.settings import validate
-    from ai_economist_lab.study import analysis, report
-    from ai_economist_lab.study.caveats import caveats
-    from ai_economist_lab.study.export import read_tables
-    from ai_economist_lab.study.order_effects import order_effects
+    from ai_economist_lab.study import report
+    from ai_economist_lab.study.findings import analyze_study
     from ai_economist_lab.study.store import Store
 
-    store = Store(study)
-    terms, tables = store.terms(), read_tables(store)
-    chosen = terms.config.analysis.model_dump()
-    chosen["include_bots"] |= include_bots
-    chosen["include_idle"] |= include_idle
-    if min_productivity is not None:
-        chosen["min_productivity"] = min_productivity
-    settings = validate(type(terms.config.analysis), chosen, "--min-productivity")
-    folder = _out_folder(out or store.path.parent / "analysis", force)
-    result = analysis.analyze(tables["episodes"].records(), terms.config.planners, settings)
-    orders = order_effects(result.kept, terms.config.planners)
-    path = report.save_report(report.study_page(result, orders, terms, tables["survey"]), folder)
-    notes = caveats(result, orders, terms)
-    print_notes(notes)
-    if not as_json:
-        report.print_analysis(result, orders)
+    folder = _out_folder(out or Store(study).path.parent / "analysis", force)
+    kept = {"include_bots": include_bots or None, "include_idle": include_idle or None}
+    found = analyze_study(study, **options.changes(None, min_productivity=min_productivity, **kept))
+    page = report.study_page(found.analysis, found.orders, found.terms, found.survey)
+    path = report.save_report(page, folder)
+    if as_json:
+        print_json(found.to_json() | {"report": path})
+    else:
+        report.print_analysis(found.analysis, found.orders)
         console.out.print(f"Wrote {path}", soft_wrap=True)
-        return
-    planners = {
-        name: {"episodes": result.counts[name], **{key: asdict(e) for key, e in means.items()}}
-        for name, means in result.means.items()
-    }
-    print_json(
-        {
-            **settings.model_dump(),
-            "episodes": len(result.kept),
-            "left_out": {why: len(episodes) for why, episodes in result.left_out.items()},
-            "planners": planners,
-            "tests": [asdict(test) for test in result.tests],
-            "order": asdict(orders),
-            "notes": notes,
-            "report": path,
-        }
-    )
 
 
 def _out_folder(folder: Path, force: bool) -> Path:
