@@ -43,7 +43,7 @@ def write_any_encoding() -> None:
             stream.reconfigure(errors="ai-economist-spell")
 
 
-def print_notes(notes: Iterable[str]) -> None:
+def print_notes(*notes: str) -> None:
     """What a reader of the result must know, on standard error, each once a command."""
     for text in notes:
         if text not in _said:
@@ -51,14 +51,10 @@ def print_notes(notes: Iterable[str]) -> None:
             err.print(f"note: {printable(text)}")
 
 
-def print_note(text: str) -> None:
-    print_notes([text])
-
-
 def warnings_as_notes() -> AbstractContextManager[None]:
     """Print each `ValidityWarning` once, as a note. Other warnings show as they do elsewhere."""
     _said.clear()
-    return notes_to(print_note)
+    return notes_to(print_notes)
 
 
 def progress_bar() -> Progress:

@@ -58,7 +58,7 @@ def audit(
         print_json(result.to_json())
     else:
         terminal.show_audit(result)
-    print_notes(result.notes)
+    print_notes(*result.notes)
     folder = out or new_folder("audit")
     result.table().save(folder)
     saved = result.save_policies(folder)

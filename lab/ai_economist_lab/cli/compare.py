@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 
 from ai_economist_lab.cli import options
 from ai_economist_lab.cli.folders import check_folder, new_folder
-from ai_economist_lab.console import err, print_json, print_note, print_notes, progress
+from ai_economist_lab.console import err, print_json, print_notes, progress
 
 _USUAL_LEVELS = "0.75,0.5"
 _SHARES = re.compile(r"(-?[\d.]+%?|nan|inf)(,.*)?")
@@ -109,11 +109,11 @@ def compare(
             marginal=marginal,
             explain=explain,
             on_progress=on_progress,
-            on_message=print_note,
+            on_message=print_notes,
         )
     if not as_json:
         terminal.show(comparison)
-    print_notes(comparison.notes)
+    print_notes(*comparison.notes)
     page, folder = comparison_page(comparison), folder or new_folder("compare")
     replaces_a_report = (folder / FILES[0]).exists()
     report = page.save(folder)

@@ -62,7 +62,7 @@ def estimate(
     document = report.describe(fitted, mroz=table == "mroz")
     if not as_json:
         report.understood(fitted).show()
-    print_notes(fitted.notes)
+    print_notes(*fitted.notes)
     if as_json:
         print_json(document)
     else:

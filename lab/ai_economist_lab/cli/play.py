@@ -54,7 +54,7 @@ def play(
         else:
             print(f"Play at {url}")
         sys.stdout.flush()
-        print_notes(solo.notes)
+        print_notes(*solo.notes)
         err.print("The clock starts when you say so on the page. Ctrl-C stops the server.")
         listener.serve_forever(make_app(solo), solo)
 

@@ -76,7 +76,7 @@ def reform(
     page = report.page(run).save(out or new_folder("reform"))
     if not as_json:
         report.understood(run).show()
-    print_notes(run.notes)
+    print_notes(*run.notes)
     if as_json:
         print_json(report.describe(run) | {"report": page})
     else:

@@ -56,7 +56,7 @@ def simulate(
             record, notes = first_episode(
                 planner, workers, config, options.changes(overrides), seed, on_progress, mean_income
             )
-        print_notes(notes)
+        print_notes(*notes)
     animation = Animation(record.length) if gif else None
     if replay or animation:
         records.replay(record, on_step=animation, trust_code=trust_code or not replay)

@@ -177,9 +177,7 @@ def schedule(
     words = {"workers": workers, "welfare": welfare, "flat": flat, "generations": generations}
     words |= {"population": population, "search-episodes": search_episodes, "episodes": episodes}
     words |= {"timetable": True, "knots": knots} if timetable else {}
-    command = options.command_line(
-        "schedule", words | {"config": config, "set": overrides, "seed": seed}
-    )
+    words |= {"config": config, "set": overrides, "seed": seed}
     found, comparison = solution.timetable or solution.schedule, solution.comparison
     brackets = {"cutoffs": found.cutoffs, "rates": found.rates}
     if as_json:
@@ -192,9 +190,9 @@ def schedule(
             schedules.print_brackets(brackets)
         terminal.show(comparison)
         print(f"The best flat rate that the search found is {solution.flat_rate:.0%}.")
-    print_notes(comparison.notes)
+    print_notes(*comparison.notes)
     if out:
-        source = {"command": command, **found.source}
+        source = {"command": options.command_line("schedule", words), **found.source}
         _save(type(found)(found.cutoffs, found.rates, source=source), out)
 
 

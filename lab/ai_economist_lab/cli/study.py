@@ -61,7 +61,7 @@ def run(
         else:
             print(f"Participants join at {url}\nFor you alone:       {researcher_url}")
         sys.stdout.flush()
-        print_notes(notes)
+        print_notes(*notes)
         err.print(
             f"{study.store.path} holds {len(study.participants)} participants so far. "
             "Ctrl-C stops the server; the same command goes on."

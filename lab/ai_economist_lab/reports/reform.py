@@ -6,12 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ai_economist_baselines.reform import (
-    Assessment,
-    Effects,
-    Simulation,
-    TaxCode,
-)
+from ai_economist_baselines.reform import Assessment, Effects, Simulation, TaxCode
 from ai_economist_baselines.reform.caveats import revenue_parts
 from ai_economist_baselines.reform.distribution import DECILES, PERCENTILES, ratio
 from ai_economist_baselines.reform.wording import in_words
@@ -149,10 +144,7 @@ def summaries(run: Simulation) -> tuple[Table, Table]:
         "Adults who lose": (".1%", lambda each: each.losers),
         "Dominance": ("", lambda each: each.curves.dominance),
         "Optimal direction": ("", lambda each: "yes" if each.optimal_direction else "no"),
-        "The same by dominance": (
-            "",
-            lambda each: "yes" if each.optimal_by_dominance else "no",
-        ),
+        "The same by dominance": ("", lambda each: "yes" if each.optimal_by_dominance else "no"),
     }
     return (
         _table(run, "revenue", "Changes in revenue and work", work),
