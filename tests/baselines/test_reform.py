@@ -117,7 +117,7 @@ def test_a_null_reform_changes_exactly_nothing(households):
 def test_draws_depend_on_the_seed_and_not_on_other_reforms_or_threads(
     households, paper, monkeypatch
 ):
-    monkeypatch.setattr(responses, "_usable_cores", lambda: 3)
+    monkeypatch.setattr(responses, "usable_cores", lambda: 3)
     reforms = {f"other{i}": {"grant_change": i} for i in range(8)} | {"up": {"rate_change": 0.01}}
     expected = paper.reforms["rates-up"].total
     assert assess_reforms(households, MODEL, reforms=reforms).reforms["up"].total == expected

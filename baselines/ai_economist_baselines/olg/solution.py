@@ -82,7 +82,8 @@ def solve(
 
     Example:
         >>> small = {"productivity.states": 1, "grid.points": 40}
-        >>> found = solve(small, tax=Tax(capital=0.1), balance_by="kappa0")
+        >>> reform = Tax(capital=0.1, kappa0=0.45, kappa1=5)
+        >>> found = solve(small, tax=reform, balance_by="kappa2")
         >>> bool(abs(found.revenue_change_percent) < 1e-6)
         True
     """

@@ -3,28 +3,18 @@
 import gc
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 import typer
 
 from ai_economist_env.core.errors import InputError, MissingExtraError, SolverError
-from ai_economist_lab.cli import (
-    audit,
-    compare,
-    estimate,
-    evasion,
-    households,
-    play,
-    reform,
-    simulate,
-    solve,
-    study,
-    sweep,
-    train,
-)
+from ai_economist_lab.cli import solve, study
 from ai_economist_lab.console import warnings_as_notes, write_any_encoding
 from ai_economist_lab.notes import printable
 
 SOLVER_FAILED, USER_MISTAKE, INTERRUPTED = 1, 2, 130
+# Each is a function in the module of its name, which may have a `Command` class to parse for it.
+_COMMANDS = "audit compare estimate evasion households play reform simulate sweep train"
 
 
 def build_app() -> typer.Typer:
@@ -35,10 +25,9 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    app.command()(audit.audit)
-    app.command(cls=compare.Command)(compare.compare)
-    for module in (estimate, evasion, households, play, reform, simulate, sweep, train):
-        app.command()(getattr(module, module.__name__.rpartition(".")[2]))
+    for name in _COMMANDS.split():
+        module = import_module(f"{__name__}.{name}")
+        app.command(cls=getattr(module, "Command", None))(getattr(module, name))
     studies = typer.Typer(cls=study.RunByDefault, rich_markup_mode=None)
     solvers = typer.Typer(rich_markup_mode=None)
     for command in (study.run, study.export, study.analyze):

@@ -174,8 +174,9 @@ def schedule(
             overrides=options.changes(overrides, welfare=welfare or None),
             on_progress=on_progress,
         )
-    words = {"workers": workers, "welfare": welfare, "flat": flat, "generations": generations}
-    words |= {"population": population, "search-episodes": search_episodes, "episodes": episodes}
+    words: dict[str, object] = {"workers": workers, "welfare": welfare, "flat": flat}
+    words |= {"generations": generations, "population": population}
+    words |= {"search-episodes": search_episodes, "episodes": episodes}
     words |= {"timetable": True, "knots": knots} if timetable else {}
     words |= {"config": config, "set": overrides, "seed": seed}
     found, comparison = solution.timetable or solution.schedule, solution.comparison
