@@ -2,9 +2,9 @@
 
 from ai_economist_env.core.errors import require_extra
 
-_TRAINING = ("torch", "ray", "safetensors", "pytorch_optimizer", "tensorboardX", "filelock")
+_TRAINING = "torch ray safetensors pytorch_optimizer tensorboardX filelock threadpoolctl"
 
 
 def require_training(purpose: str = "training") -> None:
     """Raise `MissingExtraError` unless the whole extra `[train]` is there."""
-    require_extra("train", purpose, *_TRAINING)
+    require_extra("train", purpose, *_TRAINING.split())
