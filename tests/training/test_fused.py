@@ -109,6 +109,15 @@ def test_the_gradient_equals_that_of_rllib_s_loss(tiny, kind):
 
 
 @pytest.mark.usefixtures("ray_running")
+def test_a_default_run_learns_through_the_fused_code(tiny):
+    from ai_economist_training.rllib.algorithm import running
+
+    with running(make_job(load_training_config(tiny))) as algorithm:
+        algorithm.learner_group._learner.plain_gradient = None
+        assert algorithm.train()["economy"]["workers_entropy"] > 0
+
+
+@pytest.mark.usefixtures("ray_running")
 @pytest.mark.parametrize("name", ["trunks.0.norm.weight", "policy.weight", "value.bias"])
 def test_a_weight_that_is_not_a_number_ends_the_run(tiny, name):
     from ai_economist_training.rllib.algorithm import running

@@ -46,7 +46,7 @@ def test_soap_takes_the_library_s_steps_and_goes_on_from_its_state(threads, monk
     torch.manual_seed(0)
     ours = torch.nn.Linear(3, 3).double()
     theirs = copy.deepcopy(ours)
-    optimizer = soap.SharedSoap(ours.parameters(), Threads(threads), stride=1)
+    optimizer = soap.SharedSoap(ours.parameters(), Threads(threads))
     library = SOAP(theirs.parameters(), **soap.SETTINGS)
 
     def both_descend(steps):

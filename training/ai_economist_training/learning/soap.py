@@ -1,4 +1,4 @@
-"""SOAP at half the cost, with its work shared among threads."""
+"""SOAP with one projection fewer a step, and its work shared among threads."""
 
 import math
 from collections import ChainMap
@@ -26,16 +26,11 @@ Task = tuple[int, Callable[[], Any]]  # its cost, and the work
 
 
 class SharedSoap(SOAP):
-    """Its `exp_avg` is kept along the main directions, which saves a projection a step.
+    """Takes the library's steps. Its `exp_avg` is kept along the main directions already."""
 
-    The directions come from every `stride`-th gradient. With 1, it takes the library's steps.
-    """
-
-    def __init__(
-        self, parameters: Iterable[nn.Parameter], threads: Threads, stride: int = 4
-    ) -> None:
+    def __init__(self, parameters: Iterable[nn.Parameter], threads: Threads) -> None:
         super().__init__(parameters, **SETTINGS)
-        self._threads, self._stride = threads, stride
+        self._threads = threads
 
     def step(self, closure: Any = None) -> Any:
         (group,) = self.param_groups
@@ -54,9 +49,8 @@ class SharedSoap(SOAP):
             for columns in starmap(slice, pairwise(ends)):
                 moved.append(parameter.detach())
                 moves.append((2 * cost // parts, partial(_move, parameter.grad, state, columns)))
-            if parameter.dim() == 2 and step % self._stride == 0:
-                kept = second**self._stride
-                others.append((cost, partial(_observe, parameter.grad, state, kept)))
+            if parameter.dim() == 2:
+                others.append((cost, partial(_observe, parameter.grad, state, second)))
         for weights, change in zip(moved, self._share([*moves, *others]), strict=False):
             weights.add_(change, alpha=-size)
         if step % group["precondition_frequency"] == 0:

@@ -26,7 +26,6 @@ from ai_economist_training.learning.metrics import Metrics, summarise
 from ai_economist_training.learning.resources import threads_of
 from ai_economist_training.learning.sampling import Request
 from ai_economist_training.learning.updates import joined
-from ai_economist_training.networks.network import weights_of
 from ai_economist_training.networks.process import one_torch_thread
 from ai_economist_training.rllib.failures import raising_errors, returning_errors
 from ai_economist_training.rllib.learner import CurriculumLearner
@@ -48,8 +47,6 @@ class EconomistPPO(PPO):  # type: ignore[misc]
         self._planner_rows: list[Columns] = []
         self._latest: Metrics = {}
         self._heard = time.monotonic()
-        weights = {name: weights_of(network) for name, network in self.job.networks.items()}
-        self._on_learners(lambda learner: learner.load_arrays(weights, {}))
 
     def _setup_logdir(self) -> None:
         """RLlib would leave an empty folder in the user's home for every run."""

@@ -38,6 +38,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         self._sampled: list[Columns] = []
         tune_process()
         super().build()
+        self.load_arrays({name: weights_of(it) for name, it in self.job.networks.items()}, {})
         weights = self._network(WORKERS).weights()
         self._packer = Packer(weights) if fits(weights) and self._device.type == "cpu" else None
 
