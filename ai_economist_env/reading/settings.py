@@ -202,8 +202,11 @@ def _unknown_key(section: type[BaseModel], key: object) -> str:
 def _paths(section: type[BaseModel]) -> Iterator[str]:
     for name, field in section.model_fields.items():
         yield name
-        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
-            yield from (f"{name}.{path}" for path in _paths(field.annotation))
+        kind = field.annotation
+        if kind is Any:  # a section of any kind, such as an economy
+            kind = type(field.get_default(call_default_factory=True))
+        if isinstance(kind, type) and issubclass(kind, Section):
+            yield from (f"{name}.{path}" for path in _paths(kind))
 
 
 def _worded(problem: Mapping[str, Any]) -> str:

@@ -113,7 +113,7 @@ def test_a_default_run_learns_through_the_fused_code(tiny):
     from ai_economist_training.rllib.algorithm import running
 
     with running(make_job(load_training_config(tiny))) as algorithm:
-        algorithm.learner_group._learner.plain_gradient = None
+        algorithm.learner_group._learner.plain_gradient = lambda *_: pytest.fail("not fused")
         assert algorithm.train()["economy"]["workers_entropy"] > 0
 
 
