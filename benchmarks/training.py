@@ -1,7 +1,8 @@
 """World-steps a second of training, sampling and learning together, in phase two of a preset.
 
 Every contender trains the same networks, the workers' and the planner's, on the same batch size,
-in a process of its own. They take turns, so that a slow spell of the machine touches them all.
+in a new process for each round: an idle one's Ray would take time from a run that needs every core.
+They take turns, so that a slow spell of the machine touches them all.
 """
 
 import argparse
@@ -14,7 +15,7 @@ from statistics import median
 
 from trees import HERE, environment_of
 
-ITERATIONS = 15  # a round then holds two updates of the planner, and three of SOAP's directions
+WARM_UP, ITERATIONS = 3, 25  # these hold one whole episode of every world
 
 
 def megabytes_of_children(pid="self"):
@@ -29,7 +30,7 @@ def megabytes_of_children(pid="self"):
 
 
 def serve(preset, kind):
-    """Time a round for each line of input. `kind` is a number of threads, or `stock`."""
+    """Time one round. `kind` is a number of threads, or `stock`."""
     from ai_economist_training.ray_start import ray_session  # before anything imports Ray
 
     # isort: split
@@ -51,29 +52,21 @@ def serve(preset, kind):
     with ray_session(cpus=1), running(make_job(config)) as algorithm:
         if stock:
             algorithm = stock_config(config).build_algo()
-        for _ in sys.stdin:
-            began = time.perf_counter()
-            for _ in range(iterations):
-                algorithm.train()
-            speed = steps / (time.perf_counter() - began)
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-            print("round", speed, peak + megabytes_of_children(), flush=True)
+        for _ in range(1 if stock else WARM_UP):
+            algorithm.train()
+        began = time.perf_counter()
+        for _ in range(iterations):
+            algorithm.train()
+        speed = steps / (time.perf_counter() - began)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print("round", speed, peak + megabytes_of_children(), flush=True)
 
 
-def start(tree, preset, kind):
+def one_round(tree, preset, kind):
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-    return subprocess.Popen(
-        [sys.executable, __file__, preset, "--serve", kind],
-        env=environment_of(tree, **threads),
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-    )
-
-
-def one_round(process):
-    print(file=process.stdin, flush=True)
-    line = next(line for line in process.stdout if line.startswith("round "))
+    command = [sys.executable, __file__, preset, "--serve", kind]
+    said = subprocess.check_output(command, env=environment_of(tree, **threads), text=True)
+    line = next(line for line in said.splitlines() if line.startswith("round "))
     return [float(word) for word in line.split()[1:]]
 
 
@@ -92,16 +85,14 @@ def main():
         contenders["released, one core"] = (options.released.resolve(), "1")
     if not options.no_stock:
         contenders["RLlib's stock runner"] = (HERE, "stock")
-    processes = {
-        name: start(tree, options.preset, kind) for name, (tree, kind) in contenders.items()
-    }
-    rounds = [{n: one_round(it) for n, it in processes.items()} for _ in range(options.rounds + 1)]
-    for process in processes.values():
-        process.communicate()
-    print(f"Median (least to most) of {options.rounds} rounds, after one to warm up")
-    ours = median(each["one core"][0] for each in rounds[1:])
+    rounds = [
+        {name: one_round(tree, options.preset, kind) for name, (tree, kind) in contenders.items()}
+        for _ in range(options.rounds)
+    ]
+    print(f"Median (least to most) of {options.rounds} rounds")
+    ours = median(each["one core"][0] for each in rounds)
     for name in contenders:
-        speeds = [each[name][0] for each in rounds[1:]]
+        speeds = [each[name][0] for each in rounds]
         print(
             f"{name:21}{median(speeds):8,.0f} ({min(speeds):,.0f} to {max(speeds):,.0f}), "
             f"{median(speeds) / ours:.3f} × one core, {rounds[-1][name][1]:,.0f} MB"
