@@ -165,3 +165,15 @@ def test_a_comparison_carries_its_audits_and_warns_of_a_clear_gain(tmp_path):
 def test_a_mistake_is_refused_before_anything_is_played(options, message):
     with pytest.raises(InputError, match=message):
         audit("free-market", "scripted", **options)
+
+
+def test_ray_gets_room_for_the_learners_of_a_large_machine(monkeypatch):
+    def refuse(address, cpus):
+        raise RuntimeError(f"asked for {cpus} CPUs")
+
+    monkeypatch.setattr("ai_economist_training.learning.resources.usable_cores", lambda: 8)
+    monkeypatch.setattr("ai_economist_training.rllib.placement.ray_session", refuse)
+    monkeypatch.setattr(pretrained, "policies_to_try", lambda: {})
+    monkeypatch.setattr(auditor.Auditor, "_best", lambda *_: pytest.fail("Ray was not sized"))
+    with pytest.raises(RuntimeError, match="asked for 8 CPUs"):
+        audit("free-market", "scripted", SHORT, steps=1, episodes=2)

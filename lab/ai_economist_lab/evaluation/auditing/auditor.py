@@ -24,7 +24,7 @@ from ai_economist_training.learning.resources import cores_of, with_cores
 from ai_economist_training.networks.interface import Interface
 from ai_economist_training.policies import pretrained
 from ai_economist_training.policies.trained import TrainedWorkers, require_fit
-from ai_economist_training.rllib.session import ray_session
+from ai_economist_training.rllib.placement import session_for
 from ai_economist_training.runs.deviations import DISCOUNTS, deviation_config, train_alone
 
 MOST_SEATS = 10
@@ -47,12 +47,12 @@ class Auditor:
         ranks = np.linspace(0, len(roles) - 1, min(len(roles), MOST_SEATS)).round().astype(int)
         self._roles = {int(rank) + 1: int(roles[rank]) for rank in ranks}
         for name, start in self.starts.items():
-            require_fit(start.network.interface, needed, name)
+            require_fit(start.weights.interface, needed, name)
         shipped = pretrained.policies_to_try().items()
-        self._known = {n: it for n, it in shipped if it.network.interface == needed} | {
+        self._known = {n: it for n, it in shipped if it.weights.interface == needed} | {
             **self.starts
         }
-        self._cores = cores_of(with_cores(deviation_config(config, 1, 0, self.overrides)).resources)
+        self._resources = with_cores(deviation_config(config, 1, 0, self.overrides)).resources
 
     def notes(self) -> list[str]:
         """What the search will and will not cover."""
@@ -65,13 +65,13 @@ class Auditor:
         )
         if not self._known:
             notes.append("No shipped policy fits this economy, so the audit has no distant start.")
-        return [*notes, Aside(f"{plan}, on {cores_in_words(self._cores)}.")]
+        return [*notes, Aside(f"{plan}, on {cores_in_words(cores_of(self._resources))}.")]
 
     def audit(self, label: str, pairing: Pairing) -> Audit:
         """Three seeds keep screening, choosing and measuring apart."""
         runner, told = self.runner, self.runner.told(f"{label}: auditing")
         chosen = {}
-        with ray_session(cpus=1) if self.steps else nullcontext():
+        with session_for(self._resources) if self.steps else nullcontext():
             for place, (rank, role) in enumerate(self._roles.items()):
                 on_share = _within(told, place, len(self._roles))
                 chosen[rank] = self._best(pairing, role, on_share)

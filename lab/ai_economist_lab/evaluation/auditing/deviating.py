@@ -22,7 +22,7 @@ class Deviating:
     def __init__(self, others: Workers, role: int, policy: "TrainedWorkers") -> None:
         self._others, self._role = others, role
         # Without its `info` it does not warn of another economy: any policy is fair to try.
-        self._policy = type(policy)(policy.network, {})
+        self._policy = type(policy)(policy.weights, {})
 
     def reset(self, worlds: Economy, seed: int) -> None:
         self._others.reset(worlds, seed)
