@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ai_economist_env.core.arrays import Observation
-from ai_economist_env.gather_build.batched import BatchedEnv
+from ai_economist_env.core.economy import Economy
 
 _Keys = NDArray[np.uint64]
 
@@ -23,12 +23,12 @@ class RandomWorkers:
         (2, 4)
     """
 
-    def reset(self, worlds: BatchedEnv, seed: int) -> None:
+    def reset(self, worlds: Economy, seed: int) -> None:
         self._worlds = worlds
         self._salt = np.random.SeedSequence(seed).generate_state(worlds.num_workers, np.uint64)
 
     def act(self, observation: Observation) -> NDArray[np.integer[Any]]:
-        clock = self._worlds.state.clock
+        clock = self._worlds.clock
         keys = _mix(_mix(clock["stream"], clock["episode"]), clock["step"])
         uniform = (_mix(keys[:, None], self._salt) >> np.uint64(11)) / 2.0**53
         legal_so_far = observation["action_mask"].cumsum(axis=-1, dtype=np.int16)
