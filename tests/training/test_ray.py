@@ -89,14 +89,17 @@ def test_two_nodes_sample_pool_saez_s_buffer_and_survive_the_loss_of_one(watched
 
 @pytest.mark.parametrize("resources", [{"learners": 2}, {"learners": 1, "runners": 1}])
 def test_remote_learners_stay_on_loopback(watched, tiny, tmp_path, resources):
+    # SOAP's first directions are partly arbitrary, so rounding alone would part two runs.
+    compared = resources == {"learners": 2}
+    tiny["workers_policy"]["optimizer"] = "adam" if compared else "soap"
     (tmp_path / "tiny.yaml").write_text(yaml.safe_dump({**tiny, "resources": resources}))
     watched("-m", "ai_economist_lab", "train", tmp_path / "tiny.yaml", "--out", tmp_path / "run")
     checkpoint = Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors")
     rows = read_progress(tmp_path / "run" / "progress.csv")
     updates = sum("planner_entropy" in row for row in rows)
     assert checkpoint.moments["planner"]["0.step"] == 6 * updates > 0
-    assert checkpoint.moments["workers"]["step"] == 2 * len(rows) == 20
-    if resources == {"learners": 2}:  # as processes they do what they would as threads
+    assert checkpoint.moments["workers"]["0.step" if compared else "step"] == 2 * len(rows) == 20
+    if compared:  # as processes they do what they would as threads
         with ray_session(cpus=1):
             train({**tiny, "resources": {"threads": 2}}, tmp_path / "threads")
         for ours, theirs in zip(
