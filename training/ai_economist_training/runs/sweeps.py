@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from ai_economist_env.core.cores import usable_cores
 from ai_economist_env.core.errors import InputError, SolverError
@@ -113,7 +114,9 @@ def _tune(
         return train(runs[path], path, resume=resume, on_progress=on_progress)
 
     widest = max(sum(bundle["CPU"] for bundle in parts) for parts in bundles.values())
-    with ray_session(address, cpus=max(int(widest), usable_cores())):
+    # If the sweep is killed, Ray ends its runs at their next check. That leaves them time to save.
+    seldom = mock.patch.dict(os.environ, RAY_raylet_death_check_interval_milliseconds="30000")
+    with seldom, ray_session(address, cpus=max(int(widest), usable_cores())):
         cpus = max(map(refuse_unplaceable, bundles.values()))
         if on_start:
             each = [cores_of(config.resources) for config in runs.values()]
