@@ -17,6 +17,7 @@ MOVED = {
     "maps": "Generator Layout MAX_SIDE load_layout quadrant split uniform",
     "parallel": "env parallel_env",
     "protocols": "LearningPlanner Mechanic Planner PlannerView Workers",
+    "records.record": "Record",
     "schedule": "TaxSchedule",
     "spaces": "OBSERVATION_VERSION WORKER_CHANNELS action_names feature_names",
     "welfare": "equality productivity inverse_income utilitarian rawlsian utility_of_coin",

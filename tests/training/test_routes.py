@@ -9,10 +9,10 @@ from scipy.sparse.csgraph import shortest_path
 
 from ai_economist_env import InputError, batched_env
 from ai_economist_env.gather_build.kernel.observations import WORKER_CHANNELS
+from ai_economist_env.gather_build.routes.search import ROUTE_FEATURES, ROUTE_SHAPE, ROUTE_UNIT
 from ai_economist_training.config import NetworkConfig, load_training_config
 from ai_economist_training.learning.job import WORKERS, make_job
 from ai_economist_training.networks.patches import Patches
-from ai_economist_training.networks.routes import ROUTE_FEATURES, ROUTE_SHAPE, ROUTE_UNIT
 from ai_economist_training.policies.trained import TrainedWorkers
 
 MARKS = {

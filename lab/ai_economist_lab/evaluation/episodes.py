@@ -14,8 +14,7 @@ from ai_economist_env.core.checks import whole_number
 from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
-from ai_economist_env.records import Record, Recorder
-from ai_economist_env.records.recorder import fits_a_record
+from ai_economist_env.records import Record, Recorder, fits_a_record
 from ai_economist_env.registry import make_economy
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.estimates import Estimate

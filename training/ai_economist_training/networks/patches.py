@@ -12,8 +12,7 @@ import numpy as np
 from ai_economist_env.core.arrays import Array
 from ai_economist_env.core.jit import jit
 from ai_economist_training.config import NetworkConfig
-from ai_economist_training.networks.routes import ROUTE_SHAPE, find_routes
-from ai_economist_training.networks.small_routes import WIDEST_VIEW, find_small_routes
+from ai_economist_training.networks.routes import ROUTE_SHAPE, search_routes
 
 CHANNELS = 8
 KERNEL, STRIDE = 3, 2
@@ -58,8 +57,7 @@ class Patches:
         _sum_words(words, self._cells, self._ends, out)
         cells = out.view(np.uint8)
         if self.route_size:
-            search = find_small_routes if 3 <= self.side <= WIDEST_VIEW else find_routes
-            search(words, self.side, cells[:, self.routes_at :])
+            search_routes(words, self.side, cells[:, self.routes_at :])
         return cells
 
 

@@ -1,16 +1,16 @@
 """The route search for views of up to 128 cells, with a bit for each cell.
 
-It finds what `routes.find_routes` does, a whole ring of cells at a time.
+It finds what `search.find_routes` does, a whole ring of cells at a time.
 """
 
 import numpy as np
 
 from ai_economist_env.core.arrays import Array
+from ai_economist_env.core.bits import count_bits, u64
 from ai_economist_env.core.jit import jit
 from ai_economist_env.gather_build.kernel.observations import WORKER_CHANNELS
 from ai_economist_env.gather_build.kernel.state import COLUMN_STEP, ROW_STEP
-from ai_economist_training.networks.bits import count_bits, u64
-from ai_economist_training.networks.routes import FADE, ROUTE_SHAPE, ROUTE_UNIT, SITE_SHARE
+from ai_economist_env.gather_build.routes.search import FADE, ROUTE_SHAPE, ROUTE_UNIT, SITE_SHARE
 
 WIDEST_VIEW = 11
 

@@ -11,7 +11,7 @@ from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.gather_build.kernel.state import ANY_STOCK, STONE, WOOD
-from ai_economist_env.records.record import ARRAYS, MAX_WORKER_STEPS, Record
+from ai_economist_env.gather_build.records.record import ARRAYS, MAX_WORKER_STEPS, Record
 
 _MAX_SOURCE_STEPS = 2**31
 

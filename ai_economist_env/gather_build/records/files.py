@@ -16,9 +16,9 @@ from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.gather_build.kernel.state import RESOURCES
 from ai_economist_env.gather_build.maps import load_layout
+from ai_economist_env.gather_build.records.record import ARRAYS, Record
 from ai_economist_env.reading.settings import Section, validate
 from ai_economist_env.reading.writing import atomic_path
-from ai_economist_env.records.record import ARRAYS, Record
 
 FORMAT, VERSION = "ai-economist-episode", 1
 MAX_BYTES = 2**30

@@ -8,9 +8,9 @@ import numpy as np
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_env.gather_build.config import EconomyConfig, load_config
+from ai_economist_env.gather_build.records.record import ARRAYS, Record
+from ai_economist_env.gather_build.records.recorder import Recorder
 from ai_economist_env.reading.settings import Source
-from ai_economist_env.records.record import ARRAYS, Record
-from ai_economist_env.records.recorder import Recorder
 from ai_economist_env.registry import PlannerSpec, WorkersSpec, resolve_workers
 from ai_economist_env.tax.schedule import TaxSchedule
 

@@ -1,0 +1,1 @@
+"""Full records of episodes, which `ai_economist_env.records` exports."""
