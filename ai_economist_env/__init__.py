@@ -1,4 +1,4 @@
-"""The Gather-and-Build economy of the AI Economist."""
+"""The economies of the AI Economist: Gather-and-Build, and the one-step economy."""
 
 import gymnasium
 
@@ -11,6 +11,8 @@ from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerVie
 from ai_economist_env.gather_build.batched import BatchedEnv, batched_env
 from ai_economist_env.gather_build.config import EconomyConfig, load_config
 from ai_economist_env.gather_build.mechanics import Mechanic
+from ai_economist_env.one_step import OneStepConfig, OneStepEconomy
+from ai_economist_env.one_step.exact import exact_workers
 from ai_economist_env.registry import (
     DEFAULT_KIND,
     economy_config,
@@ -50,5 +52,6 @@ __all__ = [
 ]
 
 register_economy(DEFAULT_KIND, EconomyConfig, BatchedEnv)
+register_economy("one-step", OneStepConfig, OneStepEconomy, {"exact": exact_workers})
 gymnasium.register("Planner-v0", "ai_economist_env.adapters.gym_envs:PlannerEnv")
 gymnasium.register("Worker-v0", "ai_economist_env.adapters.gym_envs:WorkerEnv")

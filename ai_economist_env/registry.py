@@ -1,11 +1,12 @@
 """Turns a name, a file or an object into an economy, a planner or workers.
 
 It lies below the economies, which use it to find their planner, and so it imports none of them:
-they register themselves. Planners and workers are named by entry points.
+they register themselves. Planners and workers are named by entry points, and an
+economy may bring workers of its own.
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -23,15 +24,22 @@ from ai_economist_env.tax.timetable import Timetable, load_rates
 
 PlannerSpec = str | PathLike[str] | TaxSchedule | Planner
 WorkersSpec = str | PathLike[str] | Workers
+WorkersFactory = Callable[[str | None], Workers]
 
 POLICY_SUFFIX = ".safetensors"
 DEFAULT_KIND = "gather-and-build"
 
 _CONFIGS: dict[str, type[Section]] = {}
 _ECONOMIES: dict[type, Callable[..., Economy]] = {}
+_OWN_WORKERS: dict[str, WorkersFactory] = {}
 
 
-def register_economy(kind: str, config: type[Section], economy: Callable[..., Economy]) -> None:
+def register_economy(
+    kind: str,
+    config: type[Section],
+    economy: Callable[..., Economy],
+    workers: Mapping[str, WorkersFactory] | None = None,
+) -> None:
     """Make an economy known to `make_economy`, and so to every adapter.
 
     Args:
@@ -39,6 +47,7 @@ def register_economy(kind: str, config: type[Section], economy: Callable[..., Ec
             field `kind` with this default, so that a saved one says what it is.
         config: Its settings' class, which has what `EconomySettings` lists.
         economy: Takes `(config, num_worlds, planner, threads, auto_reset)`.
+        workers: Its own workers by name. Each factory takes what follows a colon, or None.
 
     Example:
         >>> from ai_economist_env import BatchedEnv, EconomyConfig
@@ -50,6 +59,7 @@ def register_economy(kind: str, config: type[Section], economy: Callable[..., Ec
         100
     """
     _CONFIGS[kind], _ECONOMIES[config] = config, economy
+    _OWN_WORKERS.update(workers or {})
 
 
 def economy_config(config: Any = None, **sections: Any) -> Any:
@@ -121,7 +131,7 @@ def planner_names() -> list[str]:
 
 def is_named(spec: object, group: str) -> bool:
     """Whether `spec` is a name among the `planners` or the `workers`, with or without `:…`."""
-    return isinstance(spec, str) and spec.partition(":")[0] in registered(group)
+    return isinstance(spec, str) and spec.partition(":")[0] in _names(group)
 
 
 def resolve_planner(
@@ -235,6 +245,16 @@ def resolve_workers(spec: WorkersSpec) -> Workers:
     return workers
 
 
+def exact_workers_of(config: EconomySettings) -> str | None:
+    """The name of the workers who take their best responses, if the economy has any."""
+    return getattr(config, "exact_workers", None)
+
+
+def given_or_untrained(spec: WorkersSpec | None, config: EconomySettings) -> Workers:
+    """Without a `spec`, the economy's exact workers, or else the scripted ones."""
+    return resolve_workers(exact_workers_of(config) or "scripted" if spec is None else spec)
+
+
 def _find_workers(spec: str | PathLike[str]) -> Any:
     text, path = str(spec), Path(spec)
     if is_named(spec, "workers"):
@@ -243,10 +263,16 @@ def _find_workers(spec: str | PathLike[str]) -> Any:
         return _call("workers", f"trained:{path}")
     if is_reference(text):
         return load_object(text, "workers")
-    complaint = unknown_name("workers", text.partition(":")[0], registered("workers"))
+    complaint = unknown_name("workers", text.partition(":")[0], _names("workers"))
     raise InputError(f"{complaint}; or give a policy file or a run")
+
+
+def _names(group: str) -> list[str]:
+    return [*registered(group), *(_OWN_WORKERS if group == "workers" else ())]
 
 
 def _call(group: str, text: str, *first: Any) -> Any:
     name, colon, argument = text.partition(":")
-    return registered(group)[name].load()(*first, argument if colon else None)
+    point = registered(group).get(name)
+    factory: Any = point.load() if point else _OWN_WORKERS[name]
+    return factory(*first, argument if colon else None)

@@ -18,8 +18,8 @@ from ai_economist_env.registry import (
     PlannerSpec,
     WorkersSpec,
     economy_config,
+    given_or_untrained,
     make_economy,
-    resolve_workers,
 )
 
 __all__ = ["PlannerEnv", "WorkerEnv"]
@@ -33,9 +33,9 @@ class _AmongWorkers(gymnasium.Env[Any, Any]):
     metadata = {"render_modes": list(rendering.RENDER_MODES), "render_fps": 10}  # noqa: RUF012
 
     def __init__(
-        self, worlds: Economy, workers: WorkersSpec, flat: bool, render_mode: str | None
+        self, worlds: Economy, workers: WorkersSpec | None, flat: bool, render_mode: str | None
     ) -> None:
-        self.worlds, self.workers = worlds, resolve_workers(workers)
+        self.worlds, self.workers = worlds, given_or_untrained(workers, worlds.config)
         self.flat, self.render_mode = flat, rendering.checked_mode(render_mode)
         self._started = False
 
@@ -88,7 +88,7 @@ class PlannerEnv(_AmongWorkers):
 
     Args:
         config: A config, a dict, a YAML file or a preset's name.
-        workers: Whatever `resolve_workers` takes.
+        workers: Whatever `resolve_workers` takes. Left out, `exact` if any, or else `scripted`.
         continuous: The action is the rates themselves, from 0 to 1, and not a choice for each
             bracket.
         flat: Give each observation as one vector.
@@ -106,7 +106,7 @@ class PlannerEnv(_AmongWorkers):
         self,
         config: Source = None,
         *,
-        workers: WorkersSpec = "scripted",
+        workers: WorkersSpec | None = None,
         continuous: bool = False,
         flat: bool = False,
         render_mode: str | None = None,
@@ -138,7 +138,7 @@ class WorkerEnv(_AmongWorkers):
 
     Args:
         config: A config, a dict, a YAML file or a preset's name.
-        workers: Whatever `resolve_workers` takes.
+        workers: Whatever `resolve_workers` takes. Left out, `exact` if any, or else `scripted`.
         planner: Whatever `resolve_planner` takes.
         worker: The number of the worker that the agent plays.
         flat: Give each observation as one vector.
@@ -156,7 +156,7 @@ class WorkerEnv(_AmongWorkers):
         self,
         config: Source = None,
         *,
-        workers: WorkersSpec = "scripted",
+        workers: WorkersSpec | None = None,
         planner: PlannerSpec = "free-market",
         worker: int = 0,
         flat: bool = False,

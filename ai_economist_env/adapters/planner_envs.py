@@ -16,7 +16,7 @@ from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import Source
-from ai_economist_env.registry import WorkersSpec, economy_config, resolve_workers
+from ai_economist_env.registry import WorkersSpec, economy_config, given_or_untrained
 
 __all__ = ["PlannerParallelEnv", "PlannerVectorEnv"]
 
@@ -33,7 +33,7 @@ class PlannerVectorEnv(VectorEnv[Any, Any, Any]):
     Args:
         config: A config, a dict, a YAML file or a preset's name.
         num_envs: The number of worlds.
-        workers: Whatever `resolve_workers` takes.
+        workers: Whatever `resolve_workers` takes. Left out, `exact` if any, or else `scripted`.
         continuous: The action is the rates themselves, from 0 to 1, and not a choice for each
             bracket.
         flat: Give each observation as one vector.
@@ -53,7 +53,7 @@ class PlannerVectorEnv(VectorEnv[Any, Any, Any]):
         config: Source = None,
         *,
         num_envs: int,
-        workers: WorkersSpec = "scripted",
+        workers: WorkersSpec | None = None,
         continuous: bool = False,
         flat: bool = False,
         threads: int = 1,
@@ -62,7 +62,10 @@ class PlannerVectorEnv(VectorEnv[Any, Any, Any]):
         self.num_envs = checks.whole_number(num_envs, "num_envs", 1)
         economy = economy_config(config, **sections)
         self._periods = periods = Periods(economy, num_envs, continuous, flat, threads)
-        self.worlds, self.workers = periods.worlds, resolve_workers(workers)
+        self.worlds, self.workers = (
+            periods.worlds,
+            given_or_untrained(workers, economy),
+        )
         self.single_observation_space = periods.observation_space
         self.single_action_space = periods.action_space
         self.observation_space = batch_space(periods.observation_space, num_envs)

@@ -66,3 +66,41 @@ def rate_array(values: Any, shape: tuple[int, ...], name: str) -> Floats:
     if outside.size:
         raise InputError(f"{name} must be from 0 to 1 (0.3 is 30%), not {outside[0]:g}")
     return rates
+
+
+def start_steps(values: Any, worlds: int, episode_length: int) -> Array:
+    steps = finite_array(values, (worlds,), "start_steps").astype(int)
+    if steps.min() < 0 or steps.max() >= episode_length:
+        raise InputError(f"start_steps must be from 0 to {episode_length - 1}")
+    return steps
+
+
+def world_indices(worlds: Any, count: int) -> Array:
+    """From indices, a mask, or None for all."""
+    every = np.arange(count)
+    return every if worlds is None else every[np.asarray(worlds)].flatten()
+
+
+def require_workers_choices(actions: Array, choices: int) -> None:
+    if actions.min() < 0 or actions.max() >= choices:
+        world, who = np.argwhere((actions < 0) | (actions >= choices))[0]
+        place = f" in world {world}" if len(actions) > 1 else ""
+        raise InputError(
+            f"action {actions[world, who]} of worker_{who}{place} is outside 0 to {choices - 1}"
+        )
+
+
+def require_planner_choices(actions: Array, choices: int) -> None:
+    outside = actions[(actions < 0) | (actions >= choices)]
+    if outside.size:
+        raise InputError(f"action {outside[0]} of the planner is outside 0 to {choices - 1}")
+
+
+def require_planner_agent(planner: object) -> None:
+    if planner is not None:
+        raise InputError("planner actions need planner=None; this economy has a fixed planner")
+
+
+def require_fixed(is_schedule: bool) -> None:
+    if not is_schedule:
+        raise InputError("set_rates needs a fixed schedule as the planner, such as free-market")

@@ -30,7 +30,11 @@ OUTCOMES = {
 
 
 class EconomySettings(Protocol):
-    """What the config of every economy has. It is a frozen pydantic model, such as a `Section`."""
+    """What the config of every economy has. It is a frozen pydantic model, such as a `Section`.
+
+    If best responses are known, an attribute `exact_workers` names the workers who take them.
+    Evaluation then uses those by default, and an audit's gains are exact.
+    """
 
     episode_length: int
     workers: Any  # a section with `count`

@@ -1,10 +1,10 @@
-"""The keys of worlds' random streams."""
+"""The keys of worlds' random streams, and draws from them."""
 
 from typing import Any
 
 import numpy as np
 
-from ai_economist_env.core.arrays import Array
+from ai_economist_env.core.arrays import Array, Floats
 from ai_economist_env.core.checks import integer_array, whole_number
 from ai_economist_env.core.errors import InputError
 
@@ -25,3 +25,16 @@ def world_streams(seed: Any, first_world: Any, count: int) -> Array:
     return np.random.SeedSequence(entropy).generate_state(int(numbers.max()) + 1, np.uint64)[
         numbers
     ]
+
+
+def mix(keys: Array, counts: Array) -> Array:
+    """SplitMix64's output number `counts` of the streams `keys`."""
+    mixed = keys + (counts.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
+    return np.asarray(mixed, np.uint64)
+
+
+def uniform_of(mixed: Array) -> Floats:
+    """Draws from [0, 1), of what `mix` gave."""
+    return np.asarray((mixed >> np.uint64(11)) / 2.0**53)

@@ -54,7 +54,6 @@ def make_rules(config: EconomyConfig, rows: Sequence[str], mechanics: Sequence[M
         "labor_weight": 1.0,
         "market_open": config.market.enabled,
         "shuffle": config.workers.shuffle,
-        "random_starts": config.workers.starts == "random",
     }
     constants = np.zeros(1, layout.CONSTANTS)
     for name, value in values.items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import gymnasium
 import numpy as np
@@ -17,7 +17,7 @@ from ai_economist_env.core.protocols import LearningPlanner, PlannerView
 from ai_economist_env.core.streams import world_streams
 from ai_economist_env.gather_build import drawing, spaces
 from ai_economist_env.gather_build.allocation import allocate, make_rules
-from ai_economist_env.gather_build.config import EconomyConfig, load_config
+from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.gather_build.extensions import Extensions
 from ai_economist_env.gather_build.kernel import step as stages
 from ai_economist_env.gather_build.kernel.features import PRIVATE
@@ -27,7 +27,7 @@ from ai_economist_env.gather_build.maps import load_layout
 from ai_economist_env.gather_build.outcomes import outcomes_of
 from ai_economist_env.gather_build.threads import advance_in_threads
 from ai_economist_env.reading.settings import Source
-from ai_economist_env.registry import PlannerSpec, resolve_planner
+from ai_economist_env.registry import PlannerSpec, make_economy, resolve_planner
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.welfare import utility_of_coin
 
@@ -50,7 +50,7 @@ class BatchedEnv:
             the next episode's first.
 
     Example:
-        >>> worlds = BatchedEnv(load_config(), num_worlds=2)
+        >>> worlds = BatchedEnv(EconomyConfig(), num_worlds=2)
         >>> observation, info = worlds.reset(seed=0)
         >>> worlds.step(np.zeros((2, 4), int))[1].shape
         (2, 4)
@@ -164,8 +164,7 @@ class BatchedEnv:
 
     def set_rates(self, rates: ArrayLike) -> None:
         """Replace a fixed schedule from the next period on: (brackets,), or a row per world."""
-        if not isinstance(self.planner, TaxSchedule):
-            raise InputError("set_rates needs a fixed schedule as the planner, such as free-market")
+        checks.require_fixed(isinstance(self.planner, TaxSchedule))
         self.state.next_rates[:] = checks.rate_array(rates, self.state.rates.shape, "rates")
 
     def levy(self, amounts: ArrayLike) -> Floats:
@@ -203,9 +202,7 @@ class BatchedEnv:
         that period ends.
         """
         clock, io = self.state.clock, self.buffers
-        steps = checks.finite_array(start_steps, clock.shape, "start_steps").astype(int)
-        if steps.min() < 0 or steps.max() >= self.config.episode_length:
-            raise InputError(f"start_steps must be from 0 to {self.config.episode_length - 1}")
+        steps = checks.start_steps(start_steps, len(clock), self.config.episode_length)
         if seed is not None or self._events is None:
             clock["stream"], clock["episode"] = world_streams(seed, first_world, len(clock)), 0
         io.ended[:] = True
@@ -234,7 +231,8 @@ class BatchedEnv:
             self._ask_planner()
         events = self._advance(self._stages) if self._plain else self._advance_extended()
         if events & stages.BAD_ACTION:
-            raise self._outside_space()
+            checks.require_planner_choices(io.planner_actions, self.config.tax.rate_choices)
+            checks.require_workers_choices(io.actions, len(self.action_names))
         self._events = events
         if (events | before) & stages.ENDED:
             self._terminated[:] = io.ended[:, None]
@@ -340,8 +338,7 @@ class BatchedEnv:
         """Nothing needs releasing; this is here for code that closes every environment."""
 
     def _indices(self, worlds: ArrayLike | None) -> Array:
-        every = np.arange(self.num_worlds)
-        return every if worlds is None else every[np.asarray(worlds)].flatten()
+        return checks.world_indices(worlds, self.num_worlds)
 
     @cached_property
     def _planner_shapes(self) -> tuple[tuple[int, ...], ...]:
@@ -391,21 +388,8 @@ class BatchedEnv:
         self._extensions.observe(self)
         return events
 
-    def _outside_space(self) -> InputError:
-        given, choices = self.buffers.planner_actions, spaces.rate_choices(self.config)
-        outside = given[(given < 0) | (given >= choices)]
-        if outside.size:
-            return InputError(f"action {outside[0]} of the planner is outside 0 to {choices - 1}")
-        actions, size = self.buffers.actions, len(self.action_names)
-        world, who = np.argwhere((actions < 0) | (actions >= size))[0]
-        place = f" in world {world}" if self.num_worlds > 1 else ""
-        return InputError(
-            f"action {actions[world, who]} of worker_{who}{place} is outside 0 to {size - 1}"
-        )
-
     def _take_planner_actions(self, given: ArrayLike | None) -> None:
-        if self.planner is not None:
-            raise InputError("planner actions need planner=None; this economy has a fixed planner")
+        checks.require_planner_agent(self.planner)
         buffer = self.buffers.planner_actions
         buffer[...] = (
             0 if given is None else checks.integer_array(given, buffer.shape, "planner actions")
@@ -436,7 +420,7 @@ def batched_env(
     threads: int = 1,
     **sections: Any,
 ) -> BatchedEnv:
-    """Many worlds of Gather-and-Build.
+    """Many worlds of Gather-and-Build. A config of another kind gives what `make_economy` does.
 
     World i's episodes depend on the seed and i alone, unless the planner learns from all worlds.
 
@@ -454,4 +438,4 @@ def batched_env(
         >>> batched_env(num_worlds=8, workers={"count": 10}).num_workers
         10
     """
-    return BatchedEnv(load_config(config, **sections), num_worlds, planner, threads)
+    return cast(BatchedEnv, make_economy(config, num_worlds, planner, threads=threads, **sections))

@@ -2,12 +2,13 @@
 
 import hashlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.maps import MAX_SIDE, load_layout
 from ai_economist_env.gather_build.skills import default_house_prices
 from ai_economist_env.reading.settings import (
@@ -17,11 +18,12 @@ from ai_economist_env.reading.settings import (
     Section,
     Share,
     Source,
-    known_code,
-    load_settings,
+    merge,
+    read_settings,
+    validate,
 )
-from ai_economist_env.tax.config import MAX_STEPS, TaxConfig
-from ai_economist_env.tax.welfare import WELFARE_FUNCTIONS
+from ai_economist_env.registry import DEFAULT_KIND
+from ai_economist_env.tax.config import MAX_STEPS, TaxConfig, WelfareSetting
 
 MAX_WORKERS = 1000
 
@@ -49,6 +51,13 @@ class WorldConfig(Section):
         return str(layout) if isinstance(layout, PathLike) else layout
 
 
+class SplitStarts(Section):
+    """Workers start on random cells, on either side of the map's middle row."""
+
+    above: tuple[Annotated[int, Field(ge=1)], ...]
+    """The ranks that start above it, from 1 for the most skilled. All others start below."""
+
+
 class WorkersConfig(Section):
     """Who the workers are. Lists hold one entry per worker, and one number stands for all."""
 
@@ -58,8 +67,9 @@ class WorkersConfig(Section):
     """Coin per house. Left out: 11.3, 13.3, 16.5, 22.2 for four, else Pareto order statistics."""
     gather_bonus: tuple[Share, ...] | Literal["pareto"] = "pareto"
     """Chance of a second unit per gather; `pareto` draws it anew each episode."""
-    starts: tuple[tuple[int, int], ...] | Literal["corners", "random"] = "corners"
-    """`corners` (one per skill quartile), `random`, or a [row, column] each."""
+    starts: tuple[tuple[int, int], ...] | SplitStarts | Literal["corners", "random"] = "corners"
+    """`corners` (one per skill quartile), `random`, a [row, column] each, or `{above: [5, 6]}`:
+    at random, the fifth and sixth most skilled above the middle row and the others below it."""
     shuffle: bool = True
     """Deal the entries of these lists to worker ids anew each episode."""
     starting_coin: Amount = 0.0
@@ -74,6 +84,12 @@ class WorkersConfig(Section):
     def _one_for_all(cls, given: Any, info: ValidationInfo) -> Any:
         return (given,) * info.data.get("count", 1) if type(given) in (int, float) else given
 
+    @field_validator("starts", mode="before")
+    @classmethod
+    def _keys_mean_a_split(cls, given: Any) -> Any:
+        """Left to the union, a mistake among these keys would be called a malformed list."""
+        return validate(SplitStarts, given, "") if isinstance(given, Mapping) else given
+
     @model_validator(mode="after")
     def _one_entry_each(self) -> Self:
         for key in ("house_prices", "gather_bonus", "starts", "compliance"):
@@ -83,6 +99,8 @@ class WorkersConfig(Section):
                     f"{key} has {len(entries)} entries but count is {self.count}; "
                     "give one per worker"
                 )
+        if isinstance(self.starts, SplitStarts) and max(self.starts.above, default=0) > self.count:
+            raise ValueError(f"starts.above: ranks go from 1 to the count, {self.count}")
         return self
 
 
@@ -127,17 +145,12 @@ class EconomyConfig(Section):
     labor: LaborConfig = Field(default_factory=LaborConfig)
     market: MarketConfig = Field(default_factory=MarketConfig)
     tax: TaxConfig = Field(default_factory=TaxConfig)
-    welfare: Code = "equality-times-productivity"
+    welfare: WelfareSetting = "equality-times-productivity"
     """The planner's objective: this, `inverse-income`, `utilitarian`, `rawlsian`, or a welfare
     function as a function or `module:name`."""
     mechanics: tuple[Code, ...] = ()
     """Extra rules: each a `Mechanic` subclass or a function that makes one, or its
     `module:name`."""
-
-    @field_validator("welfare")
-    @classmethod
-    def _known_welfare(cls, welfare: Any) -> Any:
-        return known_code(welfare, "welfare function", list(WELFARE_FUNCTIONS))
 
     def portable(self) -> Self:
         """The same economy with its map's rows inside, for a machine that lacks the map's file."""
@@ -183,4 +196,11 @@ def load_config(config: Source = None, **sections: Any) -> EconomyConfig:
     """
     if isinstance(config, EconomyConfig) and not sections:
         return config
-    return load_settings(EconomyConfig, "economy", config, sections)
+    values, origin = read_settings("economy", config)
+    values = merge(values, sections)
+    if (kind := values.pop("kind", DEFAULT_KIND)) != DEFAULT_KIND:
+        raise InputError(
+            f"{origin}: this needs Gather-and-Build, and the economy is {kind}; in Python, "
+            "economy_config reads every kind"
+        )
+    return validate(EconomyConfig, values, origin)

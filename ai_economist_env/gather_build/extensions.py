@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ai_economist_env.core.arrays import Array, Floats
-from ai_economist_env.core.checks import amount_array, finite_array
+from ai_economist_env.core.checks import finite_array
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.plugins import load_object
 from ai_economist_env.core.protocols import Redistribution, Welfare
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.gather_build.mechanics import Mechanic, Worlds
+from ai_economist_env.tax.redistribution import transfers_by
 from ai_economist_env.tax.welfare import WELFARE_FUNCTIONS
 
 
@@ -52,13 +53,7 @@ class Extensions:
         workers = worlds.state.workers[taxed]
         revenue = workers["last_tax"].sum(axis=1)
         coin = workers["coin"] + workers["escrow_coin"]
-        name = "tax.redistribution: the transfers"
-        transfers = amount_array(
-            self._redistribute(revenue.copy(), workers["last_income"], coin), coin.shape, name
-        )
-        gap = np.abs(transfers.sum(axis=1) - revenue)
-        if (gap > 1e-6 * np.maximum(revenue, 1)).any():
-            raise InputError(f"{name} must add up to the revenue, but miss it by {gap.max():g}")
+        transfers = transfers_by(self._redistribute, revenue, workers["last_income"], coin)
         worlds.state.workers["last_transfer"][taxed] = transfers
 
     def reward_planner(self, worlds: Worlds) -> None:

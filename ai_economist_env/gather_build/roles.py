@@ -4,7 +4,7 @@ import numpy as np
 
 from ai_economist_env.core.arrays import Array, Floats
 from ai_economist_env.core.errors import InputError
-from ai_economist_env.gather_build.config import WorkersConfig
+from ai_economist_env.gather_build.config import SplitStarts, WorkersConfig
 from ai_economist_env.gather_build.kernel.state import ROLE
 from ai_economist_env.gather_build.skills import default_house_prices
 
@@ -25,7 +25,24 @@ def make_roles(config: WorkersConfig, land: Array) -> Array:
     elif isinstance(config.starts, tuple):
         _check_starts(config.starts, land)
         roles["row"], roles["column"] = np.array(config.starts).T
+    elif isinstance(config.starts, SplitStarts):
+        _split_starts(roles, config.starts.above, land)
+    else:
+        roles["random_rows"] = len(land)
     return roles
+
+
+def _split_starts(roles: Array, ranks_above: tuple[int, ...], land: Array) -> None:
+    ranks = len(roles) - np.argsort(roles["house_price"], kind="stable").argsort()
+    above, middle = np.isin(ranks, ranks_above), len(land) // 2
+    sides = {"above": (above, 0, middle), "below": (~above, middle + 1, len(land))}
+    for side, (who, first, stop) in sides.items():
+        if who.sum() > land[first:stop].sum():
+            raise InputError(
+                f"workers.starts: {who.sum()} workers do not fit on the {land[first:stop].sum()} "
+                f"land cells {side} the map's middle row"
+            )
+        roles["row"][who], roles["random_rows"][who] = first, stop - first
 
 
 def _corner_starts(prices: Floats, land: Array) -> Array:

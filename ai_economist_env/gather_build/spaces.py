@@ -95,7 +95,7 @@ def planner_feature_names(config: EconomyConfig) -> list[str]:
 
 def rate_choices(config: EconomyConfig) -> int:
     """The size of one planner head: keep, then 0, `rate_step`, … up to 1."""
-    return int(1 / config.tax.rate_step + 1e-9) + 2
+    return config.tax.rate_choices
 
 
 def worker_space(

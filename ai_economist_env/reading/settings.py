@@ -103,7 +103,7 @@ def read_settings(kind: str, source: Source) -> tuple[dict[str, Any], str]:
         values = economy_values(values, origin)
     values = merge({}, values)
     if kind == "economy":
-        values = files_here_or_beside(source, values, "world.layout")
+        values = files_here_or_beside(source, values, "world.layout", "workers.skills")
     version = values.pop("version", CONFIG_VERSION)
     if str(version).strip() not in (f"{CONFIG_VERSION}", f"{CONFIG_VERSION}.0"):
         raise InputError(

@@ -1,14 +1,19 @@
 """The section `tax` of every economy's config."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from ai_economist_env.reading.settings import Amount, Code, Section, known_code
+from ai_economist_env.tax.welfare import WELFARE_FUNCTIONS
 
 MAX_BRACKETS = 64
 MAX_STEPS = 1_000_000
+
+WelfareSetting = Annotated[
+    Code, AfterValidator(lambda it: known_code(it, "welfare function", list(WELFARE_FUNCTIONS)))
+]
 
 
 class TaxConfig(Section):
@@ -44,3 +49,8 @@ class TaxConfig(Section):
     @classmethod
     def _known_rule(cls, rule: Any) -> Any:
         return known_code(rule, "redistribution rule", ["equal"])
+
+    @property
+    def rate_choices(self) -> int:
+        """The size of one planner head: keep, then 0, `rate_step`, … up to 1."""
+        return int(1 / self.rate_step + 1e-9) + 2

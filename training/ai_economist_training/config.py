@@ -49,6 +49,10 @@ class NetworkConfig(Section):
     """Added to a planner's logit of keeping a rate, after an episode's first period."""
     rate_spread: Spread | None = None
     """A planner's new rates follow a bell curve, at first this wide; without it, free logits."""
+    action_spread: Spread | None = None
+    """The same for a worker whose actions are rising amounts, such as hours."""
+    keep_logit: float = Field(default=-4, ge=-20, le=20)
+    """Beside a bell curve, a planner's first logit of keeping a rate."""
 
 
 class PolicyConfig(Section):
@@ -227,7 +231,7 @@ def load_training_config(
     values, origin = read_settings("train", source)
     if is_foundation(values):
         values = training_values(values, origin, overrides or {})
-    files = ("economy", "economy.world.layout", "planner", "start_from")
+    files = ("economy", "economy.world.layout", "economy.workers.skills", "planner", "start_from")
     values = files_here_or_beside(source, values, *files)
     if isinstance(values.get("economy"), str):  # so that economy.a.b=1 overrides one key of it
         values["economy"] = read_settings("economy", values["economy"])[0]

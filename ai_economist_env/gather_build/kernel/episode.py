@@ -54,8 +54,8 @@ def _take_role(world: World, worker: Record, role: Record) -> None:
     worker.coin = worker.period_start_coin = worker.valued_coin = world.rules.starting_coin
     worker.coin_utility = utility_of_coin(worker.coin, world.rules.eta)
     worker.row, worker.column = role.row, role.column
-    while world.rules.random_starts:
-        worker.row = below(world.clock, world.rules.height)
+    while role.random_rows:
+        worker.row = role.row + below(world.clock, role.random_rows)
         worker.column = below(world.clock, world.rules.width)
         if not world.cells[cell_of(world, worker)] & (WATER | WORKER_HERE):
             break

@@ -84,6 +84,7 @@ ROLE = _record(
     ("compliance", "f8"),
     ("row", "i4"),
     ("column", "i4"),
+    ("random_rows", "i4"),  # if not 0, it starts anywhere in this many rows from `row`
 )
 
 CONSTANTS = _record(
@@ -111,7 +112,6 @@ CONSTANTS = _record(
     ("labor_weight", "f8"),  # share of labor that rewards count
     ("market_open", "?"),
     ("shuffle", "?"),
-    ("random_starts", "?"),
     ("planner_acts", "?"),
 )
 

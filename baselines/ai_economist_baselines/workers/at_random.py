@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from ai_economist_env.core.arrays import Observation
 from ai_economist_env.core.economy import Economy
-
-_Keys = NDArray[np.uint64]
+from ai_economist_env.core.streams import mix, uniform_of
 
 
 class RandomWorkers:
@@ -29,16 +28,8 @@ class RandomWorkers:
 
     def act(self, observation: Observation) -> NDArray[np.integer[Any]]:
         clock = self._worlds.clock
-        keys = _mix(_mix(clock["stream"], clock["episode"]), clock["step"])
-        uniform = (_mix(keys[:, None], self._salt) >> np.uint64(11)) / 2.0**53
+        keys = mix(mix(clock["stream"], clock["episode"]), clock["step"])
+        uniform = uniform_of(mix(keys[:, None], self._salt))
         legal_so_far = observation["action_mask"].cumsum(axis=-1, dtype=np.int16)
         chosen = (uniform * legal_so_far[..., -1]).astype(np.int16)
         return np.asarray((legal_so_far > chosen[..., None]).argmax(axis=-1))
-
-
-def _mix(keys: _Keys, counts: NDArray[Any]) -> _Keys:
-    """SplitMix64's output number `counts` of the streams `keys`."""
-    mixed = keys + (counts.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
-    return np.asarray(mixed, np.uint64)

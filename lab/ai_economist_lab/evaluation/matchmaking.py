@@ -24,6 +24,7 @@ from ai_economist_env.registry import (
     PlannerSpec,
     WorkersSpec,
     economy_config,
+    exact_workers_of,
     is_named,
     make_economy,
     resolve_with_conversion,
@@ -163,6 +164,8 @@ class Matchmaker:
     def _default_workforce(
         self, spec: PlannerSpec, planner: Planner | TaxSchedule | None
     ) -> Workforce:
+        if exact := exact_workers_of(self.config):
+            return self._fitting(Workforce(self._load(exact, exact), exact))
         if not self._fallen_back:
             try:
                 return self._pretrained(spec, planner)

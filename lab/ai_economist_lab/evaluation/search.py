@@ -36,6 +36,7 @@ MAX_COUNT, MAX_SEARCHED_RATES = 10_000, 1000
 TIMETABLE, FOUND, BEST_FLAT, UNTAXED = "timetable", "searched", "best flat", "free-market"
 
 _START_SPREAD, _TIMETABLE_SPREAD = 0.2, 0.12
+_PERCENTS, _MOST_SWEEPS = np.arange(101) / 100, 10
 
 Score = Callable[[Floats, int, str], Floats]
 """(a row of rates for each candidate, episodes, what is being done) -> their mean objectives."""
@@ -90,7 +91,8 @@ def solve_schedule(
 ) -> Solution:
     """Search for the rates that maximise the config's `welfare`, against workers who do not train.
 
-    The best flat rate comes from a grid, and CMA-ES starts there.
+    The best flat rate comes from a grid, and CMA-ES starts there. Against `exact` workers, whose
+    scores have no noise, each rate is then moved to its best whole percent until none gains.
 
     Args:
         workers: As for `compare`.
@@ -128,8 +130,10 @@ def solve_schedule(
     if timetable:
         _require_searchable(periods, len(cutoffs), knots * free)
     workforce, played = Matchmaker(workers, settings, notes).workforce(), []
+    exact = getattr(workforce.workers, "is_exact", False)
 
     def score(rates: Floats, count: int, doing: str) -> Floats:
+        count = 1 if exact else count
         played.append(len(rates) * count)
         fresh, told = other_seed(seed, SEARCH, len(played)), runner.told(doing)
         scores = play_schedules(rates, workforce.workers, settings, count, fresh, metric, told)
@@ -142,10 +146,13 @@ def solve_schedule(
     budget = (generations, population, search_episodes, seed)
     evolved = {"method": "CMA-ES", "generations": generations, "population": population}
     with noting(notes):
-        flat_rate = best_flat_rate(score, len(cutoffs), search_episodes)
+        flat_rate = best_flat_rate(score, len(cutoffs), search_episodes, exact)
         rates = {BEST_FLAT: np.full(len(cutoffs), flat_rate), UNTAXED: np.zeros(len(cutoffs))}
         if free > 1:
             rates = {FOUND: evolve(score, rates[BEST_FLAT], *budget), **rates}
+        if free > 1 and exact:
+            rates[FOUND] = climb(score, np.array([rates[FOUND], rates[BEST_FLAT]]))
+            evolved["method"] = "CMA-ES, then one rate at a time"
         constant = next(iter(rates))
         planners: dict[str, Any] = {name: TaxSchedule(cutoffs, row) for name, row in rates.items()}
         if timetable:
@@ -198,8 +205,14 @@ def _require_searchable(periods: int, brackets: int, searched: int) -> None:
         )
 
 
-def best_flat_rate(score: Score, brackets: int, episodes: int) -> float:
-    """The best tenth, then the top of a parabola through seven rates around it."""
+def best_flat_rate(score: Score, brackets: int, episodes: int, exact: bool = False) -> float:
+    """The best tenth, then the top of a parabola through seven rates around it.
+
+    If scores are `exact`, it is the best of all whole percents.
+    """
+    if exact:
+        flat = _PERCENTS[:, None].repeat(brackets, 1)
+        return float(_PERCENTS[score(flat, 1, "flat rates").argmax()])
     coarse = np.linspace(0, 1, 11)
     near = coarse[score(coarse[:, None].repeat(brackets, 1), 2 * episodes, "flat rates").argmax()]
     low, high = max(near - 0.15, 0), min(near + 0.15, 1)
@@ -231,3 +244,19 @@ def evolve(
         doing = f"generation {generation} of {generations}"
         strategy.tell(candidates, (-score(np.clip(candidates, 0, 1), episodes, doing)).tolist())
     return np.asarray(np.clip(strategy.result.xfavorite, 0, 1).round(3))
+
+
+def climb(score: Score, starts: Floats) -> Floats:
+    """From the best row of `starts`, each rate in turn goes to its best whole percent."""
+    scores = score(starts, 1, "one rate at a time")
+    rates, best, settled = starts[scores.argmax()], scores.max(), 0
+    for bracket in [*reversed(range(len(rates)))] * _MOST_SWEEPS:
+        tried = np.tile(rates, (len(_PERCENTS), 1))
+        tried[:, bracket] = _PERCENTS
+        scores = score(tried, 1, f"one rate at a time: bracket {bracket + 1}")
+        if scores.max() > best + 1e-12 * abs(best):
+            rates, best, settled = tried[scores.argmax()], scores.max(), 0
+        settled += 1
+        if settled == len(rates):
+            break
+    return np.asarray(rates)

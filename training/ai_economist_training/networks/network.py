@@ -24,7 +24,6 @@ from ai_economist_training.networks.routes import ROUTE_SHAPE, ROUTE_UNIT
 from ai_economist_training.networks.sparse import sparse_linear
 
 MASKED_LOGIT = -1e9
-_KEEP_LOGIT = -4.0
 _FIRST_RATE = 0.2  # from 50%, trade would die before the planner had learned anything
 _CENTRE_SCALE, _SPREAD_SCALE = 1.2, 0.6  # how fast a bell moves and widens as the network learns
 
@@ -107,6 +106,8 @@ class Network(nn.Module):
         self.outputs = interface.logits
         if interface.brackets is not None and config.rate_spread is not None:
             self.outputs = (interface.brackets, 3)
+        elif interface.brackets is None and config.action_spread is not None:
+            self.outputs = (2,)
         self.policy = _quiet_head(size, math.prod(self.outputs))
         self.value = nn.Linear(size, 1)
         self.memory_size = 2 * config.lstm * len(self.trunks)
@@ -116,9 +117,10 @@ class Network(nn.Module):
 
     def name_actions(self, names: list[str]) -> None:
         """Start the trades out rare, and tie the routes to the moves, where there are any."""
-        with torch.no_grad():
-            trades = [name.startswith(("bid_", "offer_")) for name in names]
-            self.policy.bias[torch.tensor(trades)] = self.config.trade_logit
+        trades = [name.startswith(("bid_", "offer_")) for name in names]
+        if self.config.action_spread is None:
+            with torch.no_grad():
+                self.policy.bias[torch.tensor(trades)] = self.config.trade_logit
         if self.config.routes and "left" in names:
             self.get_buffer("moves")[:, names.index("left") :].fill_diagonal_(1)
 
@@ -143,13 +145,17 @@ class Network(nn.Module):
         # The heads stay in float32: a value's differences are small beside the value.
         embeddings = [embedding.float() for embedding, _ in outputs]
         logits = self.policy(embeddings[0]).unflatten(-1, self.outputs)
+        if self.interface.brackets is None and self.config.action_spread is not None:
+            logits = _bell_logits(logits, self.interface.choices, self.config.action_spread)
         if self.config.routes:  # one set of weights for all four moves
             wishes = STEERING_SCALE * self.steering(embeddings[0])[..., None, :]
             appeal = (wishes * routes.view(*starts.shape, *ROUTE_SHAPE)).sum(-1)
             logits = logits + appeal @ self.get_buffer("moves")
         if self.interface.brackets is not None:
             if self.config.rate_spread is not None:
-                logits = _bell_logits(logits, self.interface.choices, self.config.rate_spread)
+                keep, bell = logits.tensor_split([1], dim=-1)
+                bell = _bell_logits(bell, self.interface.choices - 1, self.config.rate_spread)
+                logits = torch.cat([keep + self.config.keep_logit, bell], dim=-1)
             logits[..., 0] += self.config.keep_bias * ~starts[..., None]
         logits = logits + (1 - observation["action_mask"].float()) * MASKED_LOGIT
         return logits, self.value(embeddings[-1])[..., 0], torch.cat([m for _, m in outputs], 1)
@@ -201,13 +207,12 @@ def _quiet_head(inputs: int, outputs: int) -> nn.Linear:
 
 
 def _bell_logits(outputs: Tensor, choices: int, first_spread: float) -> Tensor:
-    """Logits of keeping a rate and of each new one, from three outputs for each bracket."""
-    keep, shift, widening = outputs.split(1, dim=-1)
+    """Log-probabilities of evenly spaced amounts, from outputs for their centre and width."""
+    shift, widening = outputs.split(1, dim=-1)
     centre = _FIRST_RATE + _CENTRE_SCALE * shift
     spread = first_spread * torch.exp((_SPREAD_SCALE * widening).clamp(-2, 2))
-    rates = torch.linspace(0, 1, choices - 1, device=outputs.device)
-    bell = functional.log_softmax(-0.5 * ((rates - centre) / spread) ** 2, dim=-1)
-    return torch.cat([keep + _KEEP_LOGIT, bell], dim=-1)
+    amounts = torch.linspace(0, 1, choices, device=outputs.device)
+    return functional.log_softmax(-0.5 * ((amounts - centre) / spread) ** 2, dim=-1)
 
 
 @jit()

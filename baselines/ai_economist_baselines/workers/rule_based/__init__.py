@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ai_economist_baselines.workers.rule_based.paths import make_routes
 from ai_economist_baselines.workers.rule_based.policy import choose_actions
 from ai_economist_env.core.arrays import Observation
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.gather_build.batched import BatchedEnv
 
 __all__ = ["ScriptedWorkers"]
@@ -29,6 +30,8 @@ class ScriptedWorkers:
     """
 
     def reset(self, worlds: BatchedEnv, seed: int) -> None:
+        if not hasattr(worlds, "layout"):
+            raise InputError("scripted workers only gather and build: choose other workers")
         self._worlds = worlds
         self._routes = make_routes(worlds.state)
 

@@ -40,11 +40,13 @@ from ai_economist_env.gather_build.kernel.state import (
     Rules,
     State,
     World,
+    total_coin,
     world_at,
 )
 
 _REST = 6  # steps between fruitless searches
 _WANTED_UNITS = 2  # of each resource, held or bid for
+_PATIENCE = 100  # steps without any coin in the world, after which goods are given away
 
 
 @rule
@@ -63,6 +65,34 @@ def _order(world: World, who: int, legal: Array, wage: float) -> int:
             price = int(min(worth, world.rules.prices - 1))
             if price >= max(bid, 1) and legal[FIRST_TRADE + bids + price]:
                 return int(FIRST_TRADE + bids + price)
+    return NOOP
+
+
+@rule
+def _is_stalled(world: World) -> bool:
+    """Where nobody reaches both resources, there is no coin to bid until one is given away."""
+    if world.clock.step < _PATIENCE:
+        return False
+    coin = 0.0
+    for who in range(len(world.workers)):
+        coin += total_coin(world.workers[who])
+    return coin == 0
+
+
+@rule
+def _order_at_no_price(world: World, who: int, legal: Array, wage: float) -> int:
+    """A worker with only one resource gives a unit to whoever asks, or asks for the other."""
+    worker = world.workers[who]
+    for has in range(RESOURCES):
+        lacks = 1 - has
+        if not worker.held[has] or worker.held[lacks]:
+            continue
+        offer, bid = first_queue(world, has, OFFER), first_queue(world, lacks, BID)
+        if worker.held[has] > 1 and best_bid(world, who, has) == 0 and legal[FIRST_TRADE + offer]:
+            return int(FIRST_TRADE + offer)
+        asks = house_surplus(world, worker, wage) > 0 and not world.own_depth[who, bid]
+        if asks and legal[FIRST_TRADE + bid]:
+            return int(FIRST_TRADE + bid)
     return NOOP
 
 
@@ -116,9 +146,12 @@ def _compile(checksum: int) -> Callable[..., None]:
     def choose(rules: Rules, state: State, routes: Routes, masks: Array, actions: Array) -> None:
         for index in range(checksum & 0, len(actions)):  # puts `checksum` into the cache key
             world = world_at(rules, state, index)
+            stalled = _is_stalled(world)
             for who in range(len(world.workers)):
                 legal, wage = masks[index, who], labor_price(world, world.workers[who])
                 action = _order(world, who, legal, wage)
+                if action == NOOP and stalled:
+                    action = _order_at_no_price(world, who, legal, wage)
                 if action == NOOP:
                     action = _work(world, routes, routes.of[index, who], who, legal, wage)
                 actions[index, who] = action if legal[action] else NOOP

@@ -11,7 +11,7 @@ from ai_economist_env.core.arrays import Floats
 from ai_economist_env.core.cores import cores_in_words
 from ai_economist_env.core.protocols import Workers
 from ai_economist_env.reading.settings import merge
-from ai_economist_env.registry import make_economy
+from ai_economist_env.registry import exact_workers_of, make_economy, resolve_workers
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.auditing.deviating import Deviating
@@ -42,6 +42,8 @@ class Auditor:
 
     def __post_init__(self) -> None:
         config = self.runner.config
+        self._exact = exact_workers_of(config)
+        self.steps *= not self._exact
         probe = make_economy(config, 1, NO_TAX)
         roles, needed = measures.roles_by_skill(probe), Interface.of_workers(probe)
         ranks = np.linspace(0, len(roles) - 1, min(len(roles), MOST_SEATS)).round().astype(int)
@@ -58,6 +60,8 @@ class Auditor:
         """What the search will and will not cover."""
         count = self.runner.config.workers.count
         notes = [] if count <= MOST_SEATS else [f"Only {MOST_SEATS} of {count} seats are audited."]
+        if self._exact:
+            return [*notes, Aside("Best responses are known, so nothing is searched or trained.")]
         if not self.steps:
             return [*notes, "No seat is trained, so the audit only tries known policies."]
         plan = (
@@ -83,7 +87,8 @@ class Auditor:
                 [after] = self._play(pairing, role, [policy], runner.episodes, runner.seed)
             gains.append(_utility(after, role) - _utility(before, role))
             utility, gain = Estimate.of(_utility(before, role)), Estimate.of(gains[-1])
-            found = None if name in self._known else policy
+            trained = policy if isinstance(policy, TrainedWorkers) else None
+            found = None if name in self._known else trained
             seats.append(Seat(rank, utility, gain, after[goal], name, found))
         return Audit(
             planner=label,
@@ -101,7 +106,9 @@ class Auditor:
 
     def _best(
         self, pairing: Pairing, role: int, on_share: Callable[[float], object]
-    ) -> tuple[str, TrainedWorkers | None]:
+    ) -> tuple[str, Workers | None]:
+        if self._exact:
+            return self._exact, resolve_workers(self._exact)
         own = pairing.workforce.workers
         known = {n: it for n, it in self._known.items() if not _same(it, own)}
         ranked = self._ranked(pairing, role, known, self.runner.episodes // 4, _SCREENING)
@@ -141,7 +148,7 @@ class Auditor:
         self,
         pairing: Pairing,
         role: int,
-        policies: Sequence[TrainedWorkers | None],
+        policies: Sequence[Workers | None],
         episodes: int,
         seed: int,
     ) -> list[Episodes]:

@@ -1,6 +1,6 @@
 """Workers of whom one role follows another policy."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +9,6 @@ from ai_economist_env.core.economy import Economy
 from ai_economist_env.core.protocols import Workers
 from ai_economist_lab.evaluation.cores import twin
 
-if TYPE_CHECKING:
-    from ai_economist_training.policies.trained import TrainedWorkers
-
 
 class Deviating:
     """The seat keeps its own random draws, so a policy that is no change changes nothing.
@@ -19,10 +16,11 @@ class Deviating:
     Roles are dealt anew in each episode, so it must be reset for each.
     """
 
-    def __init__(self, others: Workers, role: int, policy: "TrainedWorkers") -> None:
+    def __init__(self, others: Workers, role: int, policy: Any) -> None:
         self._others, self._role = others, role
+        self._trained = hasattr(policy, "act_for")
         # Without its `info` it does not warn of another economy: any policy is fair to try.
-        self._policy = type(policy)(policy.weights, {})
+        self._policy = type(policy)(policy.weights, {}) if self._trained else policy.twin()
 
     def reset(self, worlds: Economy, seed: int) -> None:
         self._others.reset(worlds, seed)
@@ -31,7 +29,11 @@ class Deviating:
 
     def act(self, observation: Observation) -> Array:
         actions = np.array(self._others.act(observation), np.int64)
-        actions.reshape(-1)[self._seats] = self._policy.act_for(self._seats, observation)
+        actions.reshape(-1)[self._seats] = (
+            self._policy.act_for(self._seats, observation)
+            if self._trained
+            else self._policy.act(observation).reshape(-1)[self._seats]
+        )
         return actions
 
     def twin(self) -> "Deviating | None":
