@@ -9,6 +9,6 @@ from typing import Any
 BACKEND = "ai_economist_lab.reports.backend"
 
 
-def view(name: str, result: object) -> Any:
+def view(name: str, result: object, *options: object) -> Any:
     """What the backend's function `name` makes of `result`."""
-    return resolve_name(f"{BACKEND}:{name}")(result)
+    return resolve_name(f"{BACKEND}:{name}")(result, *options)

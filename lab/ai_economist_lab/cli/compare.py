@@ -75,6 +75,9 @@ def compare(
             "--explain", help="Split leads into shape, timing and response; measure elasticities."
         ),
     ] = False,
+    cross_play: Annotated[
+        bool, typer.Option("--cross-play", help="Let every planner meet every other's workers.")
+    ] = False,
     seed: options.Seed = 0,
     out: Annotated[
         Path | None, typer.Option(help="The report's folder. Default: a new one in reports/.")
@@ -108,6 +111,7 @@ def compare(
             compliance=options.numbers("--compliance", compliance, "shares such as 0.9,0.8") or [],
             marginal=marginal,
             explain=explain,
+            cross_play=cross_play,
             on_progress=on_progress,
             on_message=print_notes,
         )

@@ -1,6 +1,7 @@
 """Scores planners."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -43,6 +44,7 @@ def compare(
     compliance: Sequence[float] = (),
     marginal: bool = False,
     explain: bool = False,
+    cross_play: bool = False,
     placebo: bool = True,
     warm_up_rounds: int = WARM_UP_ROUNDS,
     on_progress: OnProgress | None = None,
@@ -71,10 +73,12 @@ def compare(
         compliance: Shares of tax paid, at which to score again.
         marginal: Nudge each bracket's rate.
         explain: Split each lead into shape, timing and response, and measure elasticities.
+        cross_play: Let every planner meet every other's workers too.
         placebo: Play untaxed workers if none take part, to measure tax gaming against.
         warm_up_rounds: Of episodes on other seeds, from which a copy of a learning planner learns
             before it is frozen, unless its state was saved.
-        on_progress: Is told what is being done, and the share of it that is done.
+        on_progress: Is told what is being done, and the share of it that is done. Left out, a
+            long call shows a bar in a terminal or a notebook.
         on_message: Is told how the workers will be trained, and where they were saved.
 
     Returns:
@@ -137,11 +141,13 @@ def compare(
         explain,
         placebo,
         searcher.audit if searcher else None,
+        cross_play=cross_play,
     )
     with noting(notes):
         results = experiment.run(candidates)
     notes += caveats(results)
     warn(notes[warned:])
+    results = {label: replace(each, notes=notes) for label, each in results.items()}
     return Comparison(results, settings, runner.episodes, runner.seed, notes)
 
 

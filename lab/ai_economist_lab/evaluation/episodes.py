@@ -1,7 +1,7 @@
 """Plays episodes in batches. Episode i depends on the seed and i alone."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from typing import Any, cast
@@ -26,7 +26,7 @@ WARM_UP_ROUNDS, _WARM_UP_WORKERS = 10, 64
 
 # Episodes are played in parts, whose sizes never depend on the number of cores.
 WORKERS_PER_PART, _FEWEST_WORKERS_PER_PART, _ENOUGH_PARTS = 1024, 128, 16
-_MOST_NUMBERS_BY_PERIOD = 2_000_000
+_MOST_NUMBERS_BY_PERIOD, _MOST_ROWS_BY_WORKER = 2_000_000, 100_000
 
 # Purposes that need seeds other than those on which planners are scored.
 WARM_UP, ADAPTATION, SEARCH, AUDIT, RATE_CHANGES = 1, 2, 3, 4, 100
@@ -52,6 +52,8 @@ class Episodes:
     first: Record | None = None
     periods: Periods | None = None
     runs: tuple["Episodes", ...] = ()  # the same episodes under each training seed
+    by_worker: dict[str, Floats] = field(default_factory=dict)  # (first episodes, workers)
+    cutoffs: tuple[float, ...] = ()
 
     @classmethod
     def pooled(cls, runs: Sequence["Episodes"]) -> "Episodes":
@@ -221,13 +223,17 @@ def _play_part(match: Match, rows: Array, on_share: OnShare) -> Episodes:
         if step % 50 == 49:
             on_share((step + 1) / config.episode_length)
     final = worlds.outcomes()
+    accounts = measures.accounts(final, ledger)
+    early = rows < _MOST_ROWS_BY_WORKER // worlds.num_workers
     return Episodes(
         measures.outcomes(final, config)
         | (measures.utility_by_role(final) if match.by_role else {}),
-        measures.accounts(final, ledger),
+        {name: measures.group_means(values) for name, values in accounts.items()},
         ledger.rates / ledger.periods if ledger.periods else worlds.rates.copy(),
         recorder.record() if recorder else None,
         log if kept else None,
+        by_worker={name: values[early] for name, values in accounts.items()},
+        cutoffs=tuple(config.tax.cutoffs),
     )
 
 
@@ -251,4 +257,6 @@ def _combined(parts: Sequence[Episodes], combine: Callable[[list[Floats]], Float
         combine([part.rates for part in parts]),
         parts[0].first,
         Periods(**each(logs)) if logs else None,
+        by_worker=each([part.by_worker for part in parts]),
+        cutoffs=parts[0].cutoffs,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -14,10 +14,17 @@ from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.episodes import Episodes
 from ai_economist_lab.evaluation.explanation import Explanation
+from ai_economist_lab.evaluation.frames import tidy_frame
 from ai_economist_lab.evaluation.incentives import Idling
 from ai_economist_lab.evaluation.measures import HEADLINE, PRODUCT
 from ai_economist_lab.evaluation.robustness import Evasion, Marginal
 from ai_economist_lab.evaluation.workforces import Workforce
+from ai_economist_lab.views import view
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,8 @@ class Evaluation:
         explanation: With `explain`, the parts of the lead over no tax, and elasticities.
         audit: With `audit`, what each seat gains by deviating. Each training seed has its own.
         runs: The training seeds, if it is the mean of several.
+        cross_play: With `cross_play`, its episodes with the workers of each label.
+        notes: Those of the comparison that it is part of.
 
     Example:
         >>> from ai_economist_lab.evaluation import evaluate
@@ -69,6 +78,8 @@ class Evaluation:
     explanation: Explanation | None = None
     audit: Audit | None = None
     runs: tuple["Evaluation", ...] = ()
+    cross_play: dict[str, Episodes] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     @classmethod
     def pooled(cls, runs: Sequence["Evaluation"]) -> "Evaluation":
@@ -107,8 +118,19 @@ class Evaluation:
     def __repr__(self) -> str:
         return (
             f"<Evaluation: equality × productivity {self[PRODUCT]:,.0f}; "
-            f"workers {self.crew.description}>"
+            f"workers {self.crew.description:.120}>"
         )
+
+    def _repr_html_(self) -> str:
+        return str(view("evaluation_summary", self))
+
+    def to_frame(self, by: str = "episode") -> "pd.DataFrame":
+        """A tidy table, by `episode`, `period`, `worker` or `period-worker`."""
+        return tidy_frame(by, [(run.episodes, run.crew.description) for run in self.seeds])
+
+    def plot(self, kind: str = "rates", ax: "Axes | None" = None) -> "Figure":
+        """Draw its `rates`, `periods`, `workers` or `frontier`, on `ax` or on a new figure."""
+        return cast("Figure", view("plot_evaluation", self, kind, ax))
 
     @property
     def seeds(self) -> tuple["Evaluation", ...]:
@@ -172,6 +194,8 @@ class Evaluation:
             document["gaming"] = {name: list(map(asdict, each)) for name, each in gaming.items()}
         if self.runs:
             document["seeds"] = [run.scores() | run._experiments() for run in self.runs]
+        if self.cross_play:
+            document["cross_play"] = {whose: means(it) for whose, it in self.cross_play.items()}
         if self.common:
             document["common"] = self.common.scores()
         if self.conversion and self.conversion.changes:

@@ -10,6 +10,7 @@ from ai_economist_lab.evaluation import incentives, robustness
 from ai_economist_lab.evaluation.adapting import Trainer
 from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.cores import Task, run_tasks
+from ai_economist_lab.evaluation.cross_play import cross_play
 from ai_economist_lab.evaluation.episodes import NO_TAX, can_share_cores, play_matches
 from ai_economist_lab.evaluation.evaluations import Adaptation, Evaluation
 from ai_economist_lab.evaluation.explanation import explain
@@ -42,6 +43,7 @@ class Experiment:
     explain: bool
     placebo: bool
     audit: Callable[[str, Pairing], Audit] | None
+    cross_play: bool = False
 
     def run(self, candidates: Sequence[Candidate]) -> dict[str, Evaluation]:
         labels = [each.label for each in candidates]
@@ -71,6 +73,9 @@ class Experiment:
             )
             seeds.setdefault(labels[index], []).append(result)
         pooled = {label: Evaluation.pooled(runs) for label, runs in seeds.items()}
+        if self.cross_play:
+            table = cross_play(self.runner, labels, pairings)
+            pooled = {name: replace(it, cross_play=table[name]) for name, it in pooled.items()}
         if not self.marginal:
             return pooled
         fixed = dict(zip(labels, planners, strict=True))

@@ -114,7 +114,7 @@ class TaxLedger:
 
 
 def accounts(workers: Outcomes, ledger: TaxLedger) -> dict[str, Floats]:
-    """Totals of an episode per worker, each (episodes, skill groups)."""
+    """Totals of an episode, each (episodes, workers by rising skill)."""
     net_tax, smooth = workers["tax"] - workers["transfer"], ledger.due_if_smooth()
     by_worker = {
         SKILL: workers["skill"],
@@ -128,7 +128,4 @@ def accounts(workers: Outcomes, ledger: TaxLedger) -> dict[str, Floats]:
         "tax_avoided": smooth - ledger.due,
     }
     order = by_skill(workers)
-    return {
-        name: group_means(np.take_along_axis(values, order, 1))
-        for name, values in by_worker.items()
-    }
+    return {name: np.take_along_axis(values, order, 1) for name, values in by_worker.items()}

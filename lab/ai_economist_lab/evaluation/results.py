@@ -3,14 +3,17 @@
 from dataclasses import asdict, dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from textwrap import shorten
+from typing import TYPE_CHECKING, Any, cast
 
-from ai_economist_lab.evaluation.measures import METRICS
+from ai_economist_env.core.errors import InputError
+from ai_economist_lab.evaluation.episodes import Episodes
 from ai_economist_lab.evaluation.verdicts import Ranking, verdict
 from ai_economist_lab.views import view
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -58,40 +61,49 @@ class Comparison(Ranking):
         """Write `report.html` and its tables into `folder`, and return the page's path."""
         return Path(view("comparison_page", self).save(folder))
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A row for each planner, with like workers: each metric, its `_ci95`, and `workers`."""
+    def to_frame(self, by: str = "planner", *, own_workers: bool = False) -> "pd.DataFrame":
+        """A table with the like workers that the verdict rests on, or with each planner's own.
+
+        By `planner` it has each metric and its `_ci95`. By `episode`, `period`, `worker` or
+        `period-worker` it is tidy, and `run` numbers the training seeds. By `cross-play` it has
+        a row for each planner and each set of workers.
+        """
         import pandas as pd
 
-        rows = {}
-        for label, own in self.planners.items():
-            each = own.compared
-            row: dict[str, Any] = {}
-            for metric in each.episodes.outcomes:
-                row |= {metric: each[metric].mean, f"{metric}_ci95": each[metric].ci95}
-            rows[label] = row | each.crew.to_json()
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("planner")
+        results = {k: it if own_workers else it.compared for k, it in self.planners.items()}
+        if by == "planner":
+            rows = {k: _means(it.episodes) | it.crew.to_json() for k, it in results.items()}
+            return pd.DataFrame.from_dict(rows, orient="index").rename_axis("planner")
+        if by == "cross-play":
+            return pd.DataFrame(
+                {"planner": label, "workers_of": whose, **_means(episodes)}
+                for label, row in self.cross_play.items()
+                for whose, episodes in row.items()
+            )
+        frames = {label: each.to_frame(by) for label, each in results.items()}
+        return pd.concat(frames, names=["planner"]).reset_index("planner").reset_index(drop=True)
 
-    def plot(self) -> "Figure":
-        """The objective under each planner, with like workers and 95% intervals."""
-        from matplotlib.figure import Figure
+    def plot(self, kind: str = "scores", ax: "Axes | None" = None) -> "Figure":
+        """Draw on `ax`, or on a new figure, with like workers.
 
-        results = {label: self[label].compared for label in reversed(self.ranked)}
-        scores = [each[self.objective] for each in results.values()]
-        figure = Figure(figsize=(7, 1 + 0.4 * len(scores)), layout="constrained")
-        axes, places = figure.subplots(), range(len(scores))
-        axes.barh(places, [each.mean for each in scores], xerr=[each.ci95 for each in scores])
-        names = [label + " (est.)" * each.crew.estimate for label, each in results.items()]
-        axes.set_yticks(places, names, parse_math=False)
-        axes.set_xlabel(METRICS[self.objective].title)
-        return figure
+        The kinds are `scores` and `frontier`, with 95% intervals, and the means `rates`,
+        `periods`, `workers` and `cross-play`.
+        """
+        return cast("Figure", view("plot_comparison", self, kind, ax))
+
+    @property
+    def cross_play(self) -> dict[str, dict[str, Episodes]]:
+        """`cross_play["saez"]["mine"]["equality"]` is that of `saez` with the workers of `mine`."""
+        if not self[self.best].cross_play:
+            raise InputError("this comparison has no cross-play: pass cross_play=True to compare")
+        return {label: each.cross_play for label, each in self.planners.items()}
 
     def _repr_html_(self) -> str:
         return str(view("comparison_summary", self))
 
     def __repr__(self) -> str:
-        return (
-            f"<Comparison of {len(self.planners)}, with {len(self.notes)} notes: {verdict(self)}>"
-        )
+        said = shorten(verdict(self), 400, placeholder=" …")
+        return f"<Comparison of {len(self.planners)}, with {len(self.notes)} notes: {said}>"
 
     def _pair(self, first: str, second: str) -> dict[str, Any]:
         metrics = self[first].episodes.outcomes
@@ -104,3 +116,10 @@ class Comparison(Ranking):
             own = {metric: self.adapted_difference(first, second, metric) for metric in metrics}
             pair["adapted"] = {m: asdict(each) for m, each in own.items() if each} or None
         return pair
+
+
+def _means(episodes: Episodes) -> dict[str, float]:
+    row: dict[str, float] = {}
+    for metric in episodes.outcomes:
+        row |= {metric: episodes[metric].mean, f"{metric}_ci95": episodes[metric].ci95}
+    return row

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ai_economist_env.core.checks import whole_number
 from ai_economist_env.core.economy import EconomySettings
+from ai_economist_env.core.progress import bar_if_watched
 from ai_economist_env.core.protocols import Planner
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.evaluation.cores import OnShare
@@ -52,6 +53,7 @@ class Runner:
     def __post_init__(self) -> None:
         self.episodes = checked_episodes(self.episodes)
         self.seed = whole_number(self.seed, "seed", 0)
+        self.on_progress = self.on_progress or bar_if_watched()
 
     def told(self, doing: str) -> OnShare:
         return lambda share: self.on_progress and self.on_progress(doing, share)

@@ -26,10 +26,12 @@ from ai_economist_lab.evaluation.matchmaking import Matchmaker, economy
 from ai_economist_lab.evaluation.measures import objective, period_count
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.evaluation.runner import OnProgress, Pairing, Runner
+from ai_economist_lab.evaluation.verdicts import verdict
 from ai_economist_lab.notes import noting, warn
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MAX_COUNT, MAX_SEARCHED_RATES = 10_000, 1000
@@ -59,19 +61,19 @@ class Solution:
     def notes(self) -> list[str]:
         return self.comparison.notes
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The scores of `comparison`."""
-        return self.comparison.to_frame()
+    def to_frame(self, by: str = "planner") -> "pd.DataFrame":
+        """That of `comparison`."""
+        return self.comparison.to_frame(by)
 
-    def plot(self) -> "Figure":
-        """The scores of `comparison`."""
-        return self.comparison.plot()
+    def plot(self, kind: str = "scores", ax: "Axes | None" = None) -> "Figure":
+        """That of `comparison`."""
+        return self.comparison.plot(kind, ax)
 
     def _repr_html_(self) -> str:
         return self.comparison._repr_html_()
 
     def __repr__(self) -> str:
-        return f"<Solution: {self.timetable or self.schedule!r}>"
+        return f"<Solution, with {len(self.notes)} notes: {verdict(self.comparison)}>"
 
 
 def solve_schedule(

@@ -18,6 +18,7 @@ def show(comparison: Comparison) -> None:
         tabulation.common(comparison, metrics),
         tabulation.outcomes(comparison, metrics),
         tabulation.seeds(comparison, metrics),
+        tabulation.cross_play(comparison),
         tabulation.lead_split(comparison),
         tabulation.elasticities(comparison),
         tabulation.adaptation(comparison),
@@ -37,9 +38,9 @@ def show_audit(audit: Audit) -> None:
 
 
 def _print(table: Table) -> None:
-    """A last column that is the same in every row is said once, in the caption."""
+    """A last column of text that is the same in every row is said once, in the caption."""
     columns, rows, caption = list(table.columns.items()), table.shown(), table.caption
-    if len({row[-1] for row in rows}) == 1:
+    if not columns[-1][1] and len({row[-1] for row in rows}) == 1:
         caption += f". {columns.pop()[0]}: {rows[0][-1]}"
     shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, (heading, spec) in enumerate(columns):

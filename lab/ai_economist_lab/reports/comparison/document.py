@@ -20,7 +20,7 @@ from ai_economist_lab.reports.page import Page, render_template
 
 _TABLES = (
     "outcomes common seeds differences lead elasticities adaptation compliance marginal rates "
-    "given-rates rates-by-period by-skill imitation activity gaming learning audit"
+    "given-rates rates-by-period by-skill imitation activity gaming learning audit cross-play"
 )
 FILES = ("report.html", *(f"{name}.csv" for name in _TABLES.split()))
 
@@ -80,7 +80,7 @@ def _outcomes(page: Page, comparison: Comparison) -> None:
         caption="Lines are 95% intervals. Inverse-income welfare is mean utility, weighted "
         "towards those with little coin.",
     )
-    for table in (tabulation.common, tabulation.outcomes, tabulation.seeds):
+    for table in (tabulation.common, tabulation.outcomes, tabulation.seeds, tabulation.cross_play):
         page.add(table(comparison))
     page.add(tabulation.differences(comparison), folded=len(planners) > 4)
 

@@ -31,6 +31,28 @@ def seeds(comparison: Comparison, metrics: tuple[str, ...] | None = None) -> Tab
     return _scores("seeds", "Each training seed by itself", comparison, results, metrics)
 
 
+def metrics_of(evaluation: Evaluation) -> Table:
+    metrics = tuple(evaluation.episodes.outcomes)
+    caption = f"Means of {len(evaluation.episodes.rates):,} episodes, with 95% intervals"
+    return Table("outcomes", caption, _columns(metrics), [[evaluation[m] for m in metrics]])
+
+
+def cross_play(comparison: Comparison) -> Table:
+    """A row for each planner, and a column for each set of workers."""
+    title, spec = METRICS[comparison.objective]
+    rows = [
+        (label, *(episodes[comparison.objective] for episodes in each.cross_play.values()))
+        for label, each in comparison.planners.items()
+        if each.cross_play
+    ]
+    columns = {
+        f"Workers of {label}{' (est.)' * comparison[label].crew.estimate}": spec
+        for label in comparison[comparison.best].cross_play
+    }
+    caption = f"Cross-play: {title.lower()} of each planner with each set of workers"
+    return Table("cross-play", caption, _WHO | columns, rows)
+
+
 def audits(comparison: Comparison) -> Table:
     """The seats of every audited planner and training seed."""
     rows: list[tuple[Any, ...]] = []
