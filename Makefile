@@ -3,7 +3,7 @@ BIN := .venv/bin
 # An exact version first: a range can resolve to a CUDA build of several gigabytes.
 TORCH := torch==2.13.0
 
-.PHONY: run test lint docs benchmark
+.PHONY: run test lint docs benchmark parity
 
 run: .venv/.train
 	$(BIN)/ai-economist train quick --out runs/quick $(if $(wildcard runs/quick/run.json),--resume)
@@ -25,6 +25,9 @@ docs: .venv/.dev
 benchmark: .venv/.train .venv-foundation/.installed
 	$(BIN)/python benchmarks/environment.py --foundation .venv-foundation/bin/python
 	$(BIN)/python benchmarks/training.py
+
+parity: .venv/.train .venv-foundation/.installed
+	$(BIN)/python benchmarks/parity.py --foundation .venv-foundation/bin/python $(if $(SEED),--seed $(SEED))
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -2,36 +2,40 @@
 
 import gzip
 import json
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from ai_economist_env import batched_env, parallel_env
+from ai_economist_env import batched_env
 from ai_economist_env.tax.welfare import equality
 
 TRACES = ["crowded-market", "no-regrowth", "quadrant", "tax-beyond-free-coin", "us-federal"]
-SHOWN = ["position", "wood", "stone", "coin", "escrow_wood", "escrow_stone", "escrow_coin"]
+replay = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "parity.py"))["replay"]
 
 
 @pytest.mark.parametrize("name", TRACES)
 def test_trace_replays(reference, name):
     trace = json.loads(gzip.decompress((reference / "traces" / f"{name}.json.gz").read_bytes()))
-    env = parallel_env(trace["config"], planner=trace["planner"])
-    observations, _ = env.reset(seed=0)
-    workers = [agent for agent in env.agents if agent != "planner"]
-    for index, step in enumerate(trace["steps"]):
-        masks = ["".join(map(str, observations[agent]["action_mask"])) for agent in workers]
-        assert masks == step["legal"], index
-        actions = dict(zip(workers, step["actions"], strict=True))
-        if trace["planner"] is None:
-            actions["planner"] = step["planner_action"]
-        observations, rewards, *_ = env.step(actions)
-        got = {**env.snapshot(), "reward": [rewards[agent] for agent in workers]}
-        for key in [*SHOWN, "labor", "rates", "reward"]:
-            assert np.abs(np.subtract(got[key], step[key])).max() < 1e-6, (index, key)
-        if trace["planner"] is None:
-            assert rewards["planner"] == pytest.approx(step["planner_reward"], abs=1e-6), index
-    assert not env.agents
+    assert replay(trace) < 1e-6
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"legal": ["11", "10"]}, {"coin": [1, 1.001]}, {"reward": [1, 1]}]
+)
+def test_a_replay_names_the_first_difference(wrong):
+    config = {
+        "kind": "one-step",
+        "workers": {"skills": [1, 2]},
+        "labor": {"cost": 1, "max_hours": 1},
+    }
+    work = {"legal": ["11", "11"], "actions": [0, 1], "coin": [1, 1], "reward": [1, 0]}
+    episode = {"config": config, "planner": "flat:1"}
+    wait = {"legal": ["10", "10"], "actions": [0, 0]}
+    assert replay({**episode, "steps": [wait, work]}) == 0
+    with pytest.raises(AssertionError, match=f"step 2: {next(iter(wrong))} is"):
+        replay({**episode, "steps": [wait, work | wrong]})
 
 
 def test_random_play_agrees_within_sampling_error(reference):
