@@ -8,6 +8,7 @@ from ai_economist_env import EconomyConfig, parallel_env
 from ai_economist_env.gather_build import spaces
 from ai_economist_env.gather_build.kernel.observations import OWN_FEATURES
 from ai_economist_env.gather_build.kernel.state import WORKER
+from ai_economist_env.one_step import OneStepConfig
 from ai_economist_env.reading.settings import Section
 from ai_economist_env.reading.writing import write_atomic
 from ai_economist_training.config import TrainingConfig
@@ -131,6 +132,12 @@ A dot is a level of nesting. `tax.period` is `tax: {{period: 50}}` in YAML, `tax
 in Python and `--set tax.period=50` on the command line.
 
 {table(["Key", "Default", "Meaning"], settings(EconomyConfig()))}
+
+## One-step config
+
+The keys of the [one-step economy](one-step.md).
+
+{table(["Key", "Default", "Meaning"], settings(OneStepConfig()))}
 
 ## Training config
 

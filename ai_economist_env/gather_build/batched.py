@@ -130,6 +130,11 @@ class BatchedEnv:
         """Of one worker."""
         return gymnasium.spaces.Discrete(len(self.action_names))
 
+    @property
+    def planner_feature_names(self) -> list[str]:
+        """The elements of the planner's `observation`."""
+        return spaces.planner_feature_names(self.config)
+
     @cached_property
     def planner_observation_space(self) -> gymnasium.spaces.Dict:
         return spaces.planner_space(self.config, self.layout, self.mechanics)

@@ -125,7 +125,9 @@ def test_the_planner_agent_moves_first_and_workers_see_its_rates():
     busy = dict.fromkeys(game.agents, 10)
     seen, rewards, *_ = game.step(busy | {"planner": [0, 1, 2, 11, 12, 21, 3]})
     assert set(rewards.values()) == {0}
-    np.testing.assert_allclose(seen["worker_0"]["observation"][1:], [1, 0, 0, 0.05, 0.5, 0, 0, 0.1])
+    np.testing.assert_allclose(
+        seen["worker_0"]["observation"][1:9], [1, 0, 0, 0.05, 0.5, 0, 0, 0.1]
+    )
     assert [mask.sum() for mask in seen["planner"]["action_mask"]] == [1] * 7
     game.step(busy | {"planner": [5] * 7})
     assert not game.agents
@@ -228,3 +230,13 @@ def test_settings_keep_their_kind_and_their_skills_however_they_are_dumped():
 def test_mistakes_are_named(mistake, complaint):
     with pytest.raises(InputError, match=complaint):
         mistake()
+
+
+def test_a_worker_sees_its_wage_after_tax_in_each_tenth_of_its_hours():
+    worlds = make_economy(FEW, 1, "us-federal", workers={"skills": [0, 0.5, 3, 40, 900]})
+    worlds.reset(0)
+    seen = worlds.step([[0] * 5])[0]["observation"][0]
+    incomes = np.outer(worlds.config.workers.skills, np.arange(0, 101, 10))
+    wages = np.diff(incomes - worlds.planner.tax(incomes)) / 10
+    first = worlds.feature_names.index("log_net_wage_0")
+    np.testing.assert_allclose(np.expm1(5 * seen[:, first:]), wages, rtol=1e-5)

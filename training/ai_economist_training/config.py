@@ -53,6 +53,16 @@ class NetworkConfig(Section):
     """The same for a worker whose actions are rising amounts, such as hours."""
     keep_logit: float = Field(default=-4, ge=-20, le=20)
     """Beside a bell curve, a planner's first logit of keeping a rate."""
+    value_only: tuple[str, ...] = ()
+    """Features whose names start so are hidden from the policy. Needs `shared_value: false`."""
+    sort_workers: bool = False
+    """A planner reads the workers in order of their coin, so their numbers do not matter to it."""
+
+    @model_validator(mode="after")
+    def _value_has_its_trunk(self) -> Self:
+        if self.value_only and self.shared_value:
+            raise ValueError("value_only needs shared_value: false")
+        return self
 
 
 class PolicyConfig(Section):

@@ -91,6 +91,8 @@ def _first_networks(
             WORKERS: Network(Interface.of_workers(probe), config.workers_policy.network, fast)
         }
         networks[WORKERS].name_actions(probe.action_names)
+        networks[WORKERS].name_features(probe.feature_names)
         if learned_planner:
             networks[PLANNER] = Network(interface, config.planner_policy.network)
+            networks[PLANNER].name_features(getattr(probe, "planner_feature_names", []))
     return networks

@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ai_economist_env.core.arrays import Array, Observation
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.jit import jit
 from ai_economist_training.config import NetworkConfig
 from ai_economist_training.networks.interface import (
@@ -19,6 +20,7 @@ from ai_economist_training.networks.interface import (
     Weights,
     map_of,
 )
+from ai_economist_training.networks.ordering import Blocks, blocks_of, in_order
 from ai_economist_training.networks.patches import KERNEL, STRIDE, Patches
 from ai_economist_training.networks.routes import ROUTE_SHAPE, ROUTE_UNIT
 from ai_economist_training.networks.sparse import sparse_linear
@@ -114,6 +116,20 @@ class Network(nn.Module):
         if config.routes:
             self.steering = _quiet_head(size, ROUTE_SHAPE[1])
             self.register_buffer("moves", torch.zeros(ROUTE_SHAPE[0], interface.choices))
+        if config.value_only:
+            self.register_buffer("heeded", torch.ones(interface.features + self.patches.route_size))
+        if config.sort_workers:
+            self.register_buffer("blocks", torch.zeros(len(Blocks._fields)))
+
+    def name_features(self, names: list[str]) -> None:
+        """Find those that `value_only` and `sort_workers` speak of."""
+        for start in self.config.value_only:
+            hidden = [at for at, name in enumerate(names) if name.startswith(start)]
+            if not hidden:
+                raise InputError(f"network.value_only: no feature's name starts with {start!r}")
+            self.get_buffer("heeded")[hidden] = 0
+        if self.config.sort_workers:
+            self.get_buffer("blocks")[:] = torch.tensor(blocks_of(names))
 
     def name_actions(self, names: list[str]) -> None:
         """Start the trades out rare, and tie the routes to the moves, where there are any."""
@@ -129,6 +145,8 @@ class Network(nn.Module):
     ) -> tuple[Tensor, Tensor, Tensor]:
         """Logits, values and the next memory. The map comes from `patches`."""
         features, cells = (observation[key].flatten(0, 1) for key in ("observation", "map"))
+        if self.config.sort_workers:
+            features = in_order(features, Blocks(*self.get_buffer("blocks").int().tolist()))
         fast = self.fast and features.is_cpu and has_fast_bfloat16()
         kind = torch.bfloat16 if fast else torch.float32
         _, patches, routes = cells.tensor_split([self.patches.near_size, self.patches.routes_at], 1)
@@ -137,10 +155,14 @@ class Network(nn.Module):
             features = torch.cat([features, routes], 1)
         patches = patches.to(kind).mul_(self.patches.scale)
         patches = patches.unflatten(1, (*self.patches.grid, -1))
+        read = [features] * len(self.trunks)
+        if self.config.value_only:
+            read[0] = features * self.get_buffer("heeded")
+        memories = memory.chunk(len(self.trunks), 1)
         with torch.autocast("cpu", torch.bfloat16, enabled=fast):
             outputs = [
-                trunk(features.to(kind), cells, patches, starts, part)
-                for trunk, part in zip(self.trunks, memory.chunk(len(self.trunks), 1), strict=True)
+                trunk(own.to(kind), cells, patches, starts, part)
+                for trunk, own, part in zip(self.trunks, read, memories, strict=True)
             ]
         # The heads stay in float32: a value's differences are small beside the value.
         embeddings = [embedding.float() for embedding, _ in outputs]
