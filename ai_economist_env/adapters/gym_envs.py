@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ai_economist_env.adapters import rendering
+from ai_economist_env.adapters.bracket_masks import BracketMasks
 from ai_economist_env.adapters.periods import Periods
 from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Observation
@@ -38,6 +39,11 @@ class _AmongWorkers(gymnasium.Env[Any, Any]):
         self.worlds, self.workers = worlds, given_or_untrained(workers, worlds.config)
         self.flat, self.render_mode = flat, rendering.checked_mode(render_mode)
         self._started = False
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        if "_started" not in attributes:
+            raise InputError("the first release pickled this environment; make it anew")
+        vars(self).update(attributes)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -115,6 +121,8 @@ class PlannerEnv(_AmongWorkers):
         self._periods = periods = Periods(economy_config(config, **sections), 1, continuous, flat)
         super().__init__(periods.worlds, workers, flat, render_mode)
         self.observation_space, self.action_space = periods.observation_space, periods.action_space
+        if isinstance(parts := self.observation_space, gymnasium.spaces.Dict) and not continuous:
+            parts["action_mask"] = BracketMasks(0, 1, parts["action_mask"].shape, np.int8)
 
     def step(self, action: Any) -> Step:
         self._require_start()

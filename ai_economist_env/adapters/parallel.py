@@ -38,6 +38,9 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
         "render_fps": 10,
         "is_parallelizable": True,
     }
+    flat = False  # a pickle of the first release has none of these three
+    _seed: int | None = None
+    _generator: np.random.Generator | None = None
 
     def __init__(
         self,
@@ -48,8 +51,6 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
     ) -> None:
         self.config, self.flat = config, flat
         self.render_mode = rendering.checked_mode(render_mode)
-        self._seed: int | None = None
-        self._generator: np.random.Generator | None = None
         self.worlds = worlds = make_economy(config, 1, planner, auto_reset=False)
         self._workers = [f"worker_{who}" for who in range(worlds.num_workers)]
         self._has_planner = planner is None

@@ -8,6 +8,18 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 
+class FeatureBox(spaces.Box):
+    """It also equals the first release's space, whose features had the bounds of float32.
+
+    Stable-Baselines3 loads a model only beside an environment whose space equals the saved one.
+    """
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, spaces.Box) and other.low.min() == np.finfo(np.float32).min:
+            return (other.shape, other.dtype) == (self.shape, self.dtype)
+        return super().__eq__(other)
+
+
 def seen_parts(observation: Any) -> list[str]:
     """The keys of an observation, or of its space, but for the mask."""
     return [key for key in ("observation", "map") if key in observation.keys()]  # noqa: SIM118
@@ -48,4 +60,4 @@ def flat_space(space: Any) -> spaces.Box:
         flatten({key: getattr(space[key], bound) for key in seen_parts(space)})
         for bound in ("low", "high")
     )
-    return spaces.Box(low, high, dtype=np.float32)
+    return FeatureBox(low, high, dtype=np.float32)

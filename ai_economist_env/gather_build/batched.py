@@ -26,6 +26,7 @@ from ai_economist_env.gather_build.kernel.step import kernel
 from ai_economist_env.gather_build.maps import load_layout
 from ai_economist_env.gather_build.outcomes import outcomes_of
 from ai_economist_env.gather_build.threads import advance_in_threads
+from ai_economist_env.gather_build.unpickling import upgraded
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.registry import PlannerSpec, make_economy, resolve_planner
 from ai_economist_env.tax.schedule import TaxSchedule
@@ -117,7 +118,7 @@ class BatchedEnv:
         return {name: value for name, value in vars(self).items() if name not in remade}
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
-        vars(self).update(attributes)
+        vars(self).update(upgraded(attributes))
         self._make_views()
 
     @cached_property

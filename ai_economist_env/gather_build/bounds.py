@@ -7,6 +7,7 @@ import numpy as np
 from gymnasium.spaces import Box
 
 from ai_economist_env.core.errors import InputError, unknown_name
+from ai_economist_env.core.flat import FeatureBox
 from ai_economist_env.gather_build.config import EconomyConfig
 from ai_economist_env.gather_build.kernel.features import (
     ANY,
@@ -40,7 +41,7 @@ def feature_box(
     ranges |= _declared_ranges(mechanics, ranges)
     ends = [ranges.get(name) or ranges[_bounded_as(name)] for name in names]
     low, high = np.array([with_width(*pair) for pair in ends], np.float32).T
-    return Box(low, high, dtype=np.float32)
+    return FeatureBox(low, high, dtype=np.float32)
 
 
 def _bounded_as(name: str) -> str:

@@ -1,8 +1,11 @@
 """Import paths as released: programs, configs and pickles that name them go on working."""
 
+import gzip
 import importlib
 import pickle
 
+import gymnasium
+import numpy as np
 import pytest
 
 import ai_economist_env
@@ -48,3 +51,21 @@ def test_a_pickle_with_the_old_paths_loads(thing):
     old = text.replace(b"env.gather_build.", b"env.").replace(b"env.tax.", b"env.")
     assert old != text
     assert pickle.loads(old) == thing
+
+
+def test_an_environment_that_the_release_pickled_plays_on(samples):
+    old = pickle.loads(gzip.decompress((samples / "parallel-env-3beed22.pickle.gz").read_bytes()))
+    new = ai_economist_env.parallel_env(episode_length=40, tax={"period": 10})
+    new.reset(seed=0)
+    for step in range(40):
+        actions = {**dict.fromkeys(new.agents, 46 + step // 10), "planner": [3] * 7}
+        np.testing.assert_equal(old.step(actions), new.step(actions))
+    assert old.agents == []
+
+
+def test_the_planners_mask_reads_and_batches_as_the_tuple_that_it_was():
+    games = gymnasium.make_vec("Planner-v0", 3, workers="random")
+    masks = games.reset(seed=0)[0]["action_mask"]
+    assert (type(masks), [mask.shape for mask in masks]) == (tuple, [(3, 22)] * 7)
+    space = games.single_observation_space["action_mask"]
+    assert (len(space), space[0].shape, space.spaces[6].shape) == (7, (22,), (22,))
