@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 # An exact version first: a range can resolve to a CUDA build of several gigabytes.
 TORCH := torch==2.13.0
+IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
+COMMA := ,
 
-.PHONY: run test lint docs benchmark parity
+.PHONY: run test lint docs benchmark parity venv
 
 run: .venv/.train
 	$(BIN)/ai-economist train quick --out runs/quick $(if $(wildcard runs/quick/run.json),--resume)
@@ -31,10 +33,23 @@ parity: .venv/.train .venv-foundation/.installed
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+# Makes .venv, or makes it anew if its Python is too old.
+venv:
+	@if ! $(BIN)/python -c '$(IS_RECENT)' 2>/dev/null; then \
+		$(PYTHON) -c '$(IS_RECENT)' 2>/dev/null || { \
+			echo "This needs Python 3.11 or later, but $(PYTHON) is $$($(PYTHON) -V 2>&1)." >&2; \
+			echo "Name another, as in: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; \
+			exit 1; \
+		}; \
+		echo "Making .venv with $$($(PYTHON) -V)"; \
+		$(PYTHON) -m venv --clear .venv; \
+	fi
 
-.venv/.train .venv/.dev: .venv/.%: pyproject.toml | $(BIN)/python
+# SuperSuit goes without tinyscaler, which only resizes images and has no wheel for Python 3.13.
+.venv/.train .venv/.dev: .venv/.%: pyproject.toml | venv
 	$(BIN)/pip install --quiet $(TORCH)
 	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(if $(filter dev,$*),$(BIN)/pip install --quiet --no-deps 'supersuit>=3.11$(COMMA)<4')
 	touch $@
 
 .venv-foundation/.installed:

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -79,3 +80,28 @@ def test_training_names_whichever_part_of_the_extra_is_missing(cli, monkeypatch,
     result = cli("train", "quick", "--out", tmp_path / "out")
     assert result.code == 2
     assert f"needs {missing}: install the extra [train]" in result.err
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_make_names_the_python_that_it_needs_and_the_second_try_works(tmp_path):
+    old = tmp_path / ".venv" / "bin" / "python"  # as a first try with the first release left it
+    old.parent.mkdir(parents=True)
+    pretence = "import sys; sys.version_info = (3, 9, 6)"
+    old.write_text(
+        f'#!/bin/sh\n[ "$1" = -V ] && echo Python 3.9.6 && exit\n'
+        f'exec "{sys.executable}" -c "{pretence}; $2"\n'
+    )
+    old.chmod(0o755)
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+
+    def make(goal, python):
+        command = ["make", "-f", ROOT / "Makefile", goal, f"PYTHON={python}"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    first = make("run", old)
+    assert first.returncode
+    assert re.search(
+        r"needs Python 3.11 or later, .* Python 3.9.6.\n.*make run PYTHON=", first.stderr
+    )
+    assert make("venv", sys.executable).returncode == 0
+    assert subprocess.check_output([old, "-V"], text=True).split()[1] == sys.version.split()[0]
