@@ -20,6 +20,7 @@ from ai_economist_training.learning.seats import Deviator
 from ai_economist_training.networks.interface import Interface
 from ai_economist_training.networks.network import Network, set_weights, weights_of
 from ai_economist_training.policies.trained import TrainedWorkers, require_fit
+from ai_economist_training.policies.widening import widened
 
 WORKERS, PLANNER = "workers", "planner"
 
@@ -61,6 +62,7 @@ def make_job(
             raise InputError(f"start_from: {config.start_from} are not trained workers")
         workers = found
     if workers is not None:
+        workers = TrainedWorkers(widened(workers.weights, probe), workers.info)
         require_fit(workers.network.interface, Interface.of_workers(probe), "start_from")
         policy = config.workers_policy.model_copy(update={"network": workers.network.config})
         config = config.model_copy(update={"workers_policy": policy})

@@ -1,6 +1,7 @@
 """Trained workers and planners, and their files. They load and act without Ray."""
 
 import copy
+import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_env.core.economy import Economy, EconomySettings
-from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView
 from ai_economist_env.registry import is_named, resolve_planner
 from ai_economist_env.tax.schedule import TaxSchedule
@@ -23,6 +24,7 @@ from ai_economist_training.networks.process import one_torch_thread
 from ai_economist_training.policies.files import Policy, read_policy
 from ai_economist_training.policies.provenance import warn_if_elsewhere
 from ai_economist_training.policies.tensor_files import Arrays
+from ai_economist_training.policies.widening import additions
 
 if TYPE_CHECKING:
     from ai_economist_training.networks.network import Network
@@ -67,7 +69,12 @@ class TrainedWorkers(Policy):
 
     def reset(self, worlds: Economy, seed: int) -> None:
         weights = self.weights
-        require_fit(weights.interface, Interface.of_workers(worlds), "workers")
+        if new := additions(weights.interface, worlds):
+            message = f"the workers were trained without {', '.join(new)}, which they ignore"
+            warnings.warn(message, ValidityWarning, stacklevel=2)
+        else:
+            require_fit(weights.interface, Interface.of_workers(worlds), "workers")
+        self._interface = weights.interface
         warn_if_elsewhere(self.info, worlds.config, "workers")
         self._worlds = worlds
         self._actor = FusedActor(weights) if fits(weights) else self.network
@@ -90,6 +97,8 @@ class TrainedWorkers(Policy):
             blocks = [rng.random((100, count)) for rng in self._rngs]
             self._draws = list(np.concatenate(blocks, axis=1))
         flat = {key: it.reshape(-1, *it.shape[2:])[rows] for key, it in observation.items()}
+        flat["observation"] = flat["observation"][:, : self._interface.features]
+        flat["action_mask"] = flat["action_mask"][:, : self._interface.choices]
         starts = np.repeat(self._worlds.clock["step"] == 0, count)[rows]
         seen, uniform = self._actor.prepare(flat), self._draws.pop()[rows]
         made = self._actor.decide(seen, starts, self._memory[rows], uniform)
