@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 from ai_economist_env.core.economy import Economy, EconomySettings
 from ai_economist_env.core.errors import InputError, ValidityWarning, unknown_name
+from ai_economist_env.core.models import FunctionWorkers, function_planner
 from ai_economist_env.core.plugins import is_reference, load_object, registered
 from ai_economist_env.core.protocols import Planner, Workers
 from ai_economist_env.reading.choices import Choices
@@ -22,11 +23,15 @@ from ai_economist_env.tax.entering import Conversion, enter
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable, load_rates
 
-PlannerSpec = str | PathLike[str] | TaxSchedule | Planner
-WorkersSpec = str | PathLike[str] | Workers
 WorkersFactory = Callable[[str | None], Workers]
+PlannerSpec = str | PathLike[str] | TaxSchedule | Planner | Callable[..., Any]
+WorkersSpec = str | PathLike[str] | Workers | Callable[..., Any]
 
 POLICY_SUFFIX = ".safetensors"
+# This is no registered name, because names that a policy file records are resolved unasked.
+UNPICKLE = "unpickle:"
+_LIBRARIES = {"ray", "stable_baselines3"}
+_FROM_LIBRARY = "ai_economist_training.entry_points:from_library"
 DEFAULT_KIND = "gather-and-build"
 
 _CONFIGS: dict[str, type[Section]] = {}
@@ -144,7 +149,8 @@ def resolve_planner(
     Args:
         spec: A `Planner`, a `TaxSchedule`, a registered name (`flat:0.3` passes 0.3 to `flat`), a
             schedule file, a policy file, a run's folder, or the `module:name` of a planner or of
-            its class.
+            its class. Also a function from its observation to its actions, a model of
+            Stable-Baselines3 or an algorithm of RLlib, or `unpickle:PATH` for a saved one.
         config: The economy's settings.
         mean_income: That of a schedule file or object which gives none, in its own currency.
 
@@ -182,6 +188,10 @@ def resolve_with_conversion(
     planner = find_planner(spec, config)
     if isinstance(planner, type):
         planner = planner()
+    if _is_of_library(planner):
+        planner = load_object(_FROM_LIBRARY, "planner")(planner, config)
+    elif callable(planner) and not isinstance(planner, TaxSchedule | Planner):
+        planner = function_planner(planner, config.tax.rate_step)
     if isinstance(planner, TaxSchedule | Timetable):
         own = planner_source(spec) not in ("name", "policy")
         conversion = enter(planner, config, mean_income if own else None)
@@ -191,7 +201,7 @@ def resolve_with_conversion(
         return planner, None
     raise InputError(
         f"{planner!r:.60} is not a planner: give a name ({', '.join(planner_names())}), a schedule "
-        "file, a TaxSchedule, or an object with set_rates(view)"
+        "file, a TaxSchedule, an object with set_rates(view), or a function of the observation"
     )
 
 
@@ -201,6 +211,9 @@ def planner_source(spec: object) -> Literal["object", "name", "policy", "code", 
         return "object"
     if is_named(spec, "planners"):
         return "name"
+    if _is_of_library(spec):
+        return "code"
+    _refuse_pickle(spec)
     path, (name, colon, _) = Path(spec), str(spec).partition(":")
     if str(spec) and (path.is_dir() or path.suffix == POLICY_SUFFIX):
         return "policy"
@@ -215,6 +228,8 @@ def planner_source(spec: object) -> Literal["object", "name", "policy", "code", 
 def find_planner(spec: Any, config: EconomySettings) -> Any:
     """What `spec` stands for, before it is put on the economy's brackets."""
     source = planner_source(spec)
+    if _is_of_library(spec):
+        return spec
     if source in ("name", "policy"):
         return _call("planners", spec if source == "name" else f"trained:{Path(spec)}", config)
     if source == "schedule":
@@ -228,7 +243,9 @@ def resolve_workers(spec: WorkersSpec) -> Workers:
     Args:
         spec: `Workers`, a name, a policy file, a run's folder, or `module:name`. Names come from
             the entry-point group `ai_economist_env.workers`, whose factories take what follows a
-            colon, or None: `pretrained:saez` are the shipped workers adapted to `saez`.
+            colon, or None: `pretrained:saez` are the shipped workers adapted to `saez`. Also a
+            function from their observation to their actions, a model of Stable-Baselines3 or an
+            algorithm of RLlib, or `unpickle:PATH` for a saved one.
 
     Returns:
         An object with `reset(worlds, seed)` and `act(observation)`.
@@ -240,6 +257,10 @@ def resolve_workers(spec: WorkersSpec) -> Workers:
     workers: Any = _find_workers(spec) if isinstance(spec, str | PathLike) else spec
     if isinstance(workers, type):
         workers = workers()
+    if _is_of_library(workers):
+        workers = load_object(_FROM_LIBRARY, "workers")(workers, None)
+    elif callable(workers) and not any(hasattr(workers, name) for name in ("reset", "act")):
+        workers = FunctionWorkers(workers)
     if not isinstance(workers, Workers):
         raise InputError(f"workers: {spec!r:.80} lacks reset(worlds, seed) and act(observation)")
     return workers
@@ -259,6 +280,9 @@ def _find_workers(spec: str | PathLike[str]) -> Any:
     text, path = str(spec), Path(spec)
     if is_named(spec, "workers"):
         return _call("workers", text)
+    if _is_of_library(spec):
+        return spec
+    _refuse_pickle(spec)
     if text and (path.exists() or path.suffix == POLICY_SUFFIX or len(path.parts) > 1):
         return _call("workers", f"trained:{path}")
     if is_reference(text):
@@ -269,6 +293,23 @@ def _find_workers(spec: str | PathLike[str]) -> Any:
 
 def _names(group: str) -> list[str]:
     return [*registered(group), *(_OWN_WORKERS if group == "workers" else ())]
+
+
+def _is_of_library(spec: object) -> bool:
+    """Whether it is another library's model, or the request to unpickle one."""
+    if isinstance(spec, str):
+        return spec.startswith(UNPICKLE)
+    libraries = {base.__module__.partition(".")[0] for base in type(spec).__mro__}
+    return bool(libraries & _LIBRARIES) and not isinstance(spec, Planner | Workers)
+
+
+def _refuse_pickle(spec: str | PathLike[str]) -> None:
+    path = Path(spec)
+    if (path / "rllib_checkpoint.json").is_file() or (path.suffix == ".zip" and path.is_file()):
+        raise InputError(
+            f"{spec} looks like another library's saved model. That holds pickles, which can run "
+            f"any code; if you trust it, write {UNPICKLE}{spec}"
+        )
 
 
 def _call(group: str, text: str, *first: Any) -> Any:

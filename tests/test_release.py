@@ -52,5 +52,5 @@ def test_its_examples_of_other_libraries_make_an_update(released, name):
 
 @pytest.mark.parametrize("name", ["rllib_stock", "two_nodes"])
 def test_its_examples_of_ray_import(released, name):
-    """Today's copies of these two are run by tests/training/test_ray.py."""
+    """Today's copies of these two are run by the tests of training."""
     assert callable(released(name)["main"])

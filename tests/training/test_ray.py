@@ -1,8 +1,7 @@
-"""Ray itself: a local run stays local, the stock path, two nodes, and Tune."""
+"""Ray itself: a local run stays local, two nodes, and Tune."""
 
 import inspect
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -124,12 +123,6 @@ def test_a_planner_s_error_in_a_remote_process_is_shown_once(tiny, tmp_path, rem
     assert ended.returncode == 1
     assert ended.stderr.count('return {}["my_missing_key"]') == 1
     assert Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors").steps == 1280
-
-
-def test_the_stock_path_survives_truncated_fragments():
-    result = runpy.run_path(str(EXAMPLES / "rllib_stock.py"))["main"]()
-    assert result["num_env_steps_sampled_lifetime"] == 4 * 240
-    assert {"workers", "planner"} <= set(result["learners"])
 
 
 def test_an_address_without_a_port_is_refused(cli, tmp_path):

@@ -1,9 +1,15 @@
 """The factories behind trained planners' and workers' names. They import torch when called."""
 
+import warnings
+from pathlib import Path
+from typing import Any
+
 from ai_economist_env.core.economy import EconomySettings
-from ai_economist_env.core.errors import InputError, require_extra
+from ai_economist_env.core.errors import InputError, ValidityWarning, require_extra
+from ai_economist_env.core.models import Model, ModelPlanner, ModelWorkers
 from ai_economist_env.core.protocols import Planner, Workers
 from ai_economist_env.reading.presets import preset_path
+from ai_economist_env.registry import UNPICKLE
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
 from ai_economist_training.learning.random_schedules import (
@@ -66,6 +72,54 @@ def trained_workers(path: str | None) -> Workers:
     from ai_economist_training.policies.trained import load_workers
 
     return load_workers(_given(path))
+
+
+def from_library(spec: Any, config: EconomySettings | None) -> Planner | Workers:
+    """A library's model, or `unpickle:PATH`: as the planner of an economy, or else as workers."""
+    role = "workers" if config is None else "planner"
+    model = _unpickled(spec, role) if isinstance(spec, str) else _live(spec, role)
+    if not isinstance(model, Model):
+        return model
+    return ModelWorkers(model) if config is None else ModelPlanner(model, config.tax.rate_step)
+
+
+def _live(algorithm: Any, role: str) -> Model | Planner | Workers:
+    if hasattr(algorithm, "get_vec_normalize_env"):
+        from ai_economist_env.adapters.sb3_models import live_model
+
+        return live_model(algorithm, role)
+    if hasattr(algorithm, "learner_group"):
+        from ai_economist_training.rllib.players import live_player
+
+        return live_player(algorithm, role)
+    raise InputError(f"{role}: give the whole algorithm, not its {type(algorithm).__name__}")
+
+
+def _unpickled(spec: str, role: str) -> Model | Planner | Workers:
+    text, module = spec.removeprefix(UNPICKLE), None
+    if "#" in text and not Path(text).exists():
+        text, _, module = text.rpartition("#")
+    path = Path(text).expanduser()
+    if not path.exists() and Path(f"{path}.zip").is_file():  # as `model.save` names it
+        path = Path(f"{path}.zip")
+    player: Model | Planner | Workers
+    if path.is_file():
+        from ai_economist_env.adapters.sb3_models import saved_model
+
+        player = saved_model(path, role)
+    elif (path / "rllib_checkpoint.json").is_file():
+        require_extra("train", "an RLlib checkpoint", "torch", "ray")
+        from ai_economist_training.rllib.players import saved_player
+
+        player = saved_player(path, role, module)
+    else:
+        raise InputError(
+            f"{spec}: give a file that Stable-Baselines3 saved, or the folder of an RLlib "
+            "algorithm's checkpoint, which has rllib_checkpoint.json"
+        )
+    message = f"{path} was unpickled, as asked, which runs any code that it holds"
+    warnings.warn(message, ValidityWarning, stacklevel=2)
+    return player
 
 
 def _require_torch(purpose: str) -> None:

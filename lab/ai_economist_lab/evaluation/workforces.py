@@ -39,6 +39,8 @@ class Workforce:
     def discount(self) -> float | None:
         """Per step, if their file records it."""
         try:
+            if "recipe" not in self.info:  # another library trained them
+                return float(self.info["discount"])
             return float(self.info["recipe"]["workers_policy"]["gamma"])
         except (KeyError, TypeError, ValueError):
             return None

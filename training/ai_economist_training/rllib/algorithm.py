@@ -12,26 +12,38 @@ from typing import Any
 
 import ray
 from ray.rllib.algorithms.ppo import PPO, PPOConfig
+from ray.rllib.callbacks.utils import make_callback
 from ray.rllib.core.rl_module.multi_rl_module import MultiRLModuleSpec
-from ray.rllib.utils.metrics import ENV_RUNNER_RESULTS, NUM_ENV_STEPS_SAMPLED_LIFETIME
+from ray.rllib.utils.metrics import (
+    ENV_RUNNER_RESULTS,
+    EVALUATION_RESULTS,
+    NUM_ENV_STEPS_SAMPLED_LIFETIME,
+)
 
 from ai_economist_env.core.errors import SolverError
 from ai_economist_env.core.protocols import LearningPlanner
+from ai_economist_env.reading.settings import Source
+from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.buffers import Columns
 from ai_economist_training.learning.checkpoints import Checkpoint
 from ai_economist_training.learning.experience import Experience
-from ai_economist_training.learning.job import PLANNER, WORKERS, Job
+from ai_economist_training.learning.job import PLANNER, WORKERS, Job, make_job
 from ai_economist_training.learning.luck import without_luck
 from ai_economist_training.learning.metrics import Metrics, summarise
 from ai_economist_training.learning.resources import threads_of
 from ai_economist_training.learning.sampling import Request
 from ai_economist_training.learning.updates import joined
+from ai_economist_training.networks.network import set_weights
 from ai_economist_training.networks.process import one_torch_thread
+from ai_economist_training.policies.tensor_files import Arrays
+from ai_economist_training.rllib.evaluation import evaluated
 from ai_economist_training.rllib.failures import raising_errors, returning_errors
 from ai_economist_training.rllib.learner import CurriculumLearner
-from ai_economist_training.rllib.modules import BatchedPolicy, module_specs
+from ai_economist_training.rllib.modules import BatchedPolicy, MaskedRecurrentModule, module_specs
 from ai_economist_training.rllib.process_group import learners_on_loopback
 from ai_economist_training.rllib.runner import BatchedRunner
+
+__all__ = ["batched_config"]
 
 _SECONDS_WITHOUT_RUNNERS = 300
 
@@ -47,14 +59,60 @@ class EconomistPPO(PPO):  # type: ignore[misc]
         self._planner_rows: list[Columns] = []
         self._latest: Metrics = {}
         self._heard = time.monotonic()
+        self._evaluation: dict[str, Any] = {}
+        self._modules: dict[str, MaskedRecurrentModule] = {}  # those that were asked for
 
     def _setup_logdir(self) -> None:
         """RLlib would leave an empty folder in the user's home for every run."""
         self._logdir = tempfile.gettempdir()
 
     def step(self) -> dict[str, Any]:
-        self._latest = {}
-        return {**super().step(), "economy": self._latest}
+        self._latest, self._evaluation = {}, {}
+        result = {**super().step(), "economy": self._latest}
+        self._refresh_modules()
+        return result | ({EVALUATION_RESULTS: self._evaluation} if self._evaluation else {})
+
+    @classmethod
+    def _should_create_evaluation_env_runners(cls, eval_config: PPOConfig) -> bool:
+        """`evaluate` plays a batch of worlds in this process."""
+        return False
+
+    def evaluate(self, parallel_train_future: Any = None) -> dict[str, Any]:
+        """Play `evaluation_duration`, in whole episodes, on the same seeds each time."""
+        self._call_back("on_evaluate_start")
+        if own := self.config.custom_evaluation_function:
+            self._evaluation = own(self, None)[0]
+        else:
+            episodes = self.config.evaluation_duration
+            if episodes == "auto":
+                episodes = PPOConfig().evaluation_duration
+            elif self.config.evaluation_duration_unit == "timesteps":
+                episodes = math.ceil(episodes / self.job.config.economy.episode_length)
+            networks = copy.deepcopy(self.job.networks)
+            for name, arrays in self._weights().items():
+                set_weights(networks[name], arrays)
+            figures = evaluated(self.job, networks, self.planner, self.steps, episodes)
+            self._evaluation = {ENV_RUNNER_RESULTS: figures}
+        self._call_back("on_evaluate_end", evaluation_metrics=self._evaluation)
+        return self._evaluation
+
+    def get_module(self, module_id: str = WORKERS) -> MaskedRecurrentModule | None:
+        """A module that takes `Economy-v0`'s observations, and follows the learner's weights."""
+        if module_id in self.job.networks and module_id not in self._modules:
+            spec = module_specs(MaskedRecurrentModule, self.job)[module_id]
+            spec.observation_space, spec.action_space = self.spaces[module_id]
+            self._modules[module_id] = spec.build()
+            self._refresh_modules()
+        return self._modules.get(module_id)
+
+    def set_weights(self, weights: dict[str, Any]) -> None:
+        """Take what `get_weights` gave. The runners get them with the next request."""
+        self.learner_group.set_weights(weights)
+        self._refresh_modules()
+
+    def restore_from_path(self, *args: Any, **kwargs: Any) -> None:
+        super().restore_from_path(*args, **kwargs)
+        self._refresh_modules()
 
     def training_step(self) -> None:
         samples = self._sample()
@@ -92,6 +150,7 @@ class EconomistPPO(PPO):  # type: ignore[misc]
         self._on_learners(lambda it: it.load_arrays(checkpoint.weights, checkpoint.moments))
         if checkpoint.planner_state and isinstance(self.planner, LearningPlanner):
             self.planner.set_state(checkpoint.planner_state)
+        self._refresh_modules()
 
     def get_state(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
         return {**super().get_state(*args, **kwargs), "economy": self.export()}
@@ -100,6 +159,19 @@ class EconomistPPO(PPO):  # type: ignore[misc]
         super().set_state(state)
         if "economy" in state:
             self.resume(state["economy"])
+
+    def _weights(self) -> dict[str, Arrays]:
+        return dict(self._on_learners(lambda learner: learner.export_weights())[0])
+
+    def _refresh_modules(self) -> None:
+        weights = self._weights() if self._modules else {}
+        for name, module in self._modules.items():
+            set_weights(module.network, weights[name])
+
+    def _call_back(self, event: str, **given: Any) -> None:
+        functions = getattr(self.config, f"callbacks_{event}")
+        given |= {"algorithm": self, "metrics_logger": self.metrics}
+        make_callback(event, self.callbacks, functions, kwargs=given)
 
     def _planner_state(self) -> dict[str, Any] | None:
         return self.planner.get_state() if isinstance(self.planner, LearningPlanner) else None
@@ -114,7 +186,7 @@ class EconomistPPO(PPO):  # type: ignore[misc]
 
     def _sample(self) -> list[Experience]:
         resources = self.job.config.resources
-        weights = self._on_learners(lambda learner: learner.export_weights())[0]
+        weights = self._weights()
         request = Request(self.steps, weights, self._planner_state())
         if resources.learners > 1:  # unlike CPUs round differently, and would drift apart
             self._on_learners(lambda learner: learner.load_arrays(weights, {}))
@@ -143,6 +215,25 @@ class EconomistPPO(PPO):  # type: ignore[misc]
         step = self.steps
         metrics = self._on_learners(lambda learner: learner.learn(name, parts, step))[0]
         return {f"{name}_{key}": value for key, value in metrics.items()}
+
+
+def batched_config(config: Source = None, **sections: Any) -> PPOConfig:
+    """The PPO of `train` as an RLlib config, for your own loop. Build it inside `ray_session()`.
+
+    Its settings come from the training config. RLlib's `evaluation` and `callbacks` may be added.
+
+    Args:
+        config: A training config, as for `train`.
+        **sections: Override its keys.
+
+    Returns:
+        A `PPOConfig`. The results of its algorithm have the row of `progress.csv` as `economy`.
+
+    Example:
+        >>> sorted(batched_config("quick").evaluation(evaluation_interval=5).policies)
+        ['planner', 'workers']
+    """
+    return algorithm_config(make_job(load_training_config(config, sections)))
 
 
 def algorithm_config(job: Job) -> PPOConfig:

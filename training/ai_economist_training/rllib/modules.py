@@ -1,5 +1,6 @@
 """The networks as RLlib modules, for the batched runner and for RLlib's stock one."""
 
+import copy
 from functools import cached_property
 from typing import Any
 
@@ -7,23 +8,29 @@ import numpy as np
 import torch
 from ray.rllib.core.columns import Columns
 from ray.rllib.core.distribution.torch.torch_distribution import TorchMultiCategorical
-from ray.rllib.core.rl_module.apis import ValueFunctionAPI
+from ray.rllib.core.learner.utils import make_target_network
+from ray.rllib.core.rl_module.apis import (
+    TARGET_NETWORK_ACTION_DIST_INPUTS,
+    TargetNetworkAPI,
+    ValueFunctionAPI,
+)
 from ray.rllib.core.rl_module.rl_module import RLModuleSpec
 from ray.rllib.core.rl_module.torch import TorchRLModule
 from torch import Tensor
 
 from ai_economist_training.learning.job import Job
+from ai_economist_training.networks.interface import map_of
 from ai_economist_training.networks.network import Network
+from ai_economist_training.policies.provenance import record_of
 
 Batch = dict[str, Any]
 
 
-class _Policy(TorchRLModule, ValueFunctionAPI):  # type: ignore[misc]
-    """Its `model_config` holds the arguments of `Network`."""
+class NetworkModule(TorchRLModule, ValueFunctionAPI):  # type: ignore[misc]
+    """Its `model_config` holds the `Network` that it starts as."""
 
     def setup(self) -> None:
-        arguments = dict(self.model_config)
-        self.network = Network(arguments["interface"], arguments["config"], arguments["fast"])
+        self.network: Network = copy.deepcopy(self.model_config["network"])
 
     def compute_values(self, batch: Batch, embeddings: Tensor | None = None) -> Tensor:
         """The forward pass hands its values on in the place of embeddings."""
@@ -58,7 +65,7 @@ class MaskedChoices:
         return values.sum(-1) if values.dim() == 3 else values
 
 
-class BatchedPolicy(_Policy):
+class BatchedPolicy(NetworkModule):
     """Learns from the batched runner's columns."""
 
     def setup(self) -> None:
@@ -70,8 +77,8 @@ class BatchedPolicy(_Policy):
         return {Columns.ACTION_DIST_INPUTS: logits, Columns.EMBEDDINGS: values}
 
 
-class StockPolicy(_Policy):
-    """Takes the PettingZoo observations as RLlib's own connectors batch them."""
+class MaskedRecurrentModule(NetworkModule, TargetNetworkAPI):  # type: ignore[misc]
+    """Takes observations as RLlib's own connectors batch them. `module_spec` describes one."""
 
     def setup(self) -> None:
         super().setup()
@@ -83,33 +90,49 @@ class StockPolicy(_Policy):
     def get_initial_state(self) -> Batch:
         return {"memory": np.zeros(self.network.memory_size, np.float32)}
 
+    def make_target_networks(self) -> None:
+        self.target = make_target_network(self.network)
+
+    def get_target_network_pairs(self) -> list[tuple[Network, Network]]:
+        return [(self.network, self.target)]
+
+    def forward_target(self, batch: Batch) -> Batch:
+        logits = self._through(self.target, batch)[Columns.ACTION_DIST_INPUTS]
+        return {TARGET_NETWORK_ACTION_DIST_INPUTS: logits}
+
     def _forward(self, batch: Batch, **kwargs: Any) -> Batch:
+        return self._through(self.network, batch)
+
+    def _through(self, network: Network, batch: Batch) -> Batch:
         seen = dict(batch[Columns.OBS])
-        shape, device = seen["map"].shape[:2], seen["map"].device
-        cells = self.network.patches(seen["map"].flatten(0, 1).cpu().numpy())
+        shape, device = seen["observation"].shape[:2], seen["observation"].device
+        rows = {k: it.flatten(0, 1).cpu().numpy() for k, it in seen.items() if k != "action_mask"}
+        cells = network.patches(map_of(rows))
         seen["map"] = torch.from_numpy(cells).to(device).unflatten(0, shape)
         if not isinstance(seen["action_mask"], Tensor):
             seen["action_mask"] = torch.stack(tuple(seen["action_mask"]), dim=2)
         starts = torch.zeros(shape, dtype=torch.bool, device=device)
-        logits, values, memory = self.network(seen, starts, batch[Columns.STATE_IN]["memory"])
+        logits, values, memory = network(seen, starts, batch[Columns.STATE_IN]["memory"])
         return {
             Columns.ACTION_DIST_INPUTS: logits.flatten(2),
             Columns.STATE_OUT: {"memory": memory},
-            Columns.EMBEDDINGS: values,
+            # The network's values are those of scaled rewards, which RLlib does not scale.
+            Columns.EMBEDDINGS: values / self.model_config["reward_scale"],
         }
 
 
-def module_specs(module_class: type[_Policy], job: Job, **extra: Any) -> dict[str, RLModuleSpec]:
+def module_specs(module_class: type[NetworkModule], job: Job) -> dict[str, RLModuleSpec]:
     """A spec for each of the job's networks."""
+    info = {**record_of(job.config), "rate_step": job.config.economy.tax.rate_step}
     return {
         name: RLModuleSpec(
             module_class,
             model_config={
-                "interface": it.interface,
-                "config": it.config,
-                "fast": it.fast,
-                **extra,
+                "network": network,
+                "info": info,
+                "reward_scale": job.policies[name].reward_scale,
+                "max_seq_len": job.policies[name].sequence,
             },
         )
-        for name, it in job.networks.items()
+        for name, network in job.networks.items()
     }
