@@ -11,6 +11,7 @@ from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerVie
 from ai_economist_env.gather_build.batched import BatchedEnv, batched_env
 from ai_economist_env.gather_build.config import EconomyConfig, load_config
 from ai_economist_env.gather_build.mechanics import Mechanic
+from ai_economist_env.gather_build.routes import route_features
 from ai_economist_env.one_step import OneStepConfig, OneStepEconomy
 from ai_economist_env.one_step.exact import exact_workers
 from ai_economist_env.registry import (
@@ -49,6 +50,7 @@ __all__ = [
     "resolve_planner",
     "resolve_with_conversion",
     "resolve_workers",
+    "route_features",
 ]
 
 register_economy(DEFAULT_KIND, EconomyConfig, BatchedEnv)

@@ -30,6 +30,8 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
     Args:
         worlds: An economy that has a fixed planner.
         flat: Give vectors, and not a dict for `MultiInputPolicy`.
+        stagger: Start the worlds' clocks apart, so that a batch holds every part of an episode.
+            The first episodes are then shorter.
 
     Example:
         >>> from ai_economist_env import batched_env
@@ -39,10 +41,12 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
 
     render_mode = "rgb_array"
 
-    def __init__(self, worlds: Economy, *, flat: bool = True) -> None:
+    def __init__(self, worlds: Economy, *, flat: bool = True, stagger: bool = False) -> None:
         if not isinstance(worlds, Economy) or worlds.planner is None:
             raise InputError("WorkersVecEnv takes a batched_env(...) that has a fixed planner")
         self.worlds, self.flat = worlds, flat
+        count, length = worlds.num_worlds, worlds.config.episode_length
+        self._start_steps = np.arange(count) * length // count * stagger
         parts = worlds.observation_space
         self._seen = seen_parts(parts)
         space = spaces.Dict({key: parts[key] for key in self._seen})
@@ -59,7 +63,7 @@ class WorkersVecEnv(VecEnv):  # type: ignore[misc]
         return self.worlds.observation()["action_mask"].reshape(self.num_envs, -1).astype(np.bool_)
 
     def reset(self) -> Any:
-        observation, _ = self.worlds.reset(self._seeds[0])
+        observation, _ = self.worlds.reset(self._seeds[0], start_steps=self._start_steps)
         self._reset_seeds()
         return self._by_env(observation)
 

@@ -9,6 +9,7 @@ from ai_economist_env.adapters.parallel import PLANNER
 from ai_economist_env.core import checks
 from ai_economist_env.core.arrays import Observation
 from ai_economist_env.core.errors import InputError, require_extra
+from ai_economist_env.core.flat import flatten
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.registry import PlannerSpec, economy_config, make_economy
 
@@ -77,7 +78,7 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
         self.worlds = worlds
         self.group_map = {WORKERS: [f"worker_{who}" for who in range(worlds.num_workers)]}
         if planner is None:
-            self.group_map[PLANNER] = [PLANNER]
+            self.group_map[PLANNER] = self._planner_agents()
         self._next_seed: int | None = None
         self._make_specs(self._observe(worlds.reset()[0]))
 
@@ -119,21 +120,25 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
         return self._conclude(self._observe(observation), ended=False)
 
     def _step(self, tensordict: TensorDictBase) -> TensorDictBase:
-        actions = {group: tensordict[group, "action"].cpu().numpy() for group in self.group_map}
-        observation, reward, _, _, info = self.worlds.step(
-            actions[WORKERS], actions[PLANNER][:, 0] if PLANNER in actions else None
-        )
+        actions = [tensordict[group, "action"].flatten(1).cpu().numpy() for group in self.group_map]
+        observation, reward, _, _, info = self.worlds.step(*actions)
         result = self._observe(observation)
         rewards = {WORKERS: reward, PLANNER: info["planner_reward"][:, None]}
         for group in self.group_map:
-            result[group, "reward"] = self._tensor(rewards[group][..., None], np.float32)
+            each = np.broadcast_to(rewards[group], result[group].shape)
+            result[group, "reward"] = self._tensor(each[..., None], np.float32)
         return self._conclude(result, ended=bool(info["ended"][0]))
 
+    def _planner_agents(self) -> list[str]:
+        return [PLANNER]
+
+    def _by_agent(self, group: str, seen: Observation) -> Observation:
+        return {key: part[:, None] for key, part in seen.items()} if group == PLANNER else seen
+
     def _observe(self, observation: Observation) -> TensorDictBase:
-        groups = {WORKERS: observation}
+        groups = {WORKERS: self._by_agent(WORKERS, observation)}
         if PLANNER in self.group_map:
-            planner = self.worlds.planner_observation()
-            groups[PLANNER] = {key: part[:, None] for key, part in planner.items()}
+            groups[PLANNER] = self._by_agent(PLANNER, self.worlds.planner_observation())
         result = TensorDict(batch_size=self.batch_size, device=self.device)
         result["state"] = self._tensor(self.worlds.critic_state())
         for group, seen in groups.items():
@@ -156,6 +161,26 @@ class TorchRLEnv(EnvBase):  # type: ignore[misc]
     def _tensor(self, array: NDArray[Any], dtype: Any = None) -> torch.Tensor:
         """A copy, because the worlds reuse their buffers."""
         return torch.from_numpy(np.array(array, dtype)).to(self.device)
+
+
+class FlatTorchRLEnv(TorchRLEnv):
+    """For libraries whose agents see one vector and make one choice: a planner for each bracket."""
+
+    def _planner_agents(self) -> list[str]:
+        return [f"{PLANNER}_{bracket}" for bracket in range(self.worlds.rates.shape[1])]
+
+    def _by_agent(self, group: str, seen: Observation) -> Observation:
+        vectors, mask = flatten(seen), seen["action_mask"]
+        if group == PLANNER:
+            vectors = by_bracket(vectors, mask.shape[1])
+        return {"observation": vectors, "action_mask": mask}
+
+
+def by_bracket(vectors: NDArray[Any], brackets: int) -> NDArray[np.float32]:
+    """Each world's vector once for each bracket, followed by that bracket's indicator."""
+    indicators = np.tile(np.eye(brackets), (len(vectors), 1, 1))
+    parts = [vectors[:, None].repeat(brackets, axis=1), indicators]
+    return np.concatenate(parts, axis=-1, dtype=np.float32)
 
 
 def _flags(*shape: int) -> Categorical:

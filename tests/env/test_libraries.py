@@ -1,68 +1,29 @@
 """Other libraries, really run. They come with the extra [interop]."""
 
-import copy
 import runpy
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import torch
+from gymnasium.spaces import Box, Dict
 from sb3_contrib import MaskablePPO
 from sb3_contrib.common.maskable.evaluation import evaluate_policy
 from sb3_contrib.common.maskable.utils import get_action_masks
 from stable_baselines3 import PPO
 from stable_baselines3.common.vec_env import VecMonitor, VecNormalize, VecVideoRecorder
-from torchrl.collectors import Collector
-from torchrl.envs import PettingZooWrapper, StepCounter, TransformedEnv, check_env_specs
 
-from ai_economist_env import BatchedEnv, InputError, batched_env, parallel_env
-from ai_economist_env.adapters import flatten
+from ai_economist_env import InputError, batched_env, route_features
+from ai_economist_env.adapters import flat_space, flatten
 from ai_economist_env.adapters.gym_envs import PlannerEnv
 from ai_economist_env.adapters.sb3 import WorkersVecEnv
-from ai_economist_env.adapters.torchrl import TorchRLEnv
-from ai_economist_env.gather_build.config import EconomyConfig
-
-pytestmark = pytest.mark.filterwarnings("ignore:PettingZoo in TorchRL is tested")
+from ai_economist_env.spaces import WORKER_CHANNELS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SHORT = {"episode_length": 12, "tax": {"period": 5}}
 
 
-@pytest.fixture
-def watched(monkeypatch):
-    """Counts what reaches the kernel and the optimiser. Episodes are short, so that some end."""
-    counts = SimpleNamespace(actions=0, illegal=0, episodes=0, updates=0)
-    make, step, update = BatchedEnv.__init__, BatchedEnv.step, torch.optim.Adam.step
-
-    def make_short(self, config: EconomyConfig, *args, **options):
-        make(self, config.model_copy(update={"episode_length": 20}), *args, **options)
-
-    def counted_step(self, actions, planner_actions=None):
-        legal = np.take_along_axis(self.buffers.legal, np.asarray(actions)[..., None], axis=-1)
-        counts.actions += np.count_nonzero(actions)
-        counts.illegal += np.count_nonzero(legal == 0)
-        if planner_actions is not None:
-            masks = self.planner_observation()["action_mask"]
-            counts.illegal += (np.take_along_axis(masks, planner_actions[..., None], -1) == 0).sum()
-        result = step(self, actions, planner_actions)
-        counts.episodes += result[-1]["ended"].sum()
-        return result
-
-    def counted_update(self, *args):
-        gradients = [p.grad for group in self.param_groups for p in group["params"]]
-        gradients = torch.cat([grad.ravel() for grad in gradients if grad is not None])
-        counts.updates += bool(gradients.isfinite().all() and gradients.any())
-        return update(self, *args)
-
-    monkeypatch.setattr(BatchedEnv, "__init__", make_short)
-    monkeypatch.setattr(BatchedEnv, "step", counted_step)
-    monkeypatch.setattr(torch.optim.Adam, "step", counted_update)
-    return counts
-
-
 @pytest.mark.parametrize(
-    "name", ["sb3_maskable_ppo", "supersuit_ppo", "torchrl_mappo", "tianshou_dqn", "pytorch_ppo"]
+    "name", ["sb3_maskable_ppo", "supersuit_ppo", "tianshou_dqn", "pytorch_ppo"]
 )
 def test_an_example_trains_without_an_illegal_action(name, watched):
     runpy.run_path(str(EXAMPLES / f"{name}.py"))["main"](updates=3, worlds=2, steps=16)
@@ -113,62 +74,6 @@ def test_maskable_ppo_trains_the_planner(watched):
     assert (watched.illegal, watched.episodes, watched.updates) == (0, 2, 1)
 
 
-@pytest.mark.parametrize("planner", [None, "us-federal"])
-def test_torchrl_checks_the_specs_and_samples_legal_actions(planner, watched):
-    env = TorchRLEnv(num_worlds=3, planner=planner, tax={"period": 5})
-    check_env_specs(env)
-    rollout = env.rollout(45, break_when_any_done=False)
-    assert rollout["next", "done"][0, :, 0].nonzero().ravel().tolist() == [19, 39]
-    assert watched.illegal == 0 < watched.actions
-    assert ("planner" in rollout) == (planner is None)
-
-
-def test_torchrl_plays_the_episode_that_pettingzoo_does():
-    env, twin = TorchRLEnv(SHORT), parallel_env(SHORT)
-    env.set_seed(3)
-    twin.reset(seed=3)
-    for step in env.rollout(12)[0]:
-        actions = [*step["worker", "action"].tolist(), step["planner", "action"][0].numpy()]
-        seen, rewards, *_ = twin.step(dict(zip(twin.agents, actions, strict=True)))
-        after = step["next"]
-        np.testing.assert_array_equal(after["state"], twin.state())
-        np.testing.assert_array_equal(after["worker", "map"][2], seen["worker_2"]["map"])
-        got = torch.cat([after["worker", "reward"], after["planner", "reward"]]).ravel()
-        np.testing.assert_allclose(got, list(rewards.values()), rtol=1e-6)
-    assert twin.snapshot()["rates"].any()
-
-
-@pytest.mark.filterwarnings("ignore:Creating a tensor from a list")
-@pytest.mark.parametrize("planner", [None, "us-federal"])
-def test_torchrls_own_pettingzoo_wrapper(planner):
-    env = parallel_env(SHORT, planner=planner)
-    check_env_specs(PettingZooWrapper(env, return_state=True, categorical_actions=True))
-
-
-@pytest.mark.parametrize("planner", [None, "us-federal"])
-def test_torchrls_random_actions_stay_legal_in_transforms_and_collectors(planner, watched):
-    def make():
-        env = TorchRLEnv(num_worlds=2, planner=planner, workers={"starting_coin": 4})
-        return TransformedEnv(env, StepCounter())
-
-    env = make()
-    check_env_specs(env)
-    env.rollout(30, break_when_any_done=False)
-    assert env.group_map["worker"] == [f"worker_{who}" for who in range(4)]
-    for source in (env.base_env, copy.deepcopy(env), make):
-        for _ in Collector(source, None, frames_per_batch=30, total_frames=60):
-            pass
-    assert watched.illegal == 0
-    assert watched.actions > 500
-
-
-def test_torchrls_reset_takes_a_seed():
-    env = TransformedEnv(TorchRLEnv(num_worlds=2), StepCounter())
-    first, again, other = (env.reset(seed=seed)["state"] for seed in (1, 1, 2))
-    assert first.equal(again)
-    assert not first.equal(other)
-
-
 @pytest.mark.parametrize("continuous", [False, True])
 def test_multi_input_ppo_trains_the_planner(continuous, watched):
     planner = PlannerEnv(workers="random", continuous=continuous, tax={"period": 5})
@@ -193,3 +98,32 @@ def test_a_video_of_the_vector_environment(tmp_path):
         filmed.step(np.full(4, 46))
     filmed.close()
     assert next(tmp_path.glob("*.mp4")).stat().st_size > 1000
+
+
+@pytest.mark.parametrize("flat", [False, True])
+def test_a_model_saved_with_the_first_releases_bounds_loads(flat, tmp_path):
+    old, new = (WorkersVecEnv(batched_env(num_worlds=1), flat=flat) for _ in range(2))
+    largest = np.finfo(np.float32).max
+    features = Box(-largest, largest, (148,), np.float32)
+    parts = Dict(observation=features, map=old.worlds.observation_space["map"])
+    whole = flat_space(parts)
+    old.observation_space = Box(whole.low, whole.high) if flat else Dict(dict(parts))
+    MaskablePPO("MlpPolicy" if flat else "MultiInputPolicy", old).save(tmp_path / "old")
+    assert MaskablePPO.load(tmp_path / "old", env=new).n_envs == 4
+    with pytest.raises(ValueError, match="Observation spaces do not match"):
+        other = batched_env(num_worlds=1, world={"view_radius": 3})
+        MaskablePPO.load(tmp_path / "old", env=WorkersVecEnv(other, flat=flat))
+
+
+def test_staggered_worlds_start_evenly_through_an_episode():
+    vector = WorkersVecEnv(batched_env(num_worlds=4), stagger=True)
+    vector.reset()
+    assert vector.worlds.clock["step"].tolist() == [0, 250, 500, 750]
+
+
+def test_route_features_point_to_the_wood():
+    view = np.zeros((11, 11, 8), np.uint8)
+    view[5, 3, [WORKER_CHANNELS.index("wood"), WORKER_CHANNELS.index("wood_source")]] = 1
+    assert route_features(view).reshape(4, 8)[:, 1].tolist() == [0.75, 0, 0, 0]  # two steps left
+    with pytest.raises(InputError, match="workers' views"):
+        route_features(view[:5])
