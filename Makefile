@@ -31,8 +31,6 @@ benchmark: .venv/.train .venv-foundation/.installed
 parity: .venv/.train .venv-foundation/.installed
 	$(BIN)/python benchmarks/parity.py --foundation .venv-foundation/bin/python $(if $(SEED),--seed $(SEED))
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
 # Makes .venv, or makes it anew if its Python is too old.
 venv:
 	@if ! $(BIN)/python -c '$(IS_RECENT)' 2>/dev/null; then \
