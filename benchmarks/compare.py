@@ -1,4 +1,4 @@
-"""Seconds that the whole command `compare` takes for three planners at 64 episodes.
+"""Seconds that `compare` takes for three planners, and the other commands that write a report.
 
 The trees take turns within each round, so that a slow spell of the machine touches both.
 """
@@ -16,25 +16,26 @@ from environment import spread
 from trees import HERE, environment_of
 
 SCHEDULE = "cutoff,rate\n0,0.1\n40,0.4\n160,0.2\n"
-LINEUPS = (
-    "free-market us-federal saez",  # each has workers adapted to it
-    "my-schedule.csv us-federal saez",  # one has none, so all meet the tax-aware workers too
+COMMANDS = (
+    "compare free-market us-federal saez",  # each has workers adapted to it
+    "compare my-schedule.csv us-federal saez",  # one has none: all meet tax-aware workers too
+    "evasion",
+    "reform --synthetic 2000",
 )
 
 
-def seconds(tree, planners, episodes, folder):
+def seconds(tree, command, folder):
     """On the clock, and of all cores together."""
-    command = [sys.executable, "-m", "ai_economist_lab", "compare", *planners.split()]
     began, used = time.perf_counter(), os.times()
     done = subprocess.run(
-        [*command, "--episodes", str(episodes)],
+        [sys.executable, "-m", "ai_economist_lab", *command.split()],
         cwd=folder,
         env=environment_of(tree),
         capture_output=True,
         text=True,
     )
     if done.returncode:
-        sys.exit(f"compare failed in {tree}:\n{done.stderr}")
+        sys.exit(f"{command} failed in {tree}:\n{done.stderr}")
     return time.perf_counter() - began, sum(os.times()[2:4]) - sum(used[2:4])
 
 
@@ -52,13 +53,13 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "my-schedule.csv").write_text(SCHEDULE)
         for tree in trees.values():
-            seconds(tree, LINEUPS[0], 1, folder)  # fills numba's cache
-        for planners in LINEUPS:
+            seconds(tree, f"{COMMANDS[0]} --episodes 1", folder)  # fills numba's cache
+        for command in COMMANDS:
             times = {name: [] for name in trees}
             for _ in range(options.rounds):
                 for name, tree in trees.items():
-                    times[name].append(seconds(tree, planners, 64, folder))
-            print(f"compare {planners}")
+                    times[name].append(seconds(tree, command, folder))
+            print(command)
             for name, pairs in times.items():
                 print(f"  {name:10}", *(f"{spread(part):30}" for part in zip(*pairs, strict=True)))
             if options.released:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,14 +28,11 @@ class Estimate:
     @classmethod
     def of(cls, samples: ArrayLike, confidence: float = 0.95) -> "Estimate":
         """Student's interval for the mean of independent samples."""
-        from scipy.special import stdtrit
-
         values = np.asarray(samples, dtype=np.float64).ravel()
         if values.size < 2:
             return cls(float(values[0]) if values.size else math.nan, math.nan)
-        error = values.std(ddof=1) / math.sqrt(values.size)
-        quantile = stdtrit(values.size - 1, (1 + confidence) / 2)
-        return cls(float(values.mean()), float(quantile * error))
+        error = float(values.std(ddof=1)) / math.sqrt(values.size)
+        return cls(float(values.mean()), _student(values.size - 1, confidence) * error)
 
     @classmethod
     def of_runs(cls, runs: ArrayLike, less: ArrayLike = 0.0) -> "Estimate":
@@ -43,16 +41,16 @@ class Estimate:
         Student's interval over the episodes and Welch's over the seeds add in squares, which errs
         on the wide side. With one seed a side, only the first is left.
         """
-        from scipy.special import stdtrit
-
         first, second = (np.atleast_2d(np.asarray(side, np.float64)) for side in (runs, less))
+        if len(first) == len(second) == 1:
+            return cls.of(first - second)
         paired = cls.of(first.mean(axis=0) - second.mean(axis=0))
         by_seed = [side.mean(axis=1) for side in (first, second) if len(side) > 1]
         variances = np.array([means.var(ddof=1) / means.size for means in by_seed])
         if not (total := variances.sum()) > 0:
             return paired
         freedom = 1 / ((variances / total) ** 2 / [means.size - 1 for means in by_seed]).sum()
-        return cls(paired.mean, math.hypot(paired.ci95, stdtrit(freedom, 0.975) * math.sqrt(total)))
+        return cls(paired.mean, math.hypot(paired.ci95, _student(freedom, 0.95) * math.sqrt(total)))
 
     @property
     def low(self) -> float:
@@ -68,6 +66,13 @@ class Estimate:
         if math.isnan(self.ci95):
             return mean
         return f"{mean} ± {format_number(self.ci95, spec.replace('+', ''))}"
+
+
+@lru_cache
+def _student(freedom: float, confidence: float) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, (1 + confidence) / 2))
 
 
 def format_number(value: Any, spec: str) -> str:

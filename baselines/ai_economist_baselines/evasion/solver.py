@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import solve_ivp
 
 from ai_economist_baselines.evasion.society import Society
 from ai_economist_baselines.inequality import weighted_gini
@@ -126,6 +125,8 @@ def evolve(society: Society, start: ArrayLike, times: ArrayLike) -> Floats:
     rising = moments.ndim == 1 and moments.size and (np.diff(moments) > 0).all()
     if not rising or moments[0] < 0 or not 0 < moments[-1] < np.inf:
         raise InputError("times: expected a list of finite times that rise from 0 or later")
+    from scipy.integrate import solve_ivp  # it takes longer to load than all steady states
+
     path = solve_ivp(
         lambda _, flat: society.derivative(flat.reshape(shape)).ravel(),
         (0.0, moments[-1]),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ai_economist_env.core.errors import InputError, unknown_name
@@ -41,7 +42,7 @@ class Ranking:
             self.planners, key=lambda label: (self[label].misread, -self[label].compared[goal].mean)
         )
 
-    @property
+    @cached_property
     def best(self) -> str:
         """The planner with the highest mean objective, be its lead clear or not."""
         return self.ranked[0]

@@ -52,7 +52,7 @@ def test_every_section_is_there_and_every_table_has_its_csv(page, report):
     assert linked == {path.name for path in report.parent.glob("*.csv")}
     assert {"rates-by-period.csv", "given-rates.csv", "imitation.csv", "lead.csv"} < linked
     assert linked < set(FILES)
-    marks = "svgs => svgs.map(svg => svg.querySelectorAll('rect, polyline, polygon').length)"
+    marks = "svgs => svgs.map(svg => svg.querySelectorAll('.series path').length)"
     assert min(page.locator(".chart > svg").evaluate_all(marks)) > 0
 
 
@@ -132,4 +132,7 @@ def test_after_back_the_replay_shows_the_planner_in_its_menu(browser, report):
     page.goto("about:blank")
     page.go_back()
     chosen = page.locator("#replay-planner").evaluate("menu => menu.selectedIndex")
-    expect(page.locator("#replay .history").nth(chosen)).to_be_visible(timeout=5000)
+    lines = page.locator("#replay-history .chart").first.locator(".series")
+    expect(lines.nth(4 * chosen)).to_be_visible(timeout=5000)
+    shown = lines.evaluate_all("lines => lines.map(line => line.style.display !== 'none')")
+    assert shown == [planner == chosen for planner in range(3) for _ in range(4)]

@@ -35,11 +35,14 @@ def add_replay(page: Page, comparison: Comparison) -> None:
         "workers and houses have their builder's colour. Trees and rocks are pale while empty.",
     )
     episodes = [{"label": label, **_frames(record)} for label, record in records.items()]
-    panels = []
-    for record in records.values():
-        panel = Page("")
-        panel.charts(*_histories(record))
-        panels.append(panel.fragment())
+    history, curves = Page(""), [_histories(record) for record in records.values()]
+    history.charts(
+        *(
+            line_chart(title, [line for each in curves for line in each[title]], "Step")
+            for title in curves[0]
+        ),
+        caption="The scales are the same for every planner.",
+    )
     shown = next(iter(records.values()))
     data: dict[str, Any] = {
         "map": shown.config.world.layout,
@@ -47,7 +50,7 @@ def add_replay(page: Page, comparison: Comparison) -> None:
         "episodes": episodes,
     }
     data["cutoffs"] = shown.config.tax.cutoffs
-    page.html(render_template("replay.html", data=data, panels=panels))
+    page.html(render_template("replay.html", data=data, history=history.fragment()))
 
 
 def _members(record: Record) -> list[np.ndarray]:
@@ -91,7 +94,7 @@ def _frames(record: Record) -> dict[str, Any]:
     }
 
 
-def _histories(record: Record) -> list[Any]:
+def _histories(record: Record) -> dict[str, list[Series]]:
     at, trades = _sampled(record, _CURVE_POINTS), record.trades
     traded = np.zeros((len(at), len(record.skills)))
     for side, sign in (("seller", 1), ("buyer", -1)):
@@ -104,16 +107,12 @@ def _histories(record: Record) -> list[Any]:
         "Sales less purchases": traded.cumsum(axis=0),
     }
     skills = _group_means(record, record.skills["house_price"][None])[0]
-    return [
-        line_chart(
-            title,
-            [
-                Series(f"Skill {skill:.1f}", at, curve, style=style)
-                for skill, curve, style in zip(
-                    skills, _group_means(record, values).T, _SKILL_STYLES, strict=False
-                )
-            ],
-            "Step",
-        )
+    return {
+        title: [
+            Series(f"Skill {skill:.1f}", at, curve, style=style)
+            for skill, curve, style in zip(
+                skills, _group_means(record, values).T, _SKILL_STYLES, strict=False
+            )
+        ]
         for title, values in curves.items()
-    ]
+    }

@@ -68,9 +68,14 @@
     });
     const rates = episode.rates[episode.ratesOfFrame[frame]];
     fill(part("rates"), rates.map((rate, at) => [data.cutoffs[at], `${Math.round(100 * rate)}%`]));
-    document.querySelectorAll("#replay .history").forEach((panel, index) => {
-      panel.hidden = index !== chooser.selectedIndex;
-    });
+    // Each chart holds the lines of all planners, one planner after another.
+    for (const chart of part("history").querySelectorAll(".chart")) {
+      chart.querySelectorAll(".series").forEach((line, index) => {
+        const planner = Math.floor(index / episode.skills.length);
+        line.style.display = planner === chooser.selectedIndex ? "" : "none";
+      });
+    }
+    part("history").hidden = false;
   }
 
   let timer = null;
