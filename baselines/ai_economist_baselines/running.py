@@ -1,13 +1,37 @@
-"""What the functions that run a model share: how they report progress, and their notes."""
+"""What the functions that run a model share: how they report progress, notes and results."""
 
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from ai_economist_env.core.errors import ValidityWarning
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 OnProgress = Callable[[str, float | None], None]  # what is being done, and the share done if known
+
+
+class Reported:
+    """A result that a module of the lab's reports draws and lays out.
+
+    That lies above this package, so it is named here and loaded on first use, as pandas does with
+    its plotting backend.
+    """
+
+    _report: ClassVar[str]
+
+    def plot(self) -> "Figure":
+        """Its main figures as a matplotlib figure, which a notebook shows."""
+        return cast("Figure", self._view("draw"))
+
+    def _repr_html_(self) -> str:
+        return str(self._view("summary"))
+
+    def _view(self, name: str) -> Any:
+        return resolve_name(f"ai_economist_lab.reports.{self._report}:{name}")(self)
 
 
 def counter(on_progress: OnProgress | None, doing: str, total: int) -> Callable[[int], None]:

@@ -1,19 +1,24 @@
 """The paper's three comparisons, for any society."""
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ai_economist_baselines.evasion.society import Society, build_society
 from ai_economist_baselines.evasion.solver import SteadyState, steady_state
+from ai_economist_baselines.running import Reported
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 LEVELS = (0.0, 0.05, 0.10, 0.15, 0.20, 0.25, 0.30, 0.40, 0.50)
 PAPER_GAPS = (0.0, 3.5, 6.8, 10.8, 14.6, 18.1, 21.5, 31.8, 41.8)  # its table 1, in percent
 
 
-@dataclass(frozen=True, eq=False)
-class Comparisons:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparisons(Reported):
     """Steady states of one society. All but the first two have the paper's three equal sectors.
 
     Attributes:
@@ -35,6 +40,22 @@ class Comparisons:
     concentrated: SteadyState
     by_level: dict[float, SteadyState]
     notes: list[str] = field(default_factory=list)
+
+    _report = "evasion"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each steady state: its `pattern`, `eta`, `gini` and `income_gap_percent`."""
+        import pandas as pd
+
+        names = ("given", "honest", "widespread", "concentrated")
+        states = [(name, np.nan, getattr(self, name)) for name in names]
+        states += [("by_level", eta, state) for eta, state in self.by_level.items()]
+        rows = [(name, eta, each.gini, each.income_gap_percent) for name, eta, each in states]
+        return pd.DataFrame(rows, columns=["pattern", "eta", "gini", "income_gap_percent"])
+
+    def __repr__(self) -> str:
+        ginis = f"a Gini of {self.given.gini:.4f}, against {self.honest.gini:.4f} without it"
+        return f"<Comparisons of evasion, with {len(self.notes)} notes: {ginis}>"
 
     @property
     def paper_gaps(self) -> list[float] | None:

@@ -1,8 +1,8 @@
 """Solves the Mirrlees problem, and describes the answer."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,16 +10,20 @@ from ai_economist_baselines.mirrlees.config import MirrleesConfig
 from ai_economist_baselines.mirrlees.market import Market, allocate, make_market, new_ledger
 from ai_economist_baselines.mirrlees.population import Floats, Ints, Population, make_population
 from ai_economist_baselines.mirrlees.search import search_curve
+from ai_economist_baselines.running import Reported, notes_to, warned
 from ai_economist_env.core.cores import usable_cores
 from ai_economist_env.core.errors import InputError, SolverError
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.tax.schedule import TaxSchedule
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 MAX_IMBALANCE = 0.01  # an unspent surplus above this share of consumption is no optimum
 
 
-@dataclass(frozen=True)
-class Solution:
+@dataclass(frozen=True, repr=False)
+class Solution(Reported):
     """A redistribution curve and its allocation. Arrays hold the model's money, not the user's.
 
     Attributes:
@@ -31,6 +35,7 @@ class Solution:
         welfare: Under the curve.
         budget_surplus: For all taxpayers, in the population's currency.
         history: The best welfare that met the budget, after each epoch.
+        notes: What a reader must know before trusting the figures.
 
     Example:
         >>> solution = solve(MirrleesConfig(search={"evaluations": 100_000}))
@@ -46,6 +51,21 @@ class Solution:
     welfare: float
     budget_surplus: float
     history: Floats
+    notes: list[str] = field(default_factory=list)
+
+    _report = "mirrlees"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each slot that someone chose: its mean `income`, `tax` and `share`."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            dict(zip(("income", "tax", "share"), self.occupied_slots(), strict=True))
+        )
+
+    def __repr__(self) -> str:
+        welfare = f"welfare {self.welfare:.5g}, from {self.start_welfare:.5g} without tax"
+        return f"<Mirrlees solution, with {len(self.notes)} notes: {welfare}>"
 
     @property
     def totals(self) -> dict[str, float]:
@@ -122,7 +142,10 @@ def solve(
         config = MirrleesConfig.load(config)
     if seed < 0 or (threads is not None and threads < 1):
         raise InputError(f"seed must be 0 or more and threads 1 or more, not {seed} and {threads}")
-    population = make_population(config.population)
+    notes: list[str] = []
+    with notes_to(notes.append):
+        population = make_population(config.population)
+    notes = warned(notes)
     market = make_market(config, population)
     scale = population.taxpayers * population.currency
     most = scale * _most_income(market)
@@ -154,6 +177,7 @@ def solve(
         welfare=outcome.welfare,
         budget_surplus=scale * outcome.surplus,
         history=history,
+        notes=notes,
     )
 
 

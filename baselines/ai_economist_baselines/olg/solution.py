@@ -3,22 +3,25 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ai_economist_baselines.olg import equilibrium
 from ai_economist_baselines.olg.config import OlgConfig, Tax
 from ai_economist_baselines.olg.reform import Gain, Optimum, optimize_reform, welfare_gain
 from ai_economist_baselines.olg.state import SteadyState
-from ai_economist_baselines.running import OnProgress
+from ai_economist_baselines.running import OnProgress, Reported, warned
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.tax.schedule import TaxSchedule
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _TYPICAL_SEARCH = 90  # equilibria
 
 
-@dataclass(frozen=True)
-class Solution:
+@dataclass(frozen=True, repr=False)
+class Solution(Reported):
     """A steady state beside its benchmark.
 
     Attributes:
@@ -34,6 +37,42 @@ class Solution:
     benchmark: SteadyState
     state: SteadyState
     search: Optimum | None = None
+
+    _report = "olg"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for the `benchmark` and any `reform`: the taxes, aggregates and `cev_percent`."""
+        import pandas as pd
+
+        rows = {
+            name: state.config.tax.model_dump()
+            | state.aggregates
+            | {"cev_percent": welfare_gain(self.benchmark, state).overall}
+            for name, state in self.states.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("state")
+
+    def __repr__(self) -> str:
+        gain = f"a gain of {self.gain.overall:+.2f}%" if len(self.states) > 1 else "the benchmark"
+        return f"<Life-cycle solution, with {len(self.notes)} notes: {gain}>"
+
+    @property
+    def states(self) -> dict[str, SteadyState]:
+        """The `benchmark`, and the `reform` if there is one."""
+        reform = {} if self.state is self.benchmark else {"reform": self.state}
+        return {"benchmark": self.benchmark, **reform}
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader must know before trusting the gain."""
+        notes = []
+        if abs(change := self.revenue_change_percent or 0) > 0.005:
+            fix = "try --balance, or balance_by in Python"
+            notes.append(f"Revenue changes by {change:+.2f}%, which the gain ignores: {fix}.")
+        if self.search and self.search.at_bounds:
+            bounds = " and ".join(self.search.at_bounds)
+            notes.append(f"The optimum lies on the search's bound for {bounds}.")
+        return notes
 
     @property
     def gain(self) -> Gain:
@@ -78,7 +117,8 @@ def solve(
         on_progress: Is told what is being done, and the share done or None.
 
     Returns:
-        Both steady states, and the gain from one to the other.
+        Both steady states, and the gain from one to the other. Its `notes` are also raised as
+        `ValidityWarning`.
 
     Example:
         >>> small = {"productivity.states": 1, "grid.points": 40}
@@ -97,7 +137,12 @@ def solve(
     if optimize:
         shares = (done / max(_TYPICAL_SEARCH, done + 4) for done in count(1))
         search = optimize_reform(benchmark, lambda: tell("Trying reforms", next(shares)))
-        return Solution(benchmark, search.state, search)
-    if tax and balance_by:
-        return Solution(benchmark, equilibrium.balance_reform(benchmark, tax, balance_by))
-    return Solution(benchmark, equilibrium.apply_reform(benchmark, tax) if tax else benchmark)
+        solution = Solution(benchmark, search.state, search)
+    elif tax and balance_by:
+        solution = Solution(benchmark, equilibrium.balance_reform(benchmark, tax, balance_by))
+    else:
+        solution = Solution(
+            benchmark, equilibrium.apply_reform(benchmark, tax) if tax else benchmark
+        )
+    warned(solution.notes)
+    return solution

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ai_economist_baselines.reform.caveats import tax_notes
 from ai_economist_baselines.reform.config import load_config
@@ -15,13 +15,16 @@ from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_baselines.reform.model_fit import HoursFit, hours_fit
 from ai_economist_baselines.reform.mroz import load_mroz
 from ai_economist_baselines.reform.tax_code import TaxCode, code_for
-from ai_economist_baselines.running import OnProgress, counter, notes_to, warned
+from ai_economist_baselines.running import OnProgress, Reported, counter, notes_to, warned
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import Source, load_settings
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-@dataclass(frozen=True)
-class FittedModel:
+
+@dataclass(frozen=True, repr=False)
+class FittedModel(Reported):
     """An estimate of the labour-supply model, and what went into it.
 
     Attributes:
@@ -49,6 +52,20 @@ class FittedModel:
     schedule_name: str
     currency: str
     notes: list[str]
+
+    _report = "labour_supply"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each parameter. A fixed one has no `standard_error`, nor any after a fault."""
+        import pandas as pd
+
+        errors = pd.Series(self.model.fit.standard_errors if self.model.fit else {}, dtype=float)
+        estimates = pd.DataFrame({"estimate": self.model.parameters}).rename_axis("parameter")
+        return estimates.assign(standard_error=errors)
+
+    def __repr__(self) -> str:
+        state = "NOT CONVERGED" if self.fault else "converged"
+        return f"<FittedModel of labour supply, with {len(self.notes)} notes: {state}>"
 
 
 def fit_labour_supply(

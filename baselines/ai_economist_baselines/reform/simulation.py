@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ai_economist_baselines.reform.assessment import Assessment, assess_reforms
 from ai_economist_baselines.reform.caveats import model_notes
@@ -11,13 +11,16 @@ from ai_economist_baselines.reform.config import load_config, paper_reforms
 from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.inputs import generate_households, read_households
 from ai_economist_baselines.reform.model import LabourSupply
-from ai_economist_baselines.running import OnProgress, counter, notes_to, warned
+from ai_economist_baselines.running import OnProgress, Reported, counter, notes_to, warned
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import Source, merge
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-@dataclass(frozen=True)
-class Simulation:
+
+@dataclass(frozen=True, repr=False)
+class Simulation(Reported):
     """An assessment, and what went into it.
 
     Attributes:
@@ -37,6 +40,33 @@ class Simulation:
     model_name: str | None
     seed: int
     notes: list[str]
+
+    _report = "reform"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each reform, with changes such as `total_revenue` and `mechanical_gini`.
+
+        `behavioural_revenue_ci95` and the like are half of a 95% interval.
+        """
+        import pandas as pd
+
+        rows = {}
+        for name, each in self.assessment.reforms.items():
+            rows[name] = {
+                f"{part}_{measure}": change
+                for part in ("total", "mechanical", "behavioural")
+                for measure, change in getattr(each, part)._asdict().items()
+            }
+            rows[name] |= {f"behavioural_{key}_ci95": half for key, half in each.ci95.items()}
+            rows[name] |= {
+                key: getattr(each, key) for key in ("winners", "losers", "optimal_direction")
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("reform")
+
+    def __repr__(self) -> str:
+        rows = f"{len(self.households):,} {'synthetic ' * self.households.synthetic}households"
+        reforms = len(self.assessment.reforms)
+        return f"<Simulation of {reforms} reforms over {rows}, with {len(self.notes)} notes>"
 
 
 def simulate_reforms(

@@ -1,8 +1,7 @@
 """`ai-economist compare`: scores planners on the same seeds and writes a report."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 from ai_economist_lab.cli import options
-from ai_economist_lab.cli.folders import check_folder, new_folder
+from ai_economist_lab.cli.folders import check_folder, folder_to_train_in, new_folder
 from ai_economist_lab.console import err, print_json, print_notes, progress
 
 _USUAL_LEVELS = "0.75,0.5"
@@ -88,11 +87,11 @@ def compare(
     """Score tax planners on the same seeds, and write report.html."""
     from ai_economist_lab import evaluation
     from ai_economist_lab.reports import terminal
-    from ai_economist_lab.reports.comparison.document import FILES, comparison_page
+    from ai_economist_lab.reports.comparison.document import FILES
 
     check_folder(out, FILES, force)
     with (
-        _folder_to_train_in(out) if adapt else nullcontext(out) as folder,
+        folder_to_train_in(out) if adapt else nullcontext(out) as folder,
         progress(notes_at_once=adapt > 0 or audit) as on_progress,
     ):
         comparison = evaluation.compare(
@@ -118,25 +117,7 @@ def compare(
     if not as_json:
         terminal.show(comparison)
     print_notes(*comparison.notes)
-    page, folder = comparison_page(comparison), folder or new_folder("compare")
-    replaces_a_report = (folder / FILES[0]).exists()
-    report = page.save(folder)
-    if replaces_a_report:
-        for name in set(FILES[1:]) - {f"{table.name}.csv" for table in page.tables}:
-            (folder / name).unlink(missing_ok=True)
+    report = comparison.write_report(folder or new_folder("compare"))
     err.print(f"Wrote {report}, with its tables as CSV beside it.")
     if as_json:
         print_json(comparison.to_json() | {"report": report})
-
-
-@contextmanager
-def _folder_to_train_in(out: Path | None) -> Iterator[Path]:
-    """Adapted workers are saved as they come, so the report's folder is chosen first."""
-    folder = out or new_folder("compare")
-    try:
-        yield folder
-    except BaseException:
-        with suppress(OSError):  # it stays if anything was saved
-            if out is None:
-                folder.rmdir()
-        raise

@@ -59,14 +59,13 @@ def estimate(
             on_progress=on_progress,
         )
 
-    document = report.describe(fitted, mroz=table == "mroz")
     if not as_json:
         report.understood(fitted).show()
     print_notes(*fitted.notes)
     if as_json:
-        print_json(document)
+        print_json(report.describe(fitted, mroz=table == "mroz"))
     else:
-        report.show(document, fitted.hours_fit)
+        report.show(fitted, mroz=table == "mroz")
     if fitted.fault:
         unwritten = f", so {out} was not written" if out else ""
         raise SolverError(f"the estimate did not converge{unwritten}: {fitted.fault}")

@@ -3,7 +3,8 @@
 import os
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -72,6 +73,19 @@ def new_folder(command: str) -> Path:
     except OSError:
         pass
     return Path(tempfile.mkdtemp(prefix=f"{stem}-"))
+
+
+@contextmanager
+def folder_to_train_in(out: Path | None) -> Iterator[Path]:
+    """Adapted workers are saved as they come, so the report's folder is chosen first."""
+    folder = out or new_folder("compare")
+    try:
+        yield folder
+    except BaseException:
+        with suppress(OSError):  # it stays if anything was saved
+            if out is None:
+                folder.rmdir()
+        raise
 
 
 def _nearest(path: Path) -> Path:

@@ -69,7 +69,7 @@ def mirrlees(
     if as_json:
         print_json(document)
     else:
-        report.show(document)
+        report.show(solution, document)
 
 
 def olg(
@@ -124,7 +124,7 @@ def olg(
     if as_json:
         print_json(document)
     else:
-        report.show(document, is_reform=solution.state is not solution.benchmark)
+        report.show(solution, document)
 
 
 def schedule(

@@ -112,8 +112,7 @@ def analyze(
     folder = _out_folder(out or Store(study).path.parent / "analysis", force)
     kept = {"include_bots": include_bots or None, "include_idle": include_idle or None}
     found = analyze_study(study, **options.changes(None, min_productivity=min_productivity, **kept))
-    page = report.study_page(found.analysis, found.orders, found.terms, found.survey)
-    path = report.save_report(page, folder)
+    path = report.write_report(found, folder)
     if as_json:
         print_json(found.to_json() | {"report": path})
     else:

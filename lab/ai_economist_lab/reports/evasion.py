@@ -1,16 +1,15 @@
 """The results of the kinetic model: as JSON, in the terminal, as a page and as a figure."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from ai_economist_baselines.evasion import Comparisons, SteadyState
 from ai_economist_lab.console import out, print_table
+from ai_economist_lab.reports import plots
 from ai_economist_lab.reports.charts import Chart, Series, line_chart
-from ai_economist_lab.reports.page import Page, Table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ai_economist_lab.reports.page import Page, Table, summary_html
 
 FILES = ("report.html", "sectors.csv", "classes.csv", "patterns.csv", "levels.csv")
 
@@ -30,7 +29,7 @@ def describe(results: Comparisons) -> dict[str, Any]:
     """The document of `--json`."""
     state, society = results.given, results.given.society
     return {
-        **_summary(state),
+        **_figures(state),
         "converged": state.converged,
         "iterations": state.iterations,
         "residual": state.residual,
@@ -40,10 +39,10 @@ def describe(results: Comparisons) -> dict[str, Any]:
         "rates": society.rates,
         "shares": society.shares,
         "distribution": state.distribution,
-        "without_evasion": _summary(results.honest),
-        "widespread": _summary(results.widespread),
-        "concentrated": _summary(results.concentrated),
-        "by_eta": [{"eta": level, **_summary(each)} for level, each in results.by_level.items()],
+        "without_evasion": _figures(results.honest),
+        "widespread": _figures(results.widespread),
+        "concentrated": _figures(results.concentrated),
+        "by_eta": [{"eta": level, **_figures(each)} for level, each in results.by_level.items()],
     }
 
 
@@ -86,25 +85,20 @@ def page(results: Comparisons, schedule: str | None) -> Page:
     return report
 
 
-def draw(results: Comparisons) -> "Figure":
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import PercentFormatter
-
-    drawing = Figure(figsize=(13, 7.5), layout="constrained")
-    for axes, panel in zip(drawing.subplots(2, 3).flat, _panels(results), strict=True):
-        for place, line in enumerate(panel.series):
-            marker = "os^dv"[place % 5] if np.size(line.x) < 25 else ""
-            axes.plot(line.x, line.y, marker=marker, markersize=4, label=line.label)
-        axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
-        if panel.y_format.endswith("%"):
-            axes.yaxis.set_major_formatter(PercentFormatter(1))
-        axes.grid(alpha=0.3)
-        if 1 < len(panel.series) <= 10:
-            axes.legend()
-    return drawing
+def summary(results: Comparisons) -> str:
+    tables = (_sectors(results.given), _patterns(results), _levels(results))
+    return summary_html(_headline(results), tables, results.notes)
 
 
-def _summary(state: SteadyState) -> dict[str, Any]:
+def draw(results: Comparisons) -> Figure:
+    figure, panels = plots.panels(2, 3)
+    for axes, panel in zip(panels, _panels(results), strict=True):
+        drawn = plots.lines(axes, panel.series, y_format=panel.y_format, from_zero=True)
+        plots.caption(axes, drawn, panel.title, panel.x_label, panel.y_label)
+    return figure
+
+
+def _figures(state: SteadyState) -> dict[str, Any]:
     return {
         "gini": state.gini,
         "income_gap_percent": state.income_gap_percent,

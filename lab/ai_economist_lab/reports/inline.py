@@ -19,6 +19,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 
+from ai_economist_lab.figures import figure_of
 from ai_economist_lab.notes import printable
 from ai_economist_lab.reports.lettering import FONT, RULE, SOFT, extent
 from ai_economist_lab.reports.plots import Pen
@@ -54,7 +55,7 @@ def axes(
         kept.relim()
         kept.set_xlim(1, 10, auto=True)
         kept.set_ylim(0, 1, auto=True)
-        _figure_of(kept).set_size_inches(_WIDTH / 72, height / 72)
+        figure_of(kept).set_size_inches(_WIDTH / 72, height / 72)
         kept.set_position((left / _WIDTH, below / height, wide / _WIDTH, high / height))
         kept.set(xlabel=printable(x_label), ylabel=printable(y_label))
         kept.xaxis.set_label_coords(0.5, -28 / high)
@@ -69,7 +70,7 @@ def svg(drawn: Axes, title: str, tips: Mapping[Any, Sequence[str]]) -> Markup:
         artist.set_gid("series")
     for text in drawn.texts:
         text.set_gid("value")
-    root = _render(_figure_of(drawn))
+    root = _render(figure_of(drawn))
     in_order = sorted(tips, key=lambda artist: artist.zorder)
     for artist, group in zip(in_order, root.findall("g[@class='series']"), strict=True):
         shapes = (*group.findall("path"), *group.iter("use"))
@@ -109,10 +110,6 @@ def _axes_for(kind: Hashable) -> Axes:
         made.tick_params("x", pad=9)
         made.set_title("", y=1)  # or matplotlib measures all ticks to place it
         return made
-
-
-def _figure_of(drawn: Axes) -> Figure:
-    return drawn.figure.figure
 
 
 class _Renderer(RendererSVG):

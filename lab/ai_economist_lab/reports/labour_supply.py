@@ -1,13 +1,17 @@
-"""An estimate of the labour-supply model, as JSON and in the terminal."""
+"""An estimate of the labour-supply model: as JSON, as tables and as a figure."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
-from ai_economist_baselines.reform import FittedModel, HoursFit
+from ai_economist_baselines.reform import FittedModel
+from ai_economist_baselines.reform.model import Fit
+from ai_economist_env.core.errors import SolverError
 from ai_economist_lab.console import out, print_table
 from ai_economist_lab.estimates import Estimate
-from ai_economist_lab.reports.households import Understood, describe_fit, show_fit
-from ai_economist_lab.tables import Table
+from ai_economist_lab.reports.households import Understood, describe_fit, fit_table, show_fit
+from ai_economist_lab.reports.page import Table, summary_html
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _SURVEY = "Bargain and Peichl (2016), IZA Journal of Labor Economics 5:10, table 3"
 _PUBLISHED = (
@@ -41,30 +45,61 @@ def describe(fitted: FittedModel, *, mroz: bool) -> dict[str, Any]:
     return report
 
 
-def show(report: Mapping[str, Any], fit: HoursFit | None) -> None:
-    errors = report["standard_errors"]
-    columns = {"Parameter": "", "Estimate": ".4f", "Standard error": ".4f"}
-    rows = [(name, value, errors.get(name)) for name, value in report["parameters"].items()]
-    print_table(Table("", "", columns, rows))
-    if fit:
-        show_fit(fit)
-        _show_groups(report["elasticities"])
-    if report["converged"] and "published" in report:
+def show(fitted: FittedModel, *, mroz: bool) -> None:
+    print_table(_parameters(fitted))
+    if fitted.hours_fit:
+        show_fit(fitted.hours_fit)
+        print_table(_groups(fitted))
+    if mroz and not fitted.fault:
         columns = {"Published, of hours": "", "Study": "", "From": ".2f", "To": ".2f"}
         print_table(Table("", "", columns, _PUBLISHED))
         out.print(f"The published ranges are from {_SURVEY}.")
-    out.print(
-        f"{'Converged' if report['converged'] else 'NOT CONVERGED'} after {report['iterations']} "
-        f"iterations on {report['households']:,} {'synthetic ' * report['synthetic']}rows. "
-        f"Log-likelihood: {report['log_likelihood']:,.2f}."
+    out.print(_headline(fitted))
+
+
+def summary(fitted: FittedModel) -> str:
+    checks = [fit_table(fitted.hours_fit), _groups(fitted)] if fitted.hours_fit else []
+    notes = [*fitted.notes, *filter(None, [fitted.fault])]
+    return summary_html(_headline(fitted), [_parameters(fitted), *checks], notes)
+
+
+def draw(fitted: FittedModel) -> "Figure":
+    """Each group's wage elasticities, with 95% intervals."""
+    from ai_economist_lab.reports import plots
+
+    if fitted.fault:
+        raise SolverError(f"the estimate did not converge, so it has no plot: {fitted.fault}")
+    figure, panels = plots.panels(1, 2)
+    for axes, measure in zip(panels, ("hours", "participation"), strict=True):
+        drawn = plots.intervals(axes, _elasticities(fitted, measure), ".2f")
+        axes.margins(x=0.2)
+        plots.caption(axes, drawn, f"Wage elasticity of {measure}")
+    return figure
+
+
+def _headline(fitted: FittedModel) -> str:
+    fit = cast(Fit, fitted.model.fit)
+    return (
+        f"{'Converged' if fit.converged else 'NOT CONVERGED'} after {fit.iterations} iterations on "
+        f"{fit.households:,} {'synthetic ' * fitted.households.synthetic}rows. "
+        f"Log-likelihood: {fit.log_likelihood:,.2f}."
     )
 
 
-def _show_groups(groups: Mapping[str, Mapping[str, float]]) -> None:
-    measures = ("hours", "participation")
-    elasticities = [
-        [role, *(Estimate(each[name], 1.96 * each[f"{name}_se"]) for name in measures)]
-        for role, each in groups.items()
-    ]
+def _parameters(fitted: FittedModel) -> Table:
+    errors = cast(Fit, fitted.model.fit).standard_errors
+    rows = [(name, value, errors.get(name)) for name, value in fitted.model.parameters.items()]
+    return Table("", "", {"Parameter": "", "Estimate": ".4f", "Standard error": ".4f"}, rows)
+
+
+def _elasticities(fitted: FittedModel, measure: str) -> dict[str, Estimate]:
+    return {
+        role: Estimate(getattr(each, measure), 1.96 * getattr(each, f"{measure}_se"))
+        for role, each in fitted.elasticities.items()
+    }
+
+
+def _groups(fitted: FittedModel) -> Table:
+    hours, participation = _elasticities(fitted, "hours"), _elasticities(fitted, "participation")
     columns = {"Wage elasticity, 95%": "", "Hours": ".3f", "Participation": ".3f"}
-    print_table(Table("", "", columns, elasticities))
+    return Table("", "", columns, [(role, hours[role], participation[role]) for role in hours])

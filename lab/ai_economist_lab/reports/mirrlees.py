@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ai_economist_baselines.mirrlees import MirrleesConfig, Solution
-from ai_economist_lab.console import print_rows
+from ai_economist_lab.console import print_table
 from ai_economist_lab.reports import schedules
+from ai_economist_lab.reports.page import Table, summary_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,33 +25,44 @@ def describe(solution: Solution, settings: MirrleesConfig, seed: int) -> dict[st
         "seed": seed,
         "unemployment": solution.unemployment,
         "totals": solution.totals,
+        "notes": solution.notes,
         "curve": {"from": currency * solution.market.borders, "tax": currency * solution.curve},
         **schedules.describe(solution.schedule()),
     }
 
 
-def show(report: dict[str, Any]) -> None:
-    """Print the result of `describe` for a person."""
-    rows = [
-        ("Welfare without tax", f"{report['start_welfare']:.5g}"),
-        ("Welfare", f"{report['welfare']:.5g}"),
-        ("Not working", f"{report['unemployment']:.1%}"),
-        *((f"Total {name}", f"{amount:.4g}") for name, amount in report["totals"].items()),
-        ("Flow into the budget", f"{report['budget']:.4g}"),
-        ("Budget surplus", f"{report['budget_surplus']:.4g}"),
-    ]
-    print_rows([f"α = {report['alpha']:g}, seed {report['seed']}", ""], rows)
+def show(solution: Solution, report: dict[str, Any]) -> None:
+    """Print a solution and its `describe` for a person."""
+    heading = f"α = {report['alpha']:g}, seed {report['seed']}"
+    print_table(_outcome(solution, heading, ("Flow into the budget", f"{report['budget']:.4g}")))
     schedules.print_brackets(report["economy"])
+
+
+def summary(solution: Solution) -> str:
+    about = "The best tax curve that the search found. Another seed may find a better one."
+    return summary_html(about, [_outcome(solution, "Outcome")], solution.notes)
+
+
+def _outcome(solution: Solution, heading: str, *settings: tuple[str, str]) -> Table:
+    rows = [
+        ("Welfare without tax", f"{solution.start_welfare:.5g}"),
+        ("Welfare", f"{solution.welfare:.5g}"),
+        ("Not working", f"{solution.unemployment:.1%}"),
+        *((f"Total {name}", f"{amount:.4g}") for name, amount in solution.totals.items()),
+        *settings,
+        ("Budget surplus", f"{solution.budget_surplus:.4g}"),
+    ]
+    return Table("outcome", "", {heading: "", "": ""}, rows)
 
 
 def draw(solution: Solution) -> "Figure":
     """The curve, its marginal rates, the allocation of labour, and the search's progress."""
     from matplotlib.colors import LogNorm
-    from matplotlib.figure import Figure
     from matplotlib.ticker import PercentFormatter
 
-    figure = Figure(figsize=(11, 7.5), layout="constrained")
-    (curve, rates), (labor, progress) = figure.subplots(2, 2)
+    from ai_economist_lab.reports.plots import panels
+
+    figure, (curve, rates, labor, progress) = panels(2, 2)
     market, currency, schedule = solution.market, solution.population.currency, solution.schedule()
     incomes, taxes, shares = solution.occupied_slots()
     richest = incomes[np.searchsorted(np.cumsum(shares), 0.997)]  # a few would squeeze the rest

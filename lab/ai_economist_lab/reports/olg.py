@@ -1,13 +1,15 @@
 """A steady state of the life-cycle model beside its benchmark: as JSON, tables and a figure."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ai_economist_baselines.olg import Solution, SteadyState
 from ai_economist_baselines.olg.people import ABILITIES
-from ai_economist_lab.console import out, print_rows
+from ai_economist_lab.console import print_table
 from ai_economist_lab.reports import schedules
+from ai_economist_lab.reports.page import Table, summary_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,12 +30,7 @@ _AGGREGATES = {
 
 def describe(solution: Solution) -> dict[str, Any]:
     """The document that `--json` prints. Money is in the model's units."""
-    benchmark, state, search, gain = (
-        solution.benchmark,
-        solution.state,
-        solution.search,
-        solution.gain,
-    )
+    state, search, gain = solution.state, solution.search, solution.gain
     profiles = {name: _by_ability(state.profile(name).T) for name in _PROFILES}
     report = _figures(state) | {
         "cev_percent": gain.overall,
@@ -41,7 +38,8 @@ def describe(solution: Solution) -> dict[str, Any]:
         "cev_percent_by_ability_and_shock": _by_ability(gain.by_kind),
         "revenue_change_percent": solution.revenue_change_percent,
         "preferences": state.config.preferences.model_dump(),
-        "benchmark": _figures(benchmark),
+        "benchmark": _figures(solution.benchmark),
+        "notes": solution.notes,
         "profiles": {"age": state.people.ages, **profiles},
     }
     if search:
@@ -53,41 +51,46 @@ def describe(solution: Solution) -> dict[str, Any]:
     return report | schedules.describe(solution.schedule())
 
 
-def show(report: dict[str, Any], is_reform: bool) -> None:
-    """Print the result of `describe` for a person."""
-    columns = {"Benchmark": report["benchmark"]} | ({"Reform": report} if is_reform else {})
-    states = columns.values()
+def show(solution: Solution, report: dict[str, Any]) -> None:
+    """Print a solution and its `describe` for a person."""
+    for table in _tables(solution):
+        print_table(table)
+    schedules.print_brackets(report["economy"])
+
+
+def summary(solution: Solution) -> str:
+    about = "Steady states of the life-cycle model. Money is in its own units."
+    return summary_html(about, _tables(solution), solution.notes)
+
+
+def _tables(solution: Solution) -> Iterator[Table]:
+    states, tastes = (
+        list(map(_figures, solution.states.values())),
+        solution.state.config.preferences,
+    )
     rows = [[label, *(f"{s['tax'][key]:.5g}" for s in states)] for key, label in _TAXES.items()]
     rows += [[label, *(f"{s[key]:.5g}" for s in states)] for key, label in _AGGREGATES.items()]
     rows.append(["Y − C − G − δK", *(f"{s['resource_error']:.1e}" for s in states)])
     for key in ("mean", "max"):
         rows.append([f"Euler error, {key}", *(f"{s['euler_errors'][key]:.1e}" for s in states)])
-    preferences = report["preferences"]
-    print_rows([f"β = {preferences['beta']:.5g}, γ = {preferences['gamma']:.4g}", *columns], rows)
-    if is_reform:
-        gains = {"Overall": report["cev_percent"]} | {
-            f"{name.title()} ability": gain
-            for name, gain in report["cev_percent_by_ability"].items()
-        }
-        print_rows(["", *gains], [["Gain in consumption", *(f"{g:+.2f}%" for g in gains.values())]])
-    if abs(change := report["revenue_change_percent"] or 0) > 0.005:
-        out.print(f"Revenue changes by {change:+.2f}%, which the gain ignores: try --balance.\n")
-    if at_bounds := report.get("search", {}).get("at_bounds"):
-        out.print(f"The optimum lies on the search's bound for {' and '.join(at_bounds)}.\n")
-    schedules.print_brackets(report["economy"])
+    headings = [f"β = {tastes.beta:.5g}, γ = {tastes.gamma:.4g}", *map(str.title, solution.states)]
+    yield Table("states", "", dict.fromkeys(headings, ""), rows)
+    if len(states) > 1:
+        headings = ["", "Overall", *(f"{name.title()} ability" for name in ABILITIES)]
+        gains = [f"{gain:+.2f}%" for gain in (solution.gain.overall, *solution.gain.by_ability)]
+        yield Table("gains", "", dict.fromkeys(headings, ""), [["Gain in consumption", *gains]])
 
 
 def draw(solution: Solution) -> "Figure":
     """Life-cycle profiles and the labour tax, and for a reform who gains from it."""
-    from matplotlib.figure import Figure
     from matplotlib.ticker import PercentFormatter
 
-    benchmark, reform = solution.benchmark, solution.state
-    figure = Figure(figsize=(13, 7.5), layout="constrained")
-    assets, consumption, hours, taxes, rates, gains = figure.subplots(2, 3).flat
+    from ai_economist_lab.reports.plots import panels
+
+    benchmark, states = solution.benchmark, solution.states
+    figure, (assets, consumption, hours, taxes, rates, gains) = panels(2, 3)
     unit, ages = benchmark.config.currency_per_unit, benchmark.people.ages
     span = np.linspace(0, 2 * unit * benchmark.mean_taxable_income, 300)[1:]
-    states = {"benchmark": benchmark} | ({} if reform is benchmark else {"reform": reform})
 
     for (name, state), style in zip(states.items(), ("-", "--"), strict=False):
         income_taxes = state.profile("labor_tax") + state.profile("capital_tax")
@@ -109,7 +112,7 @@ def draw(solution: Solution) -> "Figure":
     rates.locator_params(axis="x", nbins=5)
     rates.legend()
 
-    if reform is benchmark:
+    if len(states) == 1:
         shares = 100 * np.array(list(benchmark.revenue.values())) / benchmark.aggregates["Y"]
         gains.bar(list(benchmark.revenue), shares, color="0.5")
         gains.set(title="Revenue by tax, in % of output")

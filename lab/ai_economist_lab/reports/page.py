@@ -5,15 +5,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ai_economist_env.reading.writing import write_atomic
 from ai_economist_lab.estimates import Estimate
-from ai_economist_lab.reports.charts import Chart
+from ai_economist_lab.files import remove_others
 from ai_economist_lab.tables import Table
+
+if TYPE_CHECKING:
+    from ai_economist_lab.reports.charts import Chart
 
 __all__ = ["Estimate", "Page", "Table", "render_template"]
 
@@ -26,6 +29,8 @@ class Page:
     Args:
         title: Its heading.
         summary: A paragraph under the heading.
+        possible_files: A regular expression for all the files that a report of its kind may
+            have. When it replaces an earlier report, it removes those that only that one had.
 
     Example:
         >>> page = Page("Two reforms", "On synthetic households.")
@@ -35,8 +40,8 @@ class Page:
         ['report.html', 'revenue.csv']
     """
 
-    def __init__(self, title: str, summary: str = "") -> None:
-        self.title, self.summary = title, summary
+    def __init__(self, title: str, summary: str = "", *, possible_files: str = "") -> None:
+        self.title, self.summary, self._possible_files = title, summary, possible_files
         self.tables: list[Table] = []
         self._blocks: list[dict[str, Any]] = []
 
@@ -76,7 +81,7 @@ class Page:
         if table.rows:
             self.table(table.name, table.caption, table.columns, table.rows, folded=folded)
 
-    def charts(self, *charts: Chart, caption: str = "") -> None:
+    def charts(self, *charts: "Chart", caption: str = "") -> None:
         """Charts side by side, under one legend."""
         legend = list(dict.fromkeys(key for chart in charts for key in chart.legend))
         self._blocks.append(
@@ -98,11 +103,20 @@ class Page:
 
     def save(self, folder: str | PathLike[str], name: str = "report.html") -> Path:
         """Write the page and its tables into `folder`, and return the page's path."""
-        content = self.render()
+        content, path = self.render(), Path(folder, name)
+        if path.exists():
+            own = [name, *(f"{table.name}.csv" for table in self.tables)]
+            remove_others(Path(folder), self._possible_files, own)
         for table in self.tables:
             table.save(Path(folder))
-        write_atomic(Path(folder, name), content)
-        return Path(folder, name)
+        write_atomic(path, content)
+        return path
+
+
+def summary_html(verdict: str, tables: Iterable[Table], notes: Iterable[str]) -> str:
+    """A result as a notebook shows it."""
+    shown = [table for table in tables if table.rows]
+    return render_template("summary.html", verdict=verdict, tables=shown, notes=notes)
 
 
 def render_template(name: str, **values: Any) -> Markup:

@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from ai_economist_env.core.arrays import Floats
 from ai_economist_lab.estimates import Estimate, format_number
+from ai_economist_lab.figures import NotebookFigure
+from ai_economist_lab.notes import printable
 from ai_economist_lab.reports import lettering
 
 # Okabe and Ito's palette, then two of Tol's.
@@ -182,6 +185,23 @@ def points(
     lone = [(group.label, (group.x[0], group.y[0])) for group in groups if len(group.x) == 1]
     lettering.name_points(axes, lone, spans)
     return drawn
+
+
+def panels(rows: int, columns: int) -> tuple[Figure, list[Axes]]:
+    """A figure for a result's `plot()`, with its axes row by row."""
+    figure = NotebookFigure(figsize=(4.4 * columns, 3.75 * rows), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def caption(axes: Axes, drawn: Drawn, title: str, x_label: str = "", y_label: str = "") -> None:
+    """Give a panel what a page writes around its charts."""
+    axes.autoscale_view()
+    axes.set(title=title, xlabel=x_label, ylabel=y_label, axisbelow=True)
+    if 1 < len(drawn.legend) <= len(_COLOURS):
+        labels, pens = zip(*drawn.legend, strict=True)
+        legend = axes.legend([pen.line() for pen in pens], list(map(printable, labels)))
+        for text in legend.get_texts():
+            text.set_parse_math(False)
 
 
 def _boxes(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from ai_economist_baselines.reform import Assessment, Effects, Simulation, TaxCode
 from ai_economist_baselines.reform.caveats import revenue_parts
@@ -14,7 +15,8 @@ from ai_economist_env.core.arrays import Floats
 from ai_economist_lab.console import out, print_rows
 from ai_economist_lab.estimates import format_number
 from ai_economist_lab.notes import printable
-from ai_economist_lab.reports.charts import Chart, Series, bar_chart, line_chart
+from ai_economist_lab.reports import plots
+from ai_economist_lab.reports.charts import Series, bar_chart, line_chart
 from ai_economist_lab.reports.households import (
     Understood,
     counted,
@@ -22,7 +24,7 @@ from ai_economist_lab.reports.households import (
     fit_table,
     show_fit,
 )
-from ai_economist_lab.reports.page import Estimate, Page, Table
+from ai_economist_lab.reports.page import Estimate, Page, Table, summary_html
 
 VERSION = 1
 _REFORMS_NAMED = 8  # in the headline
@@ -168,6 +170,31 @@ def show(run: Simulation) -> None:
     out.print(printable(headline(run)), soft_wrap=not out.is_terminal)
 
 
+def summary(run: Simulation) -> str:
+    return summary_html(headline(run), summaries(run), run.notes)
+
+
+def draw(run: Simulation) -> Figure:
+    """What each reform does to revenue and to welfare."""
+    names, unit = list(run.assessment.reforms), f"{run.assessment.config.currency} an adult"
+    figure, panels = plots.panels(1, 2)
+    for axes, (title, bars) in zip(panels, _parts(run).items(), strict=True):
+        plots.caption(axes, plots.bars(axes, names, bars), title, y_label=unit)
+    return figure
+
+
+def _parts(run: Simulation) -> dict[str, list[Series]]:
+    """By chart, the mechanical, behavioural and total change for an adult."""
+    effects, adults = run.assessment.reforms.values(), run.households.weight @ run.households.adults
+    return {
+        f"Change in {name}": [
+            Series(part.title(), 0, [getattr(getattr(e, part), name) / unit for e in effects])
+            for part in ("mechanical", "behavioural", "total")
+        ]
+        for name, unit in (("revenue", adults), ("welfare", 1.0))
+    }
+
+
 def _table(run: Simulation, name: str, caption: str, measures: Measures) -> Table:
     columns = {"Reform": ""} | {label: spec for label, (spec, _) in measures.items()}
     rows = [
@@ -202,7 +229,11 @@ def _effects(each: Effects) -> dict[str, Any]:
 
 
 def page(run: Simulation) -> Page:
-    report = Page(f"Reforms of {run.assessment.config.schedule}", headline(run))
+    report = Page(
+        f"Reforms of {run.assessment.config.schedule}",
+        headline(run),
+        possible_files="|".join(FILES),
+    )
     for note in run.notes:
         report.note(note)
     report.section("What was understood")
@@ -225,7 +256,6 @@ def page(run: Simulation) -> Page:
 
 
 def _add_summary(report: Page, run: Simulation) -> None:
-    reforms = run.assessment.reforms
     report.section(
         "Effects",
         "A mechanical change arises if everyone keeps their job, and a behavioural one from those "
@@ -235,24 +265,10 @@ def _add_summary(report: Page, run: Simulation) -> None:
         if run.model_name
         else "",
     )
-    revenue, welfare = summaries(run)
-    report.add(revenue)
-    report.add(welfare)
-
-    def parts(title: str, name: str, unit: float, label: str) -> Chart:
-        bars = [
-            Series(
-                part.title(), 0, [getattr(getattr(e, part), name) / unit for e in reforms.values()]
-            )
-            for part in ("mechanical", "behavioural", "total")
-        ]
-        return bar_chart(title, list(reforms), bars, y_label=label)
-
-    currency, adults = run.assessment.config.currency, run.households.weight @ run.households.adults
-    report.charts(
-        parts("Change in revenue", "revenue", float(adults), f"{currency} an adult"),
-        parts("Change in welfare", "welfare", 1.0, f"{currency} an adult"),
-    )
+    for table in summaries(run):
+        report.add(table)
+    names, unit = list(run.assessment.reforms), f"{run.assessment.config.currency} an adult"
+    report.charts(*(bar_chart(title, names, bars, "", unit) for title, bars in _parts(run).items()))
 
 
 def _add_deciles(report: Page, run: Simulation) -> None:

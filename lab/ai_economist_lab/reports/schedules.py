@@ -1,10 +1,10 @@
 """A solved schedule, and how it enters the economy, as JSON and in the terminal."""
 
-import warnings
 from typing import Any
 
+from ai_economist_baselines.running import notes_to
 from ai_economist_env.gather_build.config import EconomyConfig
-from ai_economist_env.tax.conversion import ClippedRateWarning, to_economy
+from ai_economist_env.tax.conversion import to_economy
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
 from ai_economist_lab.console import err, print_rows
@@ -19,10 +19,9 @@ def describe(schedule: TaxSchedule) -> dict[str, Any]:
 def in_economy(schedule: TaxSchedule) -> dict[str, Any]:
     """The schedule on the default economy's brackets, with a note if a rate was clipped."""
     tax = EconomyConfig().tax
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ClippedRateWarning)
+    notes: list[str] = []
+    with notes_to(notes.append):
         converted = to_economy(schedule, tax.cutoffs, tax.mean_income, scale=tax.schedule_scale)
-    notes = [str(warning.message) for warning in caught]
     for note in notes:
         err.print(f"note: in the economy, {note}")
     return {"cutoffs": converted.cutoffs, "rates": converted.rates, "clipped": bool(notes)}

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from ai_economist_env.reading.writing import write_atomic
-from ai_economist_lab.study.files import mark_encoding, remove_others
+from ai_economist_lab.files import mark_encoding, remove_others
 from ai_economist_lab.study.store import Row, Store
 from ai_economist_lab.tables import Table
 

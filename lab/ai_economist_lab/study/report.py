@@ -5,23 +5,22 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import rich.table
 
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab import console
 from ai_economist_lab.estimates import Estimate
+from ai_economist_lab.files import mark_encoding
 from ai_economist_lab.reports.charts import Series, interval_chart, line_chart, scatter_chart
 from ai_economist_lab.reports.page import Page
 from ai_economist_lab.study.analysis import OUTCOMES, Analysis, PairedTest
 from ai_economist_lab.study.answers import add_survey
-from ai_economist_lab.study.caveats import caveats
-from ai_economist_lab.study.files import mark_encoding, remove_others
+from ai_economist_lab.study.findings import Findings
 from ai_economist_lab.study.order_effects import OrderEffects
 from ai_economist_lab.study.store import Terms
 from ai_economist_lab.tables import Table
 
 _SIGNIFICANCE = 0.05
-_SHORT_TITLES = ("Productivity", "Equality", "Eq × prod", "Weighted utility")
+_SHORT_TITLES = ("n", "Productivity", "Equality", "Eq × prod", "Weighted utility")
 _TABLE_FILES = (
     rf"(outcomes|(tests|adjusted)-({'|'.join(OUTCOMES)})|orders|round-effects|rates-played|"
     r"episode-use|answers-\d+|tally-\d+(-by-planner)?)\.csv"
@@ -43,14 +42,7 @@ def print_analysis(analysis: Analysis, orders: OrderEffects) -> None:
     console.out.print(summary(analysis), soft_wrap=True)
     if not analysis.kept:
         return
-    table = rich.table.Table(
-        rich.table.Column("Planner", no_wrap=True), "n", *_SHORT_TITLES, box=None
-    )
-    for name, means in analysis.means.items():
-        cells = [format(means[outcome], spec) for outcome, (_, spec) in OUTCOMES.items()]
-        count = analysis.counts[name]
-        table.add_row(name, str(count), *(cells if count else []))
-    console.out.print(table)
+    console.print_table(_means(analysis, _SHORT_TITLES))
     _print_tests(analysis.tests, "paired tests")
     _print_tests(orders.adjusted, "tests adjusted for the round")
     for outcome, effects in orders.rounds.items():
@@ -76,9 +68,10 @@ def _print_tests(tests: Sequence[PairedTest], kind: str) -> None:
         )
 
 
-def study_page(analysis: Analysis, orders: OrderEffects, terms: Terms, survey: Table) -> Page:
-    page = Page(terms.config.title, summary(analysis))
-    for note in caveats(analysis, orders, terms):
+def write_report(found: Findings, folder: Path) -> Path:
+    analysis, orders, terms = found.analysis, found.orders, found.terms
+    page = Page(terms.config.title, summary(analysis), possible_files=_TABLE_FILES)
+    for note in found.notes:
         page.note(note)
     if analysis.kept:
         _outcomes(page, analysis)
@@ -91,16 +84,10 @@ def study_page(analysis: Analysis, orders: OrderEffects, terms: Terms, survey: T
         _order_effects(page, orders)
     _schedules(page, terms)
     _episodes(page, analysis)
-    add_survey(page, terms.config.survey, survey.records(), analysis)
-    return page
-
-
-def save_report(page: Page, folder: Path) -> Path:
-    """Write the page and its tables, and remove any table that only an earlier report had."""
-    path, names = page.save(folder), [f"{table.name}.csv" for table in page.tables]
-    for name in names:
-        mark_encoding(folder / name)
-    remove_others(folder, _TABLE_FILES, names)
+    add_survey(page, terms.config.survey, found.survey.records(), analysis)
+    path = page.save(folder)
+    for table in page.tables:
+        mark_encoding(folder / f"{table.name}.csv")
     return path
 
 
@@ -127,12 +114,17 @@ def _outcomes(page: Page, analysis: Analysis) -> None:
             for title, series in (("The trade-off", centres), ("Every episode", clouds))
         )
     )
-    page.table(
-        "outcomes",
-        "Outcomes by planner",
-        {"Planner": "", "Episodes": "d", **dict(OUTCOMES.values())},
-        [(name, analysis.counts[name], *mean.values()) for name, mean in means.items()],
-    )
+    page.add(_means(analysis, ["Episodes", *(title for title, _ in OUTCOMES.values())]))
+
+
+def _means(analysis: Analysis, titles: Sequence[str]) -> Table:
+    specs = ["d", *(spec for _, spec in OUTCOMES.values())]
+    columns = {"Planner": "", **dict(zip(titles, specs, strict=True))}
+    rows = [
+        (name, analysis.counts[name], *map(_known, means.values()))
+        for name, means in analysis.means.items()
+    ]
+    return Table("outcomes", "Outcomes by planner", columns, rows)
 
 
 def _tests(page: Page, name: str, tests: Sequence[PairedTest], suffix: str = "") -> None:

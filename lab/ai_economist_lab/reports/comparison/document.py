@@ -26,7 +26,7 @@ FILES = ("report.html", *(f"{name}.csv" for name in _TABLES.split()))
 
 
 def comparison_page(comparison: Comparison) -> Page:
-    page = Page("Tax planners compared", verdict(comparison))
+    page = Page("Tax planners compared", verdict(comparison), possible_files="|".join(FILES))
     for note in comparison.notes:
         if not isinstance(note, Aside | Detail):
             page.note(note)
