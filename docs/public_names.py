@@ -5,13 +5,12 @@ import inspect
 import pkgutil
 
 PACKAGES = [f"ai_economist_{part}" for part in ("env", "baselines", "training", "lab")]
-NOT_IMPORTED = ("__main__", ".benchmarl")  # BenchMARL cannot be installed beside [interop]
 
 
 def modules(package):
     """The package and all its modules, the shallowest first."""
     found = pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}.")
-    names = [package, *(each.name for each in found if not each.name.endswith(NOT_IMPORTED))]
+    names = [package, *(each.name for each in found if not each.name.endswith("__main__"))]
     names.sort(key=lambda name: (name.count("."), name))
     return map(importlib.import_module, names)
 

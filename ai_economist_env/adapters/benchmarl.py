@@ -12,21 +12,23 @@ import numpy as np
 
 from ai_economist_env.adapters.parallel import PLANNER
 from ai_economist_env.adapters.planner_envs import PlannerParallelEnv
+from ai_economist_env.adapters.torchrl import FlatTorchRLEnv, by_bracket
 from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_env.core.errors import InputError, MissingExtraError
 from ai_economist_env.core.flat import flatten
 from ai_economist_env.reading import read_yaml
 
-if find_spec("benchmarl") is None:
-    raise MissingExtraError("these tasks need benchmarl: see docs/libraries.md for how to add it")
-
+# isort: split
 import torch
-from benchmarl.environments.common import Task, TaskClass
 from tensordict import TensorDict
 from torchrl.data import Composite
 from torchrl.envs import ExplorationType, PettingZooWrapper, set_exploration_type
 
-from ai_economist_env.adapters.torchrl import FlatTorchRLEnv, by_bracket
+_INSTALLED = find_spec("benchmarl") is not None
+if _INSTALLED:
+    from benchmarl.environments.common import Task, TaskClass
+else:  # tools that walk the package can still import this
+    Task = TaskClass = object
 
 
 class EconomyTaskClass(TaskClass):  # type: ignore[misc]
@@ -132,3 +134,12 @@ def _by_group(env: Any, key: str) -> Composite:
     """The specs of one part of each group's observation, in one world."""
     spec = env.full_observation_spec_unbatched
     return spec.select(*((group, key) for group in env.group_map)).clone()
+
+
+if not _INSTALLED:
+    del EconomyTask
+
+    def __getattr__(name: str) -> Any:
+        if name == "EconomyTask":
+            raise MissingExtraError("EconomyTask needs benchmarl: see docs/libraries.md")
+        raise AttributeError(name)

@@ -18,6 +18,7 @@ from ai_economist_env import (
 from ai_economist_env.adapters.gym_envs import PlannerEnv, WorkerEnv
 from ai_economist_env.adapters.sb3 import WorkersVecEnv
 from ai_economist_env.core.models import drawn
+from ai_economist_lab.evaluation import audit
 
 SHORT = {"episode_length": 30, "tax": {"period": 10}}
 
@@ -142,3 +143,9 @@ def test_normalized_observations_are_never_silently_left_out(norm_obs, tmp_path)
             resolve_workers(f"unpickle:{tmp_path / 'w'}")
     else:
         assert resolve_workers(f"unpickle:{tmp_path / 'w'}").info == {"discount": 0.99}
+
+
+def test_an_audit_takes_a_function_and_a_model():
+    model = MaskablePPO("MlpPolicy", WorkersVecEnv(batched_env(SHORT, num_worlds=1)), **small())
+    result = audit(lambda observation: [0.2] * 7, model, SHORT, steps=0, episodes=2)
+    assert len(result.seats) == 4

@@ -12,7 +12,7 @@ from torchrl.envs import PettingZooWrapper, StepCounter, TransformedEnv, check_e
 
 from ai_economist_env import parallel_env
 from ai_economist_env.adapters.gym_envs import PlannerEnv
-from ai_economist_env.adapters.torchrl import TorchRLEnv
+from ai_economist_env.adapters.torchrl import FlatTorchRLEnv, TorchRLEnv
 
 pytestmark = pytest.mark.filterwarnings("ignore:PettingZoo in TorchRL is tested")
 
@@ -85,3 +85,14 @@ def test_the_mappo_example_trains_and_plays_without_an_illegal_action(watched):
     game.reset(seed=0)
     assert game.step([0] * 7)[-1]["labor"].all()
     assert watched.illegal == 0
+
+
+def test_the_flat_form_has_a_planner_for_each_bracket():
+    env = FlatTorchRLEnv(SHORT, num_worlds=2)
+    check_env_specs(env)
+    step = env.rand_action(env.reset(seed=0))
+    step["planner", "action"] = torch.arange(1, 8).expand(2, 7)
+    after = env.step(step)["next", "planner"]
+    np.testing.assert_allclose(env.worlds.rates[1], np.arange(7) * 0.05)
+    assert after["observation"][0, :, -7:].equal(torch.eye(7))
+    assert after["reward"].shape == (2, 7, 1)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from os.path import isdir, lexists
+from types import FunctionType
 from typing import Any, NamedTuple
 
 from ai_economist_env.core.errors import InputError, unknown_name
@@ -67,7 +68,7 @@ def is_run(spec: object, group: str) -> bool:
 def name_of(spec: object) -> str:
     if isinstance(spec, str | PathLike):
         return printable(str(spec))
-    return spec.__name__ if isinstance(spec, type) else type(spec).__name__
+    return spec.__name__ if isinstance(spec, type | FunctionType) else type(spec).__name__
 
 
 def _all(given: Any) -> list[Any]:
