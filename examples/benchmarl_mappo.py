@@ -10,7 +10,7 @@ from benchmarl.algorithms import MappoConfig
 from benchmarl.experiment import Experiment, ExperimentConfig
 from benchmarl.models import MlpConfig
 
-from ai_economist_env.adapters.benchmarl import EconomyTask, player
+from ai_economist_env.adapters import benchmarl as ours
 from ai_economist_lab.evaluation import evaluate
 
 ECONOMY = {"episode_length": 200, "tax": {"period": 20}}
@@ -23,15 +23,15 @@ def main(name="WORKERS", iterations=3, frames=400, economy=ECONOMY):
     config.on_policy_collected_frames_per_batch = config.on_policy_minibatch_size = frames
     config.on_policy_n_envs_per_worker, config.on_policy_n_minibatch_iters = 2, 2
     experiment = Experiment(
-        task=EconomyTask[name].get_task({"config": economy}),
+        task=ours.EconomyTask[name].get_task({"config": economy}),
         algorithm_config=MappoConfig.get_from_yaml(),
         model_config=MlpConfig.get_from_yaml(),
         seed=0,
         config=config,
     )
     experiment.run()
-    planner = "free-market" if name == "WORKERS" else player(experiment, "planner")
-    workers = "scripted" if name == "PLANNER" else player(experiment, "worker")
+    planner = "free-market" if name == "WORKERS" else ours.player(experiment, "planner")
+    workers = "scripted" if name == "PLANNER" else ours.player(experiment, "worker")
     print("productivity:", evaluate(planner, workers, economy, episodes=4)["productivity"])
     return experiment
 

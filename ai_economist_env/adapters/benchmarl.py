@@ -75,7 +75,7 @@ class EconomyTaskClass(TaskClass):  # type: ignore[misc]
         return None if self.name == "PLANNER" else _by_group(env, "action_mask")
 
     def state_spec(self, env: Any) -> Composite:
-        return env.full_observation_spec_unbatched.select("state").clone()
+        return Composite(state=env.full_observation_spec_unbatched["state"].clone())
 
     def info_spec(self, env: Any) -> None:
         return None
@@ -133,7 +133,11 @@ def player(experiment: Any, group: str) -> Callable[[Observation], Array]:
 def _by_group(env: Any, key: str) -> Composite:
     """The specs of one part of each group's observation, in one world."""
     spec = env.full_observation_spec_unbatched
-    return spec.select(*((group, key) for group in env.group_map)).clone()
+    groups = {
+        group: Composite({key: spec[group, key].clone()}, shape=spec[group].shape)
+        for group in env.group_map
+    }
+    return Composite(groups)
 
 
 if not _INSTALLED:
