@@ -8,7 +8,7 @@ from importlib import import_module
 import typer
 
 from ai_economist_env.core.errors import InputError, MissingExtraError, SolverError
-from ai_economist_lab.cli import solve, study
+from ai_economist_lab.cli import benchmark, solve, study
 from ai_economist_lab.console import warnings_as_notes, write_any_encoding
 from ai_economist_lab.notes import printable
 
@@ -34,6 +34,10 @@ def build_app() -> typer.Typer:
         studies.command()(command)
     for solver in (solve.mirrlees, solve.olg, solve.schedule):
         solvers.command()(solver)
+    benchmarks = typer.Typer(rich_markup_mode=None)
+    benchmarks.command()(benchmark.run)
+    benchmarks.command()(benchmark.table)
+    app.add_typer(benchmarks, name="benchmark", help="Score planners by versioned tasks.")
     about = "Run an experiment or a class in browsers, and export and analyze its data."
     app.add_typer(studies, name="study", help=about)
     app.add_typer(solvers, name="solve", help="Derive a tax schedule from a model.")

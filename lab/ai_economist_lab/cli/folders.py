@@ -76,9 +76,9 @@ def new_folder(command: str) -> Path:
 
 
 @contextmanager
-def folder_to_train_in(out: Path | None) -> Iterator[Path]:
-    """Adapted workers are saved as they come, so the report's folder is chosen first."""
-    folder = out or new_folder("compare")
+def folder_to_train_in(out: Path | None, command: str = "compare") -> Iterator[Path]:
+    """Results are saved as they come, so the folder is chosen first."""
+    folder = out or new_folder(command)
     try:
         yield folder
     except BaseException:

@@ -20,7 +20,7 @@ def caveats(results: Results) -> list[str]:
     notes = [
         *workforce_caveats(workforces),
         *stand_in_caveats([(label, run.compared.crew) for label, run in runs]),
-        *_idling(results),
+        *idling_caveats(results),
         *_training(results),
         *_unreached(results),
         *(f"{name}: {run.audit.verdict}" for name, run in runs if run.audit and run.audit.gainers),
@@ -31,7 +31,7 @@ def caveats(results: Results) -> list[str]:
     return notes
 
 
-def _idling(results: Results) -> Iterator[str]:
+def idling_caveats(results: Results) -> Iterator[str]:
     for label, each in results.items():
         for result in (each, each.common if each.common and not each.idling else None):
             if result and result.idling:

@@ -1,14 +1,16 @@
-"""Shows a comparison in the terminal."""
+"""Shows results in the terminal."""
 
 from rich import box
 from rich.table import Table as RichTable
 
+from ai_economist_lab.benchmark.standings import Standings
 from ai_economist_lab.console import out
 from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.measures import HEADLINE
 from ai_economist_lab.evaluation.results import Comparison
 from ai_economist_lab.evaluation.verdicts import verdict
 from ai_economist_lab.reports.comparison import tabulation
+from ai_economist_lab.reports.standings import tables
 from ai_economist_lab.tables import Table
 
 
@@ -35,6 +37,11 @@ def show(comparison: Comparison) -> None:
 def show_audit(audit: Audit) -> None:
     _print(audit.table())
     out.print(audit.verdict, soft_wrap=True)
+
+
+def show_standings(standings: Standings) -> None:
+    for table in tables(standings):
+        _print(table)
 
 
 def _print(table: Table) -> None:

@@ -22,6 +22,7 @@ def run_trials(
     bundles: Mapping[str, list[dict[str, float]]],
     folder: Path,
     is_busy: Callable[[str], bool],
+    on_done: Callable[[], object] = lambda: None,
 ) -> list[dict[str, Any]]:
     """What the trials returned, with Tune's own entries. `bundles` are their needs, by name."""
     from ray import tune
@@ -41,6 +42,17 @@ def run_trials(
         def stop_all(self) -> bool:
             return not permit.path.exists() and not any(map(is_busy, bundles))
 
+    class Counter(tune.Callback):  # type: ignore[misc]
+        def on_trial_complete(self, **_: Any) -> None:
+            on_done()
+
+        def __deepcopy__(self, memo: object) -> "Counter":
+            return self
+
+        def __reduce__(self) -> tuple[Any, ...]:
+            """Tune stores its settings, and `on_done` need not be fit to pickle."""
+            return tune.Callback, ()
+
     with (
         _permit(folder) as permit,
         stop_requests(permit.withdraw) as stop,
@@ -52,7 +64,9 @@ def run_trials(
             ),
             param_space={"name": tune.grid_search(list(bundles))},
             tune_config=tune.TuneConfig(trial_dirname_creator=lambda trial: trial.trial_id),
-            run_config=tune.RunConfig(storage_path=str(folder), stop=OnceStopped(), verbose=0),
+            run_config=tune.RunConfig(
+                storage_path=str(folder), stop=OnceStopped(), callbacks=[Counter()], verbose=0
+            ),
         ).fit()
     if stop.is_set():
         raise KeyboardInterrupt

@@ -39,6 +39,7 @@ class Auditor:
     steps: int
     starts: Mapping[str, TrainedWorkers]
     overrides: Mapping[str, Any]
+    try_shipped: bool = True
 
     def __post_init__(self) -> None:
         config = self.runner.config
@@ -50,7 +51,7 @@ class Auditor:
         self._roles = {int(rank) + 1: int(roles[rank]) for rank in ranks}
         for name, start in self.starts.items():
             require_fit(start.weights.interface, needed, name)
-        shipped = pretrained.policies_to_try().items()
+        shipped = pretrained.policies_to_try().items() if self.try_shipped else ()
         self._known = {n: it for n, it in shipped if it.weights.interface == needed} | {
             **self.starts
         }
