@@ -43,7 +43,7 @@ def make_rules(config: EconomyConfig, rows: Sequence[str], mechanics: Sequence[M
         "max_orders": config.market.max_orders,
         "first_move": spaces.action_names(config).index(layout.MOVES[0]),
         "actions": len(spaces.action_names(config, mechanics)),
-        "rate_choices": spaces.rate_choices(config),
+        "rate_choices": config.tax.rate_choices,
         "welfare": built_in.index(str(config.welfare)) if config.welfare in built_in else 0,
         "regrowth": config.world.regrowth,
         "eta": config.workers.eta,

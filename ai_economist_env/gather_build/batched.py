@@ -142,7 +142,7 @@ class BatchedEnv:
 
     @cached_property
     def planner_action_space(self) -> gymnasium.spaces.MultiDiscrete:
-        choices = spaces.rate_choices(self.config)
+        choices = self.config.tax.rate_choices
         return gymnasium.spaces.MultiDiscrete([choices] * len(self.config.tax.cutoffs))
 
     @cached_property
@@ -302,14 +302,14 @@ class BatchedEnv:
 
         The mask is (n, brackets, choices).
         """
-        chosen = self._indices(worlds)
+        chosen = checks.world_indices(worlds, self.num_worlds)
         features, grid, legal = self._planner_arrays(len(chosen))
         self._observe_planners(self.rules, self.state, chosen, features, grid, legal)
         return {"observation": features, "map": grid, "action_mask": legal}
 
     def planner_view(self, worlds: ArrayLike | None = None) -> PlannerView:
         """What a `Planner` is shown of the given worlds, or of all."""
-        due = self._indices(worlds)
+        due = checks.world_indices(worlds, self.num_worlds)
         workers, rates = self.state.workers[due], self.state.rates[due]
         uniform = np.empty(rates.shape)
         kernel.planner_draws(self.state, due, uniform)
@@ -343,13 +343,10 @@ class BatchedEnv:
     def close(self) -> None:
         """Nothing needs releasing; this is here for code that closes every environment."""
 
-    def _indices(self, worlds: ArrayLike | None) -> Array:
-        return checks.world_indices(worlds, self.num_worlds)
-
     @cached_property
     def _planner_shapes(self) -> tuple[tuple[int, ...], ...]:
         space = self.planner_observation_space
-        heads = (len(self.config.tax.cutoffs), spaces.rate_choices(self.config))
+        heads = (len(self.config.tax.cutoffs), self.config.tax.rate_choices)
         return space["observation"].shape or (), space["map"].shape or (), heads
 
     def _planner_arrays(self, count: int) -> tuple[Array, Array, Array]:

@@ -93,11 +93,6 @@ def planner_feature_names(config: EconomyConfig) -> list[str]:
     ]
 
 
-def rate_choices(config: EconomyConfig) -> int:
-    """The size of one planner head: keep, then 0, `rate_step`, … up to 1."""
-    return config.tax.rate_choices
-
-
 def worker_space(
     config: EconomyConfig, layout: Sequence[str], mechanics: Sequence[Mechanic]
 ) -> spaces.Dict:
@@ -118,7 +113,7 @@ def planner_space(
     return _observation_space(
         feature_box(planner_feature_names(config), config, layout, mechanics),
         spaces.Box(0, highest, dtype=np.uint8),
-        spaces.Tuple([_mask_space(rate_choices(config)) for _ in config.tax.cutoffs]),
+        spaces.Tuple([_mask_space(config.tax.rate_choices) for _ in config.tax.cutoffs]),
     )
 
 

@@ -1,7 +1,7 @@
 """What the functions that run a model share: how they report progress, notes and results."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar, cast
@@ -64,9 +64,9 @@ def notes_to(take: Callable[[str], None]) -> Iterator[None]:
         yield
 
 
-def warned(notes: list[str]) -> list[str]:
+def warned(notes: Iterable[str]) -> list[str]:
     """Each of `notes` once, raised as a warning at the line that called the caller."""
-    notes = list(dict.fromkeys(notes))
-    for note in notes:
+    distinct = list(dict.fromkeys(notes))
+    for note in distinct:
         warnings.warn(note, ValidityWarning, stacklevel=3)
-    return notes
+    return distinct

@@ -104,6 +104,13 @@ def print_rows(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     out.print()
 
 
+def print_wide(header: Sequence[str], rows: Sequence[Sequence[str]], across: int) -> None:
+    """The same in parts of at most `across` columns of figures, so that it fits a terminal."""
+    for first in range(1, len(header), across):
+        head, *body = ([row[0], *row[first : first + across]] for row in (header, *rows))
+        print_rows(head, body)
+
+
 def print_table(table: Table) -> None:
     rows = ([printable(cell) for cell in row] for row in table.shown())
     print_rows([printable(heading) for heading in table.columns], rows)

@@ -1,6 +1,5 @@
 """Sets reforms against a baseline: revenue, labour supply, inequality and welfare."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -15,8 +14,9 @@ from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_baselines.reform.model_fit import HoursFit, hours_fit
 from ai_economist_baselines.reform.moves import NO_MOVES, Moves, simulate
 from ai_economist_baselines.reform.tax_code import TaxCode, code_for
+from ai_economist_baselines.running import warned
 from ai_economist_env.core.arrays import Floats
-from ai_economist_env.core.errors import InputError, ValidityWarning
+from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading.settings import Source
 
 _REFORMS_AT_ONCE = 8  # bounds the memory
@@ -171,8 +171,7 @@ def assess_reforms(
     ]
     if not (households.synthetic and model and model.fit is None):
         notes += caveats.model_notes(model)
-    for note in notes:
-        warnings.warn(note, ValidityWarning, stacklevel=2)
+    warned(notes)
     levels = baseline.outcome, baseline.by_decile
     return Assessment(settings, code, scales, *levels, effects, fit, (*households.notes, *notes))
 

@@ -1,6 +1,5 @@
 """Maximum likelihood for the labour-supply model."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
@@ -13,7 +12,8 @@ from ai_economist_baselines.reform.likelihood import Evaluation, Likelihood, cho
 from ai_economist_baselines.reform.model import SEXES, Fit, LabourSupply
 from ai_economist_baselines.reform.model_fit import hours_fit
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_env.core.errors import InputError, ValidityWarning
+from ai_economist_baselines.running import warned
+from ai_economist_env.core.errors import InputError
 
 MAX_ALTERNATIVES = 10_000_000  # households × draws
 
@@ -118,8 +118,8 @@ def estimate(
     )
     parameters = dict(zip(start, (origin + steps @ search.x).tolist(), strict=True))
     fitted = model.model_copy(update={"parameters": parameters, "fit": fit})
-    for note in () if fault else hours_fit(households, fitted, code, seed=seed).notes:
-        warnings.warn(note, ValidityWarning, stacklevel=2)
+    if not fault:
+        warned(hours_fit(households, fitted, code, seed=seed).notes)
     return fitted
 
 

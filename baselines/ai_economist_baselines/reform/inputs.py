@@ -1,6 +1,5 @@
 """The households of a reform config: read from a table, or generated under its tax."""
 
-import warnings
 from collections.abc import Mapping
 from os import PathLike
 
@@ -11,8 +10,7 @@ from ai_economist_baselines.reform.households import Households
 from ai_economist_baselines.reform.model import LabourSupply
 from ai_economist_baselines.reform.synthetic import synthetic_households
 from ai_economist_baselines.reform.tax_code import TaxCode
-from ai_economist_baselines.running import OnProgress, counter
-from ai_economist_env.core.errors import ValidityWarning
+from ai_economist_baselines.running import OnProgress, counter, warned
 from ai_economist_env.reading.settings import Source
 
 _TRIALS, _TRIAL_HOUSEHOLDS = 3, 1000
@@ -45,8 +43,7 @@ def read_households(
     """
     known, listed = known_names(model), load_config(config).columns
     if spare := [name for name in listed if name not in known]:
-        note = f"Of the config's columns, this run has no use for: {', '.join(spare):.200}."
-        warnings.warn(note, ValidityWarning, stacklevel=2)
+        warned([f"Of the config's columns, this run has no use for: {', '.join(spare):.200}."])
     names = {name: given for name, given in listed.items() if name in known} | dict(columns or {})
     return Households.load(path, model, names=names, drop_unmatched=drop_unmatched)
 

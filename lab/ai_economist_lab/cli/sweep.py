@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.table import Table
 
 from ai_economist_env.core.cores import cores_in_words
 from ai_economist_env.core.errors import InputError
@@ -13,6 +12,7 @@ from ai_economist_env.reading import parse_yaml
 from ai_economist_lab import console
 from ai_economist_lab.cli import options
 from ai_economist_lab.extras import require_training
+from ai_economist_lab.tables import Table
 
 
 def sweep(
@@ -53,11 +53,10 @@ def sweep(
     if as_json:
         console.print_json({"runs": rows})
         return
-    table = Table(*axes, "productivity", "equality", title="Each run's last training episodes")
-    for row in rows:
-        outcome = f"{row['productivity']:.0f}", f"{row['equality']:.0%}"
-        table.add_row(*(str(row[key]) for key in axes), *outcome)
-    console.out.print(table)
+    columns = dict.fromkeys(axes, "") | {"productivity": ".0f", "equality": ".0%"}
+    console.out.print("Each run's last training episodes")
+    cells = [[row[key] if spec else str(row[key]) for key, spec in columns.items()] for row in rows]
+    console.print_table(Table("sweep", "", columns, cells))
     console.out.print(f"CSV: {out / sweeps.SUMMARY_FILE}", soft_wrap=True)
 
 

@@ -56,7 +56,7 @@ class Game:
 
     @property
     def ended(self) -> bool:
-        return bool(self.worlds.exchange.ended[0])
+        return bool(self.worlds.buffers.ended[0])
 
     def step(
         self, actions: Sequence[str | None], bots: Sequence[bool], away: Sequence[bool]

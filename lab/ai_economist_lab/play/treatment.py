@@ -1,16 +1,15 @@
 """The conditions of an episode, checked before anyone waits for it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from ai_economist_env.core.arrays import Observation
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.protocols import LearningPlanner, Planner, Workers
 from ai_economist_env.gather_build.batched import BatchedEnv
 from ai_economist_env.gather_build.config import EconomyConfig
-from ai_economist_env.gather_build.maps import load_layout
 from ai_economist_env.reading.settings import Source, load_settings
 from ai_economist_env.records import Recorder
 from ai_economist_env.registry import find_planner, is_named, resolve_planner
@@ -37,8 +36,8 @@ MAX_EPISODE_LENGTH = 36_000
 
 def playable_economy(source: Source, overrides: Mapping[str, Any] | None = None) -> EconomyConfig:
     """An economy that fits on a page, with its map as rows."""
-    config = load_settings(EconomyConfig, "economy", source, overrides)
-    rows = load_layout(config.world.layout, size=config.world.size, seed=config.world.seed)
+    config = load_settings(EconomyConfig, "economy", source, overrides).portable()
+    rows = cast(Sequence[str], config.world.layout)
     for key, value, limit in (
         ("workers.count", config.workers.count, MAX_SEATS),
         ("world.size", max(len(rows), len(rows[0])), MAX_MAP_SIDE),
@@ -46,8 +45,7 @@ def playable_economy(source: Source, overrides: Mapping[str, Any] | None = None)
     ):
         if value > limit:
             raise InputError(f"{key}: a game in the browser allows up to {limit:,}, not {value:,}")
-    world = config.world.model_copy(update={"layout": rows, "size": None})
-    return config.model_copy(update={"world": world})
+    return config
 
 
 @dataclass(frozen=True)

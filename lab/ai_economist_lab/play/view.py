@@ -102,7 +102,7 @@ class View:
 
     def _note_changes(self) -> None:
         before, self._coin = self._coin, self._total_coin()
-        taxed = bool(self._game.worlds.exchange.taxed[0])
+        taxed = bool(self._game.worlds.buffers.taxed[0])
         for seat, (old, new) in enumerate(zip(before, self._coin, strict=True)):
             if new != old:
                 step = self._game.steps
@@ -128,7 +128,7 @@ class View:
             "wood": held[WOOD],
             "stone": held[STONE],
             "houses": int(worker["houses"]),
-            "can_build": bool(worlds.exchange.legal[0, seat, BUILD]),
+            "can_build": bool(worlds.buffers.legal[0, seat, BUILD]),
             "bonus": payment.paid_for(bonus, earlier),
             "capped": payment.is_capped([*earlier, bonus]),
             "bot_share": self._game.bot_share(seat),

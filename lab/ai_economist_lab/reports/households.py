@@ -6,7 +6,7 @@ from typing import Any
 
 from ai_economist_baselines.reform import HoursFit, Households, TaxCode
 from ai_economist_baselines.reform.model_fit import GROUPS, MEASURES
-from ai_economist_lab.console import out, print_rows
+from ai_economist_lab.console import out, print_wide
 from ai_economist_lab.notes import printable
 from ai_economist_lab.tables import Table
 
@@ -142,8 +142,5 @@ def show_fit(fit: HoursFit) -> None:
         ]
         for name, (label, spec, _) in MEASURES.items()
     ]
-    groups = [GROUPS[role].capitalize() for role in fit.groups]
-    for first in range(0, len(groups), 2):
-        part = slice(first, first + 2)
-        heading = "Fit: table / model" + ("" if fit.fits else ", * a miss")
-        print_rows([heading, *groups[part]], ([label, *cells[part]] for label, *cells in rows))
+    heading = "Fit: table / model" + ("" if fit.fits else ", * a miss")
+    print_wide([heading, *(GROUPS[role].capitalize() for role in fit.groups)], rows, 2)

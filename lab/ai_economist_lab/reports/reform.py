@@ -12,7 +12,7 @@ from ai_economist_baselines.reform.caveats import revenue_parts
 from ai_economist_baselines.reform.distribution import DECILES, PERCENTILES, ratio
 from ai_economist_baselines.reform.wording import in_words
 from ai_economist_env.core.arrays import Floats
-from ai_economist_lab.console import out, print_rows
+from ai_economist_lab.console import out, print_wide
 from ai_economist_lab.estimates import format_number
 from ai_economist_lab.notes import printable
 from ai_economist_lab.reports import plots
@@ -163,10 +163,7 @@ def show(run: Simulation) -> None:
         for table in summaries(run)
         for label, *cells in list(zip(table.columns, *table.shown(), strict=True))[1:]
     ]
-    names = [printable(name) for name in run.assessment.reforms]
-    for first in range(0, len(names), _REFORMS_ACROSS):
-        part = slice(first, first + _REFORMS_ACROSS)
-        print_rows(["", *names[part]], ([label, *cells[part]] for label, *cells in rows))
+    print_wide(["", *map(printable, run.assessment.reforms)], rows, _REFORMS_ACROSS)
     out.print(printable(headline(run)), soft_wrap=not out.is_terminal)
 
 

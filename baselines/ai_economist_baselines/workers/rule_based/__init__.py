@@ -38,5 +38,5 @@ class ScriptedWorkers:
     def act(self, observation: Observation) -> NDArray[np.integer[Any]]:
         worlds = self._worlds
         actions = np.empty((worlds.num_worlds, worlds.num_workers), np.int64)
-        choose_actions(worlds.rules, worlds.state, self._routes, worlds.exchange.legal, actions)
+        choose_actions(worlds.rules, worlds.state, self._routes, worlds.buffers.legal, actions)
         return actions
