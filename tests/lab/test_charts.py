@@ -65,6 +65,12 @@ def test_a_bar_reaches_its_value_and_its_tip_names_it():
     assert [round(category(box[:, 0].mean())) for box in shapes(chart).values()] == [0, 2, 0, 1, 2]
 
 
+def test_long_categories_take_two_lines_before_they_are_shortened():
+    names = ["up", "brackets-down", "a" * 30, "rates up by much too much"]
+    shown = texts(bar_chart("", names, [Series("", [], [1, 2, 3, 4])]))
+    assert shown[:3] == ["up", "brackets-", "down"] and "…" in shown[3]
+
+
 def test_a_line_passes_through_its_finite_points():
     line = Series("a", [1e3, 1e4, 1e5, 1e6], [0.1, np.inf, 0.45, 0.3])
     chart = line_chart("", [line], y_format=".0%", from_zero=True, log_x=True)

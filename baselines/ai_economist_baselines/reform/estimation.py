@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ai_economist_baselines.reform.blocks import Block, by_kind
 from ai_economist_baselines.reform.households import Households
@@ -89,6 +88,8 @@ def estimate(
 
     if evaluate((0.0,) * len(free)).value == -1e100:
         raise InputError("the likelihood overflows at the start; check the fixed parameters")
+    from scipy.optimize import minimize  # slow to load, and a reform needs none of it
+
     search = minimize(
         lambda point: -evaluate(tuple(point)).value,
         np.zeros(len(free)),

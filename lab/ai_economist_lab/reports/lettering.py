@@ -48,7 +48,8 @@ def category_ticks(axes: Axes, categories: Sequence[str]) -> None:
     every = max(math.ceil(len(names) / 12), 1)
     if names and all(name.replace(".", "").isdigit() for name in names):
         every = math.ceil((max(map(width_of, names)) + 2) / each)
-    shown = [shorten(name, each * every - 2) for name in names[::every]]
+    fit = shorten if axes.get_xlabel() else _on_two_lines
+    shown = [fit(name, each * every - 2) for name in names[::every]]
     axes.set_xticks(range(0, len(names), every), shown, parse_math=False)
     axes.set_xlim(-0.5, max(len(names), 1) - 0.5)
 
@@ -91,6 +92,15 @@ def shorten(text: str, width: float) -> str:
     while half and len(text) > 3 and (len(shown) > width or width_of(shown) > width):
         shown, half = f"{text[:half]}…{text[-half:]}", half - 1
     return shown
+
+
+def _on_two_lines(text: str, width: float) -> str:
+    """Broken after the space or hyphen nearest its middle, if it is wider than `width`."""
+    breaks = [place + 1 for place, letter in enumerate(text[:-1]) if letter in " -_/"]
+    if not breaks or shorten(text, width) == text:
+        return shorten(text, width)
+    middle = min(breaks, key=lambda place: abs(place - len(text) / 2))
+    return f"{shorten(text[:middle].rstrip(), width)}\n{shorten(text[middle:], width)}"
 
 
 def width_of_axes(axes: Axes) -> float:

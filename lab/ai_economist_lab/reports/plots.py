@@ -199,7 +199,9 @@ def caption(axes: Axes, drawn: Drawn, title: str, x_label: str = "", y_label: st
     axes.set(title=title, xlabel=x_label, ylabel=y_label, axisbelow=True)
     if 1 < len(drawn.legend) <= len(_COLOURS):
         labels, pens = zip(*drawn.legend, strict=True)
-        legend = axes.legend([pen.line() for pen in pens], list(map(printable, labels)))
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
+        handles = [pen.line() for pen in pens]
+        legend = axes.legend(handles, list(map(printable, labels)), frameon=False, **below)
         for text in legend.get_texts():
             text.set_parse_math(False)
 
