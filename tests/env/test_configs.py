@@ -141,7 +141,8 @@ STEPPED = {"tax_model": "fixed-bracket-rates", "fixed_bracket_rates": [0, 0, 0, 
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        (foundation(env={"scenario_name": "one-step-economy"}), "scenario_name: .* such as"),
+        (foundation(env={"scenario_name": "CovidAndEconomySimulation"}), "_name: .* such as"),
+        (foundation(env={"scenario_name": "one-step-economy"}), "_name: .* preset one-step"),
         ({"env": {"components": [{"Vaccination": {}}]}}, "another of Foundation's simulations"),
         (foundation(env={"n_agents": "six"}), "env.n_agents: must be a number"),
         (foundation({"Build": {"skill_dist": "paretto"}}), "Build.skill_dist: .*mean 'pareto'"),

@@ -22,6 +22,8 @@ def translate_world(env: Keys) -> dict[str, Any]:
     """The economy's section `world`."""
     name = str(env.take("scenario_name", "layout_from_file/simple_wood_and_stone"))
     scenario, _, family = name.partition("/")
+    if name == "one-step-economy":
+        raise env.error("scenario_name", "this one is not translated; use the preset one-step")
     if family != "simple_wood_and_stone" or scenario not in _FROM_FILE | _GENERATED:
         raise env.error(
             "scenario_name",
