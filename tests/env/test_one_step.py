@@ -23,6 +23,7 @@ from ai_economist_env import (
     resolve_workers,
 )
 from ai_economist_env.one_step import ExactWorkers, OneStepConfig
+from ai_economist_env.records import Recorder
 from ai_economist_env.tax.welfare import equality
 
 CUTOFFS = OneStepConfig().tax.cutoffs
@@ -224,6 +225,7 @@ def test_settings_keep_their_kind_and_their_skills_however_they_are_dumped():
         (lambda: make_economy("one-step", 10**9), "limit"),
         (lambda: resolve_workers("exact").reset(object(), 0), "only in the one-step"),
         (lambda: resolve_workers("scripted").reset(make_economy(FEW), 0), "gather and build"),
+        (lambda: Recorder(make_economy(FEW)), "only Gather-and-Build"),
         (lambda: resolve_workers("exat"), "did you mean 'exact'"),
     ],
 )

@@ -46,6 +46,8 @@ class Recorder:
     def __init__(self, worlds: BatchedEnv, world: int = 0) -> None:
         if checks.whole_number(world, "world", 0) >= worlds.num_worlds:
             raise InputError(f"world must be below {worlds.num_worlds}, not {world}")
+        if not isinstance(worlds, BatchedEnv):
+            raise InputError("only Gather-and-Build's episodes can be recorded; use compare")
         if not fits_a_record(worlds):
             raise InputError(
                 f"a record holds at most {MAX_WORKER_STEPS:,} steps × workers and "
