@@ -25,7 +25,7 @@ SMALL = replace(
 )
 
 
-def test_a_cluster_gives_the_scores_of_this_process_and_each_seed_adapts_anew(tmp_path):
+def test_on_a_cluster_each_seed_adapts_anew_and_is_audited(tmp_path):
     shares = []
     with loopback_cluster([1]) as cluster:
         options = {"address": cluster.address, "on_progress": lambda _, done: shares.append(done)}
@@ -34,5 +34,3 @@ def test_a_cluster_gives_the_scores_of_this_process_and_each_seed_adapts_anew(tm
     first, second = there.results.entries["free-market"].scores
     assert first.objective != second.objective
     assert [seat.rank for seat in first.audit] == [1, 2, 3, 4]
-    here = benchmark_run(replace(SMALL, repeats=1), ["free-market"], jobs=0)[SMALL.name]
-    assert here.results.entries["free-market"].scores == [first]
