@@ -6,11 +6,17 @@ from ai_economist_env.core.arrays import Floats
 
 PAPER_HOUSE_PRICES = (11.3, 13.3, 16.5, 22.2)
 _QUADRATURE_POINTS = 8192
+_DECIMALS = 9
 
 
 def default_house_prices(count: int) -> tuple[float, ...]:
-    """The paper's four prices, or for another count what they are a rounded case of."""
-    return PAPER_HOUSE_PRICES if count == 4 else tuple(expected_house_prices(count).tolist())
+    """The paper's four prices, or for another count what they are a rounded case of.
+
+    The last digits depend on the processor, and could tip an income of 0 into another bracket.
+    """
+    if count == 4:
+        return PAPER_HOUSE_PRICES
+    return tuple(expected_house_prices(count).round(_DECIMALS).tolist())
 
 
 def expected_house_prices(count: int) -> Floats:
