@@ -3,8 +3,9 @@
 import math
 from collections import ChainMap
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import partial, reduce
 from itertools import pairwise, starmap
+from operator import matmul
 from typing import Any
 
 import torch
@@ -91,14 +92,21 @@ def _move(gradient: Tensor, state: State, part: slice) -> Tensor:
     mean, square = state["exp_avg"][..., part], state["exp_avg_sq"][..., part]
     if is_matrix := gradient.dim() == 2:
         rows, columns = state["Q"][0], state["Q"][1][:, part]
-        gradient = rows.T @ (gradient @ columns)
+        gradient = _product(rows.T, gradient, columns)
     mean.lerp_(gradient, 1 - first)
     square.lerp_(gradient.square(), 1 - second)
     change: Tensor = mean / square.sqrt().add_(SETTINGS["eps"])
-    return torch.mm(rows @ change, columns.T) if is_matrix else change
+    return _product(rows, change, columns.T) if is_matrix else change
 
 
 def _observe(gradient: Tensor, state: State, kept: float) -> None:
     rows, columns = state["GG"]
-    rows.addmm_(gradient, gradient.T, beta=kept, alpha=1 - kept)
-    columns.addmm_(gradient.T, gradient, beta=kept, alpha=1 - kept)
+    rows.lerp_(_product(gradient, gradient.T), 1 - kept)
+    columns.lerp_(_product(gradient.T, gradient), 1 - kept)
+
+
+def _product(*matrices: Tensor) -> Tensor:
+    """On a CPU, by NumPy's BLAS: torch's leaves the widest vectors of AMD's processors unused."""
+    if not matrices[0].is_cpu:
+        return reduce(matmul, matrices)
+    return torch.from_numpy(reduce(matmul, (matrix.numpy() for matrix in matrices)))
