@@ -110,7 +110,9 @@ def test_training_finds_that_useless_labor_can_be_dropped_and_the_policy_is_kept
     for seat in ran.json()["seats"]:
         all_its_labor = -1 / (1 - 0.23) - seat["utility"]["mean"]
         assert 0.5 * all_its_labor < seat["gain"]["mean"] <= all_its_labor + 1e-9
-        assert "trained at" in seat["policy"]
+        assert set(seat["trained_at"]) == {"0.998", "1"}
+        assert seat["trained_at"][seat["policy"].partition("trained at ")[2]] == seat["gain"]
+        assert seat["trained_at"]["0.998"] != seat["trained_at"]["1"]
     kept = tmp_path / "a" / "seat-2.safetensors"
     assert load_workers(kept).info["role"] == 1
     again = ["audit", "free-market", *common, "--steps", 0, "--start", kept, "--episodes", 16]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -29,6 +29,14 @@ from ai_economist_training.runs.deviations import DISCOUNTS, deviation_config, t
 
 MOST_SEATS = 10
 _SCREENING, _CHOOSING, _TRAINING = range(3)  # purposes of seeds
+
+
+class _Found(NamedTuple):
+    """One seat's finalists, and the names of the best of all and of the best at each discount."""
+
+    policies: Mapping[str, Workers | None]
+    best: str
+    trained_at: dict[float, str]
 
 
 @dataclass
@@ -81,16 +89,9 @@ class Auditor:
                 on_share = _within(told, place, len(self._roles))
                 chosen[rank] = self._best(pairing, role, on_share)
         before = self._play(pairing, 0, [None], runner.episodes, runner.seed)[0]
-        goal, seats, gains = measures.objective(runner.config), [], []
-        for rank, (name, policy) in chosen.items():
-            role, after = self._roles[rank], before
-            if policy:
-                [after] = self._play(pairing, role, [policy], runner.episodes, runner.seed)
-            gains.append(_utility(after, role) - _utility(before, role))
-            utility, gain = Estimate.of(_utility(before, role)), Estimate.of(gains[-1])
-            trained = policy if isinstance(policy, TrainedWorkers) else None
-            found = None if name in self._known else trained
-            seats.append(Seat(rank, utility, gain, after[goal], name, found))
+        goal = measures.objective(runner.config)
+        measured = [self._measure(pairing, rank, before, found) for rank, found in chosen.items()]
+        seats, gains = [seat for seat, _ in measured], [gain for _, gain in measured]
         return Audit(
             planner=label,
             workers=pairing.workforce.name,
@@ -105,11 +106,31 @@ class Auditor:
             notes=[],
         )
 
-    def _best(
-        self, pairing: Pairing, role: int, on_share: Callable[[float], object]
-    ) -> tuple[str, Workers | None]:
+    def _measure(
+        self, pairing: Pairing, rank: int, before: Episodes, found: _Found
+    ) -> tuple[Seat, Floats]:
+        """The seat, and its gain in each episode."""
+        runner, role, policy = self.runner, self._roles[rank], found.policies[found.best]
+        names = [n for n in {found.best, *found.trained_at.values()} if found.policies[n]]
+        policies = [found.policies[name] for name in names]
+        played = self._play(pairing, role, policies, runner.episodes, runner.seed)
+        after = {OWN_POLICY: before, **dict(zip(names, played, strict=True))}
+        gains = {name: _utility(it, role) - _utility(before, role) for name, it in after.items()}
+        is_new = isinstance(policy, TrainedWorkers) and found.best not in self._known
+        seat = Seat(
+            rank,
+            Estimate.of(_utility(before, role)),
+            Estimate.of(gains[found.best]),
+            after[found.best][measures.objective(runner.config)],
+            found.best,
+            cast(TrainedWorkers, policy) if is_new else None,
+            {discount: Estimate.of(gains[name]) for discount, name in found.trained_at.items()},
+        )
+        return seat, gains[found.best]
+
+    def _best(self, pairing: Pairing, role: int, on_share: Callable[[float], object]) -> _Found:
         if self._exact:
-            return self._exact, resolve_workers(self._exact)
+            return _Found({self._exact: resolve_workers(self._exact)}, self._exact, {})
         own = pairing.workforce.workers
         known = {n: it for n, it in self._known.items() if not _same(it, own)}
         ranked = self._ranked(pairing, role, known, self.runner.episodes // 4, _SCREENING)
@@ -118,18 +139,22 @@ class Auditor:
         starts = {OWN_POLICY: own} if isinstance(own, TrainedWorkers) else {}
         starts |= {name: known[name] for name in ranked[: 2 - len(starts)]}
         runs = [(name, discount) for name in starts for discount in DISCOUNTS if self.steps]
+        discounts = {}
         for index, (name, discount) in enumerate(runs):
             seed = other_seed(self.runner.seed, AUDIT, _TRAINING, role, index)
             settings = deviation_config(
                 self.runner.config, self.steps, seed, merge(DISCOUNTS[discount], self.overrides)
             )
             told = _within(on_share, index, len(runs), self.steps)
-            finalists[f"{name}, trained at {settings.workers_policy.gamma:g}"] = train_alone(
+            trained = f"{name}, trained at {settings.workers_policy.gamma:g}"
+            discounts[trained] = settings.workers_policy.gamma
+            finalists[trained] = train_alone(
                 starts[name], role, own, pairing.planner, settings, told
             )
-        best = self._ranked(pairing, role, finalists, self.runner.episodes // 2, _CHOOSING)[0]
+        ranked = self._ranked(pairing, role, finalists, self.runner.episodes // 2, _CHOOSING)
+        best_at = {discounts[name]: name for name in reversed(ranked) if name in discounts}
         on_share(1)
-        return best, finalists[best]
+        return _Found(finalists, ranked[0], dict(sorted(best_at.items())))
 
     def _ranked(
         self,

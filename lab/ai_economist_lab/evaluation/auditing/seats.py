@@ -28,10 +28,12 @@ class Seat:
     objective_after: Estimate
     policy: str
     found: "TrainedWorkers | None" = field(default=None, repr=False, compare=False)
+    trained_at: dict[float, Estimate] = field(default_factory=dict)  # the gain, by discount
 
     def to_json(self) -> dict[str, Any]:
         estimates = {n: asdict(getattr(self, n)) for n in ("utility", "gain", "objective_after")}
-        return {"rank": self.rank, **estimates, "policy": self.policy}
+        trained = {f"{discount:g}": asdict(gain) for discount, gain in self.trained_at.items()}
+        return {"rank": self.rank, **estimates, "policy": self.policy, "trained_at": trained}
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,14 +97,21 @@ class Audit:
         metric = METRICS[self.objective_name]
         columns = {"Seat": "", "Utility": ".1f", "Gain, at least": "+.1f"}
         columns |= {f"{metric.title} after": metric.spec, "Best policy found": ""}
+        discounts = list(self.seats[0].trained_at)
+        columns |= {f"Gain, trained at {discount:g}": "+.1f" for discount in discounts}
         rows: list[tuple[Any, ...]] = [
-            (str(it.rank), it.utility, it.gain, it.objective_after, it.policy) for it in self.seats
+            (
+                *(str(it.rank), it.utility, it.gain, it.objective_after, it.policy),
+                *(it.trained_at[discount] for discount in discounts),
+            )
+            for it in self.seats
         ]
+        rows.append(("Sum", None, self.total_gain, None, "", *[None] * len(discounts)))
         caption = (
             f"{self.planner}, with workers {self.workers}: seats by rising skill, each deviating "
             f"alone; {self.episodes:,} paired episodes, 95% intervals"
         )
-        return Table("audit", caption, columns, [*rows, ("Sum", None, self.total_gain, None, "")])
+        return Table("audit", caption, columns, rows)
 
     def to_json(self) -> dict[str, Any]:
         """What `audit --json` prints."""
