@@ -77,7 +77,7 @@ def _limits(config: EconomyConfig, layout: Sequence[str]) -> SimpleNamespace:
         cheapest=min(prices),
         dearest=dearest,
         gather_bonus=SHARE if workers.gather_bonus == "pareto" else _span(workers.gather_bonus),
-        compliance=_span(workers.compliance),
+        compliance=SHARE if workers.compliance == "random" else _span(workers.compliance),
         coin=coin,
         bid=min(coin, standing),
         gain=min(coin, steps * max(dearest / 2, top_price) + dearest / 2 + standing),

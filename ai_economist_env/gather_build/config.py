@@ -76,8 +76,9 @@ class WorkersConfig(Section):
     """Coin that each worker starts with."""
     eta: float = Field(default=0.23, ge=0, le=1)
     """Curvature of the utility of coin; 1 is logarithmic."""
-    compliance: tuple[Share, ...] | Share = 1.0
-    """Share of its tax that a worker pays: one for all, or one each."""
+    compliance: tuple[Share, ...] | Share | Literal["random"] = 1.0
+    """Share of its tax that a worker pays: one for all, or one each. With `random`, all pay in
+    full in 70% of episodes; in the others they pay one random share, or one each."""
 
     @field_validator("house_prices", "gather_bonus", mode="before")
     @classmethod

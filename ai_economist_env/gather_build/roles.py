@@ -19,7 +19,7 @@ def make_roles(config: WorkersConfig, land: Array) -> Array:
     roles = np.zeros(config.count, ROLE)
     roles["house_price"] = config.house_prices or default_house_prices(config.count)
     roles["gather_bonus"] = -1 if config.gather_bonus == "pareto" else config.gather_bonus
-    roles["compliance"] = config.compliance
+    roles["compliance"] = -1 if config.compliance == "random" else config.compliance
     if config.starts == "corners":
         roles["row"], roles["column"] = _corner_starts(roles["house_price"], land).T
     elif isinstance(config.starts, tuple):

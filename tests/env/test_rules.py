@@ -114,6 +114,16 @@ def test_tax_is_bracketed_and_shared_equally(compliance, paid):
     assert game.play(*BUILD_ONE)["coin"] == pytest.approx([10 - paid / 2, paid / 2])
 
 
+def test_random_compliance_is_full_in_most_episodes_and_else_shared_or_apart():
+    worlds = batched_env(num_worlds=2000, workers={"compliance": "random"})
+    seen = worlds.reset(seed=0)[0]["observation"][..., worlds.feature_names.index("compliance")]
+    paid = worlds.state.workers["compliance"]
+    honest, alike = (paid == 1).all(axis=1), np.ptp(paid, axis=1) == 0
+    assert (honest.mean(), alike.mean()) == pytest.approx((0.7, 0.85), abs=0.03)
+    assert np.quantile(paid[~honest], [0, 0.5, 1]) == pytest.approx([0, 0.5, 1], abs=0.04)
+    np.testing.assert_allclose(seen, paid, atol=1e-6)
+
+
 def test_a_period_cut_short_is_not_taxed():
     game = Game([".WS.."], [[0, 0], [0, 4]], "flat:0.5", episode_length=4, tax={"period": 3})
     assert game.play(*BUILD_ONE)["coin"] == [10, 0]

@@ -10,6 +10,8 @@ from .chance import below, branch, permute, uniform
 from .rewards import utility_of_coin
 from .state import NO_ORDER, NOBODY, WATER, WORKER_HERE, Record, Rules, World, cell_of
 
+_HONEST_EPISODES = 0.7
+
 
 @rule
 def start_episode(world: World, rules: Rules, blank_worker: Record) -> None:
@@ -27,6 +29,17 @@ def start_episode(world: World, rules: Rules, blank_worker: Record) -> None:
         _take_role(world, worker, rules.roles[worker.role])
         world.scratch[0, who], world.scratch[1, who] = worker.coin, worker.coin_utility
     clock.welfare = welfare(world.rules.welfare, world.scratch[0], world.scratch[1])
+    if world.workers[0].compliance < 0:
+        _draw_compliance(world)
+
+
+@rule
+def _draw_compliance(world: World) -> None:
+    honest, alike = uniform(world.clock) < _HONEST_EPISODES, uniform(world.clock) < 0.5
+    share = uniform(world.clock)
+    for who in range(len(world.workers)):
+        world.workers[who].compliance = 1.0 if honest else share
+        share = share if alike else uniform(world.clock)
 
 
 @rule

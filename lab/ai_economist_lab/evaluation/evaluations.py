@@ -1,7 +1,7 @@
 """One planner's result."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -99,10 +99,7 @@ class Evaluation:
                 Episodes.pooled([each.before for each in adaptations]),
                 tuple(path for each in adaptations for path in each.saved),
             ),
-            [
-                replace(cases[0], episodes=Episodes.pooled([case.episodes for case in cases]))
-                for cases in zip(*(run.evasions for run in runs), strict=True)
-            ],
+            [Evasion.pooled(cases) for cases in zip(*(run.evasions for run in runs), strict=True)],
             common=first.common and cls.pooled([run.common for run in runs if run.common]),
             idling=[idling for run in runs for idling in run.idling],
             explanation=first.explanation
@@ -218,7 +215,8 @@ class Evaluation:
             document["compliance"] = [
                 {"evaders": evasion.evaders, "compliance": evasion.compliance}
                 | {metric: asdict(evasion.episodes[metric]) for metric in HEADLINE}
-                | {"change": _changes(evasion.episodes, episodes)}
+                | {"change": _changes(evasion.episodes, evasion.before)}
+                | evasion.crew.to_json()
                 for evasion in self.evasions
             ]
         if marginal := self.marginal:

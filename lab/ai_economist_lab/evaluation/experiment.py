@@ -122,7 +122,12 @@ class Experiment:
         return Pairing(planner, heeding)
 
     def _evasions(self, pairings: Sequence[Pairing]) -> list[list[robustness.Evasion]]:
+        """Shipped workers of one planner have always paid in full, so the tax-aware stand in."""
         cases = list(robustness.evasions(self.runner.config, self.compliance))
+        if not cases:
+            return [[] for _ in pairings]
+        pairings = [self._heeding(each) if each.workforce.specialist else each for each in pairings]
+        before = self.runner.play(pairings, "Playing before evading")
         matches = [
             replace(self.runner.match(pairing), config=config)
             for pairing in pairings
@@ -130,8 +135,8 @@ class Experiment:
         ]
         played = iter(play_matches(matches, self.runner.told("Evading")))
         return [
-            [robustness.Evasion(who, paid, next(played)) for who, paid, _ in cases]
-            for _ in pairings
+            [robustness.Evasion(who, paid, next(played), honest, crew) for who, paid, _ in cases]
+            for honest, (_, crew) in zip(before, pairings, strict=True)
         ]
 
     def _placebos(self, pairings: Sequence[Pairing]) -> list[Pairing | None]:

@@ -1,7 +1,7 @@
 """Two stress tests of a planner: workers who evade, and small changes to its rates."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -22,11 +22,29 @@ EVERYONE, TOP_SKILL = "everyone", "top skill"
 
 @dataclass(frozen=True)
 class Evasion:
-    """Episodes in which `evaders` pay only the share `compliance` of their tax."""
+    """Episodes in which `evaders` pay only the share `compliance` of their tax.
+
+    `before` are the same episodes, with the same workers, in the economy as it was given.
+    """
 
     evaders: str
     compliance: float
     episodes: Episodes
+    before: Episodes
+    crew: Workforce
+
+    @classmethod
+    def pooled(cls, runs: Sequence["Evasion"]) -> "Evasion":
+        return replace(
+            runs[0],
+            episodes=Episodes.pooled([run.episodes for run in runs]),
+            before=Episodes.pooled([run.before for run in runs]),
+            crew=Workforce.pooled([run.crew for run in runs]),
+        )
+
+    def change(self, metric: str) -> Estimate:
+        """What the evasion adds to a metric, paired by seed."""
+        return self.episodes.change_from(self.before, metric)
 
 
 @dataclass(frozen=True)
@@ -68,6 +86,8 @@ class Marginal:
 def checked_levels(levels: Sequence[float], config: EconomySettings) -> list[float]:
     if len(levels) and not hasattr(config.workers, "compliance"):
         raise InputError("compliance: this economy has no key workers.compliance")
+    if len(levels) and config.workers.compliance == "random":
+        raise InputError("compliance: give levels or workers.compliance: random, not both")
     if len(levels) > MAX_LEVELS:
         raise InputError(f"compliance: {len(levels)} levels are more than the limit, {MAX_LEVELS}")
     for level in levels:

@@ -80,6 +80,17 @@ def test_equal_rates_give_equal_scores_by_whatever_name():
     assert result.judge("mine.csv", "us-federal") == "cannot tell"
 
 
+def test_evasion_is_played_and_paired_with_the_workers_who_have_met_it():
+    own, common = (
+        compare(["us-federal"], workers, episodes=4, compliance=[1, 0.5])["us-federal"]
+        for workers in (None, "pretrained:tax-aware")
+    )
+    assert own[PRODUCT] != common[PRODUCT]
+    assert own.to_json()["compliance"] == common.to_json()["compliance"]
+    assert own.evasions[0].crew.name == "tax-aware"
+    assert own.evasions[0].change(PRODUCT).mean == 0 != own.evasions[1].change(PRODUCT).mean
+
+
 def test_with_one_estimate_all_differences_come_from_the_tax_aware_workers(cli):
     names, options = ("us-federal", "free-market", "flat:0.3"), ("--episodes", 4, "--json")
     mixed = cli("compare", *names, *options).json()

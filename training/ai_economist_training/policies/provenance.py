@@ -43,6 +43,8 @@ def warn_if_elsewhere(info: Mapping[str, Any], config: EconomySettings, role: st
         return
     ignored = (*_UNFELT, *["welfare"] * (role == "workers"))
     changed = differences(info["economy"], config.fingerprint())
+    if changed.get("workers.compliance", [None])[0] == "random":  # they have met every share
+        del changed["workers.compliance"]
     named = [_in_words(key, *pair) for key, pair in changed.items() if key not in ignored]
     if named:
         message = f"{who} trained in another economy, and may play badly here: {'; '.join(named)}"

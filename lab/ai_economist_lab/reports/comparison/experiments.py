@@ -49,7 +49,7 @@ def add_compliance(page: Page, comparison: Comparison) -> None:
         series = []
         for label, each in shown_planners(comparison).items():
             cases = [case for case in each.evasions if case.evaders == evaders]
-            changes = [case.episodes.change_from(each.episodes, PRODUCT) for case in cases]
+            changes = [case.change(PRODUCT) for case in cases]
             points = [
                 (1 - e.compliance, c.mean, c.ci95) for e, c in zip(cases, changes, strict=True)
             ]

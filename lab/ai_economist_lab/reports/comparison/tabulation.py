@@ -146,8 +146,8 @@ def compliance(comparison: Comparison) -> Table:
     rows = [
         (
             *(label, evasion.evaders, evasion.compliance),
-            *(evasion.episodes.change_from(each.episodes, metric) for metric in HEADLINE),
-            each.crew.description,
+            *map(evasion.change, HEADLINE),
+            evasion.crew.description,
         )
         for label, each in comparison.planners.items()
         for evasion in each.evasions
