@@ -43,6 +43,21 @@ def test_a_schedule_mostly_lasts_the_episode(planner, chance):
     assert changed.mean() == pytest.approx(chance, abs=0.015)
 
 
+def test_half_the_timetables_last_and_each_episode_has_its_own():
+    short = {"episode_length": 10, "tax": {"period": 1}}
+    worlds = batched_env(num_worlds=400, planner="random-schedules:timetables", **short)
+    worlds.reset(seed=0)
+    rates = []
+    for _ in range(11):
+        worlds.step(np.zeros((400, 4), int))
+        rates.append(worlds.state.rates.copy())
+    steps = np.diff(rates[:9], axis=0)
+    lasting, straight = (np.abs(each).max(axis=(0, 2)) < 1e-9 for each in (steps, steps - steps[0]))
+    assert lasting.mean() == pytest.approx(0.5, abs=0.08)
+    assert (straight & ~lasting).mean() == pytest.approx(0.3, abs=0.08)
+    assert (rates[10] != rates[0]).any(axis=1).mean() > 0.95
+
+
 def test_an_unknown_kind_is_refused():
     with pytest.raises(InputError, match="use random-schedules or random-schedules:stepped"):
         batched_env(num_worlds=1, planner="random-schedules:steep")

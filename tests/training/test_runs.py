@@ -11,14 +11,18 @@ import pytest
 import yaml
 
 from ai_economist_env import InputError, TaxSchedule
+from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_env.reading.presets import preset_names
+from ai_economist_env.registry import resolve_planner
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.checkpoints import Checkpoint
 from ai_economist_training.learning.job import make_job
+from ai_economist_training.networks.network import weights_of
 from ai_economist_training.policies import tensor_files
 from ai_economist_training.policies.trained import load_planner, load_workers
 from ai_economist_training.runs.folder import RunFolder
 from ai_economist_training.runs.progress import read_progress
+from ai_economist_training.runs.resuming import stored_job
 from ai_economist_training.runs.training import train
 
 pytestmark = pytest.mark.usefixtures("ray_running")
@@ -179,6 +183,29 @@ def test_a_stored_run_of_every_version_resumes(name, samples, tmp_path):
     assert train(None, tmp_path / "run", resume=True)["env_steps"] == 240
 
 
+def test_a_first_release_run_keeps_its_discount_unless_the_user_sets_another(samples, tmp_path):
+    shutil.copytree(samples / "run-v1-soap", tmp_path / "run")
+    folder = RunFolder(tmp_path / "run")
+    given = folder.read_about()["requested"]
+    del given["workers_policy"]["gamma"]
+    with pytest.warns(ValidityWarning, match="keeps the workers_policy.gamma"):
+        assert stored_job(folder, given, None).config.workers_policy.gamma == 0.99
+    with pytest.raises(InputError, match=r"began with another workers_policy\.gamma"):
+        stored_job(folder, given, {"workers_policy": {"gamma": 1}})
+
+
+def test_a_planner_goes_on_from_an_earlier_one_with_that_ones_network():
+    other = {"planner_policy": {"network": {"lstm": 8}}}
+    fresh, earlier = (
+        make_job(load_training_config("undiscounted", {**other, "planner_from": start}))
+        for start in (None, "ai-economist")
+    )
+    shipped = resolve_planner("ai-economist", fresh.config.economy).network
+    np.testing.assert_equal(weights_of(earlier.networks["planner"]), weights_of(shipped))
+    lstms = [job.config.planner_policy.network.lstm for job in (fresh, earlier)]
+    assert lstms == [8, shipped.config.lstm]
+
+
 def test_a_newer_checkpoint_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(tensor_files, "FORMAT_VERSION", 3)
     Checkpoint(0, {}, {}, {}).save(tmp_path / "checkpoint")
@@ -220,6 +247,7 @@ def test_every_preset_takes_a_step(preset, tmp_path):
         (["quick", "--set", "resources.learners=1", "--set", "resources.threads=3"], "need 3 CPUs"),
         (["quick", "--planner", "saze"], "did you mean 'saez'"),
         (["quick", "--set", "start_from=scripted"], "not trained workers"),
+        (["quick", "--set", "planner_from=saez"], "not a learned planner"),
         (["--resume"], "not a run"),
     ],
 )

@@ -79,9 +79,9 @@ class PolicyConfig(Section):
     """Passes over a batch."""
     clip: float = Field(default=0.2, gt=0)
     """PPO's limit on the change of an action's probability."""
-    gamma: Share = 0.99
+    gamma: Share = 0.998
     """Discount per world-step; the planner's per decision is this to the power of the period."""
-    gae_lambda: Share = 0.9
+    gae_lambda: Share = 0.95
     """λ of the advantage estimate, per decision."""
     reward_scale: float = Field(default=0.3, gt=0)
     """Rewards are multiplied by this."""
@@ -112,7 +112,6 @@ class PlannerPolicyConfig(PolicyConfig):
     epochs: int = Field(default=3, ge=1, le=100)
     clip: float = Field(default=1.0, gt=0)
     """Wide, because an episode outlasts several updates, whose changes count against it."""
-    gamma: Share = 0.995
     gae_lambda: Share = 1.0
     reward_scale: float = Field(default=0.01, gt=0)
     batch: int = Field(default=600, ge=1, le=1_000_000)
@@ -196,6 +195,8 @@ class TrainingConfig(Section):
     """Of a schedule file that gives none, in the file's own currency."""
     start_from: str | None = None
     """Workers to go on training: a policy file, a run's folder, or `pretrained:NAME`."""
+    planner_from: str | None = None
+    """A learned planner to go on training: a policy file, a run's folder, or `ai-economist`."""
     phase_one: PhaseOneConfig = Field(default_factory=PhaseOneConfig)
     phase_two: PhaseTwoConfig = Field(default_factory=PhaseTwoConfig)
     workers_policy: PolicyConfig = Field(default_factory=PolicyConfig)
@@ -241,8 +242,8 @@ def load_training_config(
     values, origin = read_settings("train", source)
     if is_foundation(values):
         values = training_values(values, origin, overrides or {})
-    files = ("economy", "economy.world.layout", "economy.workers.skills", "planner", "start_from")
-    values = files_here_or_beside(source, values, *files)
+    files = ("economy", "economy.world.layout", "economy.workers.skills", "planner")
+    values = files_here_or_beside(source, values, *files, "start_from", "planner_from")
     if isinstance(values.get("economy"), str):  # so that economy.a.b=1 overrides one key of it
         values["economy"] = read_settings("economy", values["economy"])[0]
     return validate(TrainingConfig, merge(values, overrides or {}), origin)

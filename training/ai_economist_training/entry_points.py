@@ -14,6 +14,7 @@ from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
 from ai_economist_training.learning.random_schedules import (
     RandomSchedules,
+    RandomTimetables,
     draw_schedule,
     draw_stepped_schedule,
 )
@@ -23,21 +24,22 @@ def shipped_planner(config: EconomySettings, argument: str | None) -> Planner | 
     """`ai-economist` is the shipped network.
 
     `ai-economist:mean` is its mean rates, and `ai-economist:timetable` those of each period.
-    Neither needs torch.
+    Neither needs torch. `ai-economist:undiscounted` learned against workers who do not discount.
     """
     if argument == "mean":
         return TaxSchedule.load(preset_path("schedules", "ai-economist-mean"))
     if argument == "timetable":
         return Timetable.load(preset_path("schedules", "ai-economist-timetable"))
-    if argument is not None:
+    if argument not in (None, "undiscounted"):
         raise InputError(
-            f"ai-economist:{argument}: use ai-economist, ai-economist:mean or "
-            "ai-economist:timetable"
+            f"ai-economist:{argument}: use ai-economist, ai-economist:mean, "
+            "ai-economist:timetable or ai-economist:undiscounted"
         )
     _require_torch("the planner ai-economist")
     from ai_economist_training.policies.pretrained import PLANNER_PATH
 
-    return trained_planner(config, str(PLANNER_PATH))
+    path = PLANNER_PATH.with_stem(f"planner+{argument}") if argument else PLANNER_PATH
+    return trained_planner(config, str(path))
 
 
 def trained_planner(config: EconomySettings, path: str | None) -> Planner | TaxSchedule:
@@ -49,12 +51,15 @@ def trained_planner(config: EconomySettings, path: str | None) -> Planner | TaxS
 
 
 def random_schedules(config: EconomySettings, argument: str | None) -> Planner:
-    """`random-schedules` are mostly gentle; `random-schedules:stepped` mostly far from flat."""
+    """They are mostly gentle; `stepped` ones mostly far from flat; `timetables` change in time."""
+    if argument == "timetables":
+        return RandomTimetables(-(-config.episode_length // config.tax.period))
     if argument == "stepped":
         return RandomSchedules(draw_stepped_schedule, redraw_chance=0.03)
     if argument is not None:
         raise InputError(
-            f"random-schedules:{argument}: use random-schedules or random-schedules:stepped"
+            f"random-schedules:{argument}: use random-schedules or random-schedules:stepped, "
+            "or random-schedules:timetables"
         )
     return RandomSchedules(draw_schedule, redraw_chance=0.1)
 

@@ -43,6 +43,8 @@ PRETRAINED, SCRIPTED = "pretrained", "scripted"
 _TAX_AWARE = "pretrained:tax-aware"
 _SHIPPED = ("free-market", "us-federal", "saez", "mirrlees-ga", "olg", "belgium")
 _LEARNED = ("ai-economist", "ai-economist:mean")  # the second needs no torch
+_UNDISCOUNTED = ":undiscounted"
+_PATIENT_PLANNER = f"ai-economist{_UNDISCOUNTED}"
 _UNAVAILABLE = (InputError, MissingExtraError, FileNotFoundError)
 
 
@@ -95,8 +97,9 @@ class Matchmaker:
         return found
 
     def shipped(self) -> list[Entry]:
-        """All the shipped planners that fit the economy."""
-        names = [*_SHIPPED, *(n for n in _with_own_workers() if n not in (*_SHIPPED, *_LEARNED))]
+        """The shipped planners that fit the economy, but for that of undiscounted workers."""
+        apart = (*_SHIPPED, *_LEARNED, _PATIENT_PLANNER)
+        names = [*_SHIPPED, *(name for name in _with_own_workers() if name not in apart)]
         usable = [name for name in (*names, "full-redistribution") if self._usable(name)]
         learned = next((name for name in _LEARNED if self._usable(name)), None)
         return [Entry(name, name) for name in (*usable, learned) if name]
@@ -346,7 +349,9 @@ def _with_own_workers() -> list[str]:
         return []
     from ai_economist_training.policies import pretrained
 
-    return [name for name in pretrained.shipped_names() if is_named(name, "planners")]
+    names = [name for name in pretrained.shipped_names() if is_named(name, "planners")]
+    # `saez:undiscounted` names workers alone: their planner is `saez`.
+    return [name for name in names if not name.endswith(_UNDISCOUNTED) or name == _PATIENT_PLANNER]
 
 
 def _of_one_run(*specs: object) -> bool:

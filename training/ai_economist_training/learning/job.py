@@ -13,13 +13,13 @@ from ai_economist_env.registry import (
     resolve_workers,
 )
 from ai_economist_env.tax.schedule import TaxSchedule
-from ai_economist_training.config import LEARNED, PolicyConfig, TrainingConfig
+from ai_economist_training.config import LEARNED, PlannerNetworkConfig, PolicyConfig, TrainingConfig
 from ai_economist_training.learning.limits import refuse_huge
 from ai_economist_training.learning.resources import with_cores
 from ai_economist_training.learning.seats import Deviator
 from ai_economist_training.networks.interface import Interface
 from ai_economist_training.networks.network import Network, set_weights, weights_of
-from ai_economist_training.policies.trained import TrainedWorkers, require_fit
+from ai_economist_training.policies.trained import TrainedPlanner, TrainedWorkers, require_fit
 from ai_economist_training.policies.widening import widened
 
 WORKERS, PLANNER = "workers", "planner"
@@ -72,11 +72,29 @@ def make_job(
             config.economy,
             mean_income=config.mean_income,
         )
+    earlier = _earlier_planner(config, probe) if planner is None else None
+    if earlier is not None:
+        network = PlannerNetworkConfig.model_validate(earlier.config.model_dump())
+        own = config.planner_policy.model_copy(update={"network": network})
+        config = config.model_copy(update={"planner_policy": own})
     networks = _first_networks(config, probe, learned_planner=planner is None)
+    if earlier is not None:
+        set_weights(networks[PLANNER], weights_of(earlier))
     if workers is None:
         return Job(config, networks, planner)
     set_weights(networks[WORKERS], weights_of(workers.network))
     return Job(config, networks, planner, earlier_steps=workers.info.get("total_steps", 0))
+
+
+def _earlier_planner(config: TrainingConfig, probe: Economy) -> Network | None:
+    if config.planner_from is None:
+        return None
+    found = resolve_planner(config.planner_from, config.economy)
+    if not isinstance(found, TrainedPlanner):
+        raise InputError(f"planner_from: {config.planner_from} is not a learned planner")
+    needed = Interface.of_planner(probe.planner_observation())
+    require_fit(found.network.interface, needed, "planner_from")
+    return found.network
 
 
 def _first_networks(

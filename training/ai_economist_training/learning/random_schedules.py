@@ -26,6 +26,40 @@ class RandomSchedules:
         return np.array([self._rates[world] for world in worlds])
 
 
+class RandomTimetables:
+    """Draws rates for each period of an episode."""
+
+    def __init__(self, periods: int) -> None:
+        self._periods = periods
+        self._rates: dict[int, Floats] = {}
+
+    def set_rates(self, view: PlannerView) -> Floats:
+        worlds = view.worlds.tolist()
+        for world, period, uniform in zip(worlds, view.period, view.uniform[:, 0], strict=True):
+            if period == 0 or world not in self._rates:
+                rng = np.random.default_rng(int(uniform * 2**53))
+                self._rates[world] = draw_timetable(rng, self._periods, len(view.cutoffs))
+        return np.array([self._rates[w][p] for w, p in zip(worlds, view.period, strict=True)])
+
+
+def draw_timetable(rng: np.random.Generator, periods: int, brackets: int) -> Floats:
+    """A schedule that lasts, fades in or out, turns into another, or is jolted in each period.
+
+    The jolts are like those of a planner that is still learning.
+    """
+    kind = rng.choice(["lasting", "fading", "turning", "jolted"], p=[0.5, 0.15, 0.15, 0.2])
+    first, last = (
+        (draw_stepped_schedule if rng.random() < 0.7 else draw_schedule)(rng, brackets)
+        for _ in range(2)
+    )
+    if kind == "fading":
+        first, last = rng.permutation(np.array([first, first * rng.uniform(0, 0.5)]))
+    rates = np.linspace(first, last if kind in ("fading", "turning") else first, periods)
+    if kind == "jolted":
+        rates += rng.normal(0, rng.uniform(0.05, 0.2), rates.shape)
+    return np.asarray(np.clip(rates, 0, 1))
+
+
 def draw_schedule(rng: np.random.Generator, brackets: int) -> Floats:
     """A flat, sloped, wandering or jagged schedule.
 

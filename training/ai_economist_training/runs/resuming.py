@@ -8,7 +8,7 @@ from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.reading.writing import set_aside
 from ai_economist_env.tax.timetable import load_rates
-from ai_economist_training.config import load_stored_config, load_training_config
+from ai_economist_training.config import TrainingConfig, load_stored_config, load_training_config
 from ai_economist_training.learning.checkpoints import Checkpoint
 from ai_economist_training.learning.job import Job, make_job
 from ai_economist_training.learning.optimizers import moments_fit
@@ -25,6 +25,13 @@ _REDEFINED = {
     "workers_policy.network.trade_logit",
     "planner_policy.subtract_luck",
     "sampling.stagger",
+    "workers_policy.gamma",
+    "workers_policy.gae_lambda",
+    "planner_policy.gamma",
+    "phase_one.steps",
+    "phase_two.steps",
+    "phase_two.learning_rate",
+    "phase_two.entropy",
 }
 
 
@@ -40,7 +47,7 @@ def stored_job(folder: RunFolder, given: Source, overrides: Mapping[str, Any] | 
     changed = list(
         differences(began_with, asked.model_dump(mode="json", exclude={*_FREE_ON_RESUME}))
     )
-    if changed and about["version"] == 1 and given is not None and _REDEFINED.issuperset(changed):
+    if changed and about["version"] == 1 and _only_redefined(changed, given, asked):
         _note(f"{folder.path} keeps the {', '.join(changed)} that it began with")
     elif changed:
         raise InputError(
@@ -49,12 +56,20 @@ def stored_job(folder: RunFolder, given: Source, overrides: Mapping[str, Any] | 
         )
     update = {key: getattr(asked, key) for key in _FREE_ON_RESUME}
     if folder.checkpoint.exists():  # it has the weights, wherever they first came from
-        update["start_from"] = None
+        update["start_from"] = update["planner_from"] = None
     schedule = folder.path / SCHEDULE_FILE
     planner = load_rates(schedule) if schedule.exists() else None
     job = make_job(stored.model_copy(update=update), planner=planner)
     job.earlier_steps = about["earlier_steps"]
     return job
+
+
+def _only_redefined(changed: list[str], given: Source, asked: TrainingConfig) -> bool:
+    """Whether the keys differ because a preset does, and not because the user set them."""
+    if given is None or not _REDEFINED.issuperset(changed):
+        return False
+    bare, overridden = (it.model_dump(mode="json") for it in (load_training_config(given), asked))
+    return not set(changed) & set(differences(bare, overridden))
 
 
 def stored_checkpoint(folder: RunFolder, job: Job) -> Checkpoint | None:

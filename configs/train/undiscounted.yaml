@@ -1,0 +1,15 @@
+# Goes on from a pair of `adapt` with workers who do not discount. For a fixed planner, give
+# --planner and start from its own workers.
+version: 1
+start_from: pretrained:ai-economist
+planner_from: ai-economist
+phase_one: {steps: 0}
+phase_two:
+  steps: 8_000_000
+  cap_steps: 0
+  learning_rate: [3.5e-4, 2.0e-5]
+  entropy: [0.008, 0.005]
+  planner_learning_rate: [4.0e-4, 3.0e-5]
+  planner_entropy: [0.01, 0.0]
+workers_policy: {gamma: 1}
+planner_policy: {gamma: 1}
