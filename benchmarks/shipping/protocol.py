@@ -1,0 +1,69 @@
+"""The protocol behind the shipped policies and docs/findings.md. It was fixed before any scoring.
+
+Each of three seeds trains its own workers from nothing, and every planner of that seed starts
+from those. Seed 0 ships, whatever it scores. Saez's elasticity and the constant schedule are chosen
+on `CHOOSING`, and nothing is chosen on `SCORING`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ai_economist_env import TaxSchedule, Timetable, load_config
+
+SCORING = {"episodes": 256, "seed": 2029}
+CHOOSING = {"episodes": 256, "seed": 1}
+AUDIT = {"episodes": 128, "seed": SCORING["seed"]}
+AUDIT_STEPS = 500_000  # of seed 0's pairs; the other seeds' try what those found, and train nothing
+SEEDS = (0, 1, 2)
+PRODUCT = "equality_times_productivity"
+
+LEARNED, BEST_SAEZ, SEARCHED = "ai-economist", "best-saez", "searched"
+MAIN = ("free-market", "us-federal", BEST_SAEZ, LEARNED)  # on every seed
+SAEZ = ("saez", "saez:3", "saez:10")  # the best is chosen by their brief runs
+UNDISCOUNTED = ("free-market", BEST_SAEZ, LEARNED)  # seed 0's pairs go on without a discount
+BRIEF, BRIEF_STEPS = (*SAEZ, "mirrlees-ga", "olg", f"{LEARNED}:mean"), 3_000_000  # on seed 0
+
+# For nothing but the tax-aware workers' error. Rates in %; two rows are the first and last period.
+HELD_OUT = {
+    "rising": [[5, 15, 15, 35, 35, 45, 55]],
+    "falling": [[65, 45, 25, 25, 15, 5, 5]],
+    "humped": [[0, 5, 55, 40, 5, 15, 30]],
+    "dipped": [[45, 35, 10, 15, 40, 55, 20]],
+    "easing": [[30, 20, 55, 50, 35, 30, 30], [10, 5, 25, 15, 10, 5, 10]],
+    "tightening": [[0, 0, 10, 10, 10, 10, 10], [20, 30, 40, 45, 45, 45, 45]],
+}
+CUTOFFS = load_config().tax.cutoffs
+
+
+class Run(NamedTuple):
+    """`start` is the run whose workers it goes on from."""
+
+    preset: str
+    seed: int = 0
+    start: str | None = None
+    planner: str | None = None
+    steps: int | None = None
+
+
+def _runs():
+    runs = {"tax-aware": Run("tax-aware")}
+    for seed in SEEDS:
+        runs[f"phase-one.{seed}"] = Run("phase-one", seed)
+        runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in SAEZ}
+    runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
+    runs[f"{SEARCHED}.0"] = Run("adapt", 0, "taxed.0", SEARCHED)
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in (*BRIEF, *HELD_OUT)}
+    runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}
+    return runs
+
+
+RUNS = _runs()  # each after those that it needs
+
+
+def held_out(name):
+    rates = np.array(HELD_OUT[name]) / 100
+    if len(rates) == 1:
+        return TaxSchedule(CUTOFFS, rates[0])
+    return Timetable(CUTOFFS, np.linspace(*rates, 10).round(4))

@@ -1,0 +1,87 @@
+"""Trains and audits the protocol's runs, in one folder. What is there already is kept."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import protocol
+from protocol import BEST_SAEZ, CHOOSING, LEARNED, PRODUCT, RUNS, SEARCHED
+
+from ai_economist_env import TaxSchedule
+from ai_economist_env.reading.writing import write_atomic
+from ai_economist_lab.evaluation import audit, evaluate, solve_schedule
+
+
+class Runs:
+    def __init__(self, root):
+        self.root = Path(root)
+        self.root.mkdir(parents=True, exist_ok=True)
+
+    def __getitem__(self, name):
+        """A run's folder. A colon is `+` there, for Windows."""
+        return self.root / name.replace(":", "+")
+
+    def kept(self, name, measure):
+        """The JSON value that `measure` gives, worked out once."""
+        path = self.root / f"{name.replace(':', '+')}.json"
+        if not path.exists():
+            write_atomic(path, json.dumps(measure()))
+        return json.loads(path.read_text())
+
+    def saez_choice(self):
+        def scores():
+            return {it: evaluate(self[f"{it}.0"], **CHOOSING)[PRODUCT].mean for it in protocol.SAEZ}
+
+        return self.kept("saez-choice", scores)
+
+    def best_saez(self):
+        scores = self.saez_choice()
+        return max(scores, key=scores.get)
+
+    def planner(self, name):
+        """What `--planner` takes. Schedules that have no name are written to files."""
+        if name in (LEARNED, BEST_SAEZ):
+            return "learned" if name == LEARNED else self.best_saez()
+        path = self.root / f"{name.replace(':', '+')}.yaml"
+        makers = {SEARCHED: self._searched, f"{LEARNED}:mean": self._mean_schedule}
+        if name in protocol.HELD_OUT:
+            protocol.held_out(name).save(path)
+        elif name in makers and not path.exists():
+            makers[name]().save(path)
+        return str(path) if path.exists() else name
+
+    def _searched(self):
+        options = {"generations": 20, "search_episodes": 8, "seed": CHOOSING["seed"]}
+        return solve_schedule(self["tax-aware"], "paper", **options).schedule
+
+    def _mean_schedule(self):
+        rates = evaluate(self[f"{LEARNED}.0"], **CHOOSING).episodes.rates.mean(axis=0)
+        source = {"mean_rates_of": LEARNED, **CHOOSING}
+        return TaxSchedule(protocol.CUTOFFS, rates.round(4), source=source)
+
+    def train(self, name):
+        run, out = RUNS[name], self[name]
+        settings = {"resources.threads": 1, "phase_two.steps": run.steps}
+        settings["start_from"] = run.start and self[run.start]
+        if run.preset == "undiscounted" and run.planner == LEARNED:
+            settings["planner_from"] = settings["start_from"]
+        words = [run.preset, "--seed", str(run.seed)]
+        words += [f"--set={key}={value}" for key, value in settings.items() if value]
+        words += ["--planner", self.planner(run.planner)] if run.planner else []
+        words = ["--resume"] if (out / "run.json").exists() else words
+        command = [sys.executable, "-m", "ai_economist_lab", "train", *words, "--out", str(out)]
+        subprocess.run([*command, "--json"], check=True)
+
+    def audit(self, name):
+        """Every deviation that an earlier audit trained is a start for this one."""
+
+        def audited():
+            folder = self.root / "deviations"
+            starts = sorted(folder.glob("*/*.safetensors"))
+            steps = protocol.AUDIT_STEPS * name.endswith(".0")
+            result = audit(self[name], steps=steps, starts=starts, **protocol.AUDIT)
+            result.save_policies(folder / self[name].name)
+            return json.loads(json.dumps(result.to_json()).replace(f"{self.root}/", ""))
+
+        return self.kept(f"audit-{name}", audited)
