@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ai_economist_env import TaxSchedule, Timetable, load_config
+from ai_economist_env.reading.settings import read_settings
 
 SCORING = {"episodes": 256, "seed": 2029}
 CHOOSING = {"episodes": 256, "seed": 1}
 AUDIT = {"episodes": 128, "seed": SCORING["seed"]}
-AUDIT_STEPS = 500_000  # of seed 0's pairs; the other seeds' try what those found, and train nothing
+AUDIT_STEPS = 200_000  # for seed 0's main pairs; the others try what those found, and train nothing
 SEEDS = (0, 1, 2)
 PRODUCT = "equality_times_productivity"
 
@@ -22,7 +23,7 @@ LEARNED, BEST_SAEZ, SEARCHED = "ai-economist", "best-saez", "searched"
 MAIN = ("free-market", "us-federal", BEST_SAEZ, LEARNED)  # on every seed
 SAEZ = ("saez", "saez:3", "saez:10")  # the best is chosen by their brief runs
 UNDISCOUNTED = ("free-market", BEST_SAEZ, LEARNED)  # seed 0's pairs go on without a discount
-BRIEF, BRIEF_STEPS = (*SAEZ, "mirrlees-ga", "olg", f"{LEARNED}:mean"), 3_000_000  # on seed 0
+BRIEF, BRIEF_STEPS = (*SAEZ, "mirrlees-ga", "olg", f"{LEARNED}:mean"), 2_000_000  # on seed 0
 
 # For nothing but the tax-aware workers' error. Rates in %; two rows are the first and last period.
 HELD_OUT = {
@@ -53,8 +54,8 @@ def _runs():
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    runs[f"{SEARCHED}.0"] = Run("adapt", 0, "taxed.0", SEARCHED)
-    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in (*BRIEF, *HELD_OUT)}
+    brief = (*BRIEF, SEARCHED, *HELD_OUT)
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in brief}
     runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}
     return runs
 
@@ -67,3 +68,7 @@ def held_out(name):
     if len(rates) == 1:
         return TaxSchedule(CUTOFFS, rates[0])
     return Timetable(CUTOFFS, np.linspace(*rates, 10).round(4))
+
+
+def steps_of(name):
+    return RUNS[name].steps or read_settings("train", RUNS[name].preset)[0]["phase_two"]["steps"]

@@ -11,6 +11,7 @@ from protocol import BEST_SAEZ, CHOOSING, LEARNED, PRODUCT, RUNS, SEARCHED
 from ai_economist_env import TaxSchedule
 from ai_economist_env.reading.writing import write_atomic
 from ai_economist_lab.evaluation import audit, evaluate, solve_schedule
+from ai_economist_training.policies.trained import WORKERS_FILE, load_workers
 
 
 class Runs:
@@ -21,6 +22,12 @@ class Runs:
     def __getitem__(self, name):
         """A run's folder. A colon is `+` there, for Windows."""
         return self.root / name.replace(":", "+")
+
+    def finished(self, names):
+        """Those of the runs that have all their steps."""
+        begun = (name for name in names if (self[name] / WORKERS_FILE).exists())
+        done = {name: load_workers(self[name]).info["env_steps"] for name in begun}
+        return [name for name, steps in done.items() if steps >= protocol.steps_of(name)]
 
     def kept(self, name, measure):
         """The JSON value that `measure` gives, worked out once."""
@@ -79,7 +86,7 @@ class Runs:
         def audited():
             folder = self.root / "deviations"
             starts = sorted(folder.glob("*/*.safetensors"))
-            steps = protocol.AUDIT_STEPS * name.endswith(".0")
+            steps = protocol.AUDIT_STEPS * (name.removesuffix(".0") in protocol.MAIN)
             result = audit(self[name], steps=steps, starts=starts, **protocol.AUDIT)
             result.save_policies(folder / self[name].name)
             return json.loads(json.dumps(result.to_json()).replace(f"{self.root}/", ""))

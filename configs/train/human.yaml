@@ -12,4 +12,4 @@ phase_two:
   cap_steps: 500_000
   learning_rate: [6.0e-4, 3.0e-5]
   entropy: [0.02, 0.008]
-workers_policy: {gamma: 0.99}
+workers_policy: {gamma: 0.99, gae_lambda: 0.9}

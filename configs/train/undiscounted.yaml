@@ -5,7 +5,7 @@ start_from: pretrained:ai-economist
 planner_from: ai-economist
 phase_one: {steps: 0}
 phase_two:
-  steps: 8_000_000
+  steps: 6_000_000
   cap_steps: 0
   learning_rate: [3.5e-4, 2.0e-5]
   entropy: [0.008, 0.005]

@@ -1,0 +1,59 @@
+"""Puts seed 0's policies into the package."""
+
+import json
+import shutil
+
+import numpy as np
+import protocol
+import scoring
+from protocol import BEST_SAEZ, CHOOSING, CUTOFFS, LEARNED, PRODUCT
+
+from ai_economist_env import TaxSchedule, Timetable
+from ai_economist_env.reading.presets import preset_path
+from ai_economist_env.reading.writing import write_atomic
+from ai_economist_lab.evaluation import evaluate
+from ai_economist_training.policies.pretrained import FOLDER, PLANNER_PATH
+from ai_economist_training.policies.trained import PLANNER_FILE, load_workers
+
+
+def install(runs):
+    saez = runs.best_saez()
+    sources = {"tax-aware": "tax-aware"}
+    sources |= {it: f"{it}.0" for it in ("phase-one", "taxed", *protocol.BRIEF)}
+    for suffix, planners in (("", protocol.MAIN), (":undiscounted", protocol.UNDISCOUNTED)):
+        sources |= {it.replace(BEST_SAEZ, saez) + suffix: f"{it}{suffix}.0" for it in planners}
+    for name, run in sources.items():
+        workers = load_workers(runs[run])
+        if name == f"{LEARNED}:mean":  # they met it as a file
+            workers.info["planner"] = name
+        workers.save(FOLDER / "workers" / _file_of(name))
+    shutil.copyfile(runs[f"{LEARNED}.0"] / PLANNER_FILE, PLANNER_PATH)
+    patient = runs[f"{LEARNED}:undiscounted.0"] / PLANNER_FILE
+    shutil.copyfile(patient, FOLDER / _file_of("planner:undiscounted"))
+    _schedules(runs, runs[sources["saez"]])
+
+
+def install_error(runs):
+    products = scoring.estimates(runs)["products"]
+    adapted = {it: np.mean(scoring.score_run(runs, f"{it}.0")[PRODUCT]) for it in products}
+    largest = max(abs(products[it]["mean"] / adapted[it] - 1) for it in products)
+    measured = {"largest_relative_error": round(float(largest), 3)}
+    write_atomic(FOLDER / "estimate-error.json", json.dumps(measured) + "\n")
+
+
+def _schedules(runs, saez_run):
+    folder = preset_path("schedules", "olg").parent
+    shutil.copyfile(runs.planner(f"{LEARNED}:mean"), folder / f"{LEARNED}-mean.yaml")
+    rates = evaluate(runs[f"{LEARNED}.0"], **CHOOSING).episodes.periods.rates.mean(axis=0)
+    source = {"mean_rates_by_period_of": LEARNED, **CHOOSING}
+    Timetable(CUTOFFS, rates.round(4), source=source).save(folder / f"{LEARNED}-timetable.yaml")
+    rates = evaluate(saez_run, **CHOOSING).episodes.rates.mean(axis=0)
+    source = {"mean_rates_of": "saez", **CHOOSING}
+    if rates[-1] == 1:  # Saez's rate for an empty bracket, which other players may well reach
+        rates[-1] = rates[-2]
+        source["top_rate"] = "that of the bracket below, since too few incomes reached the top one"
+    TaxSchedule(CUTOFFS, rates.round(4), source=source).save(folder / "saez-mean.yaml")
+
+
+def _file_of(name):
+    return f"{name.replace(':', '+')}.safetensors"

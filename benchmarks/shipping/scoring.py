@@ -1,0 +1,96 @@
+"""Scores those of the protocol's runs that are finished, into scores.json."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import protocol
+from protocol import BEST_SAEZ, LEARNED, PRODUCT, RUNS, SCORING
+
+from ai_economist_env.reading.writing import write_atomic
+from ai_economist_env.tax.welfare import equality
+from ai_economist_lab.evaluation import evaluate
+
+SCORES = Path(__file__).with_name("scores.json")
+DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0}
+PAIRS = [name for name, run in RUNS.items() if run.planner]
+AUDITED = [f"{it}.{seed}" for seed in protocol.SEEDS for it in protocol.MAIN]
+AUDITED += [f"{it}:undiscounted.0" for it in protocol.UNDISCOUNTED]
+ESTIMATED = ("free-market", "us-federal", "mirrlees-ga", "olg", f"{LEARNED}:mean")
+ESTIMATED += (protocol.SEARCHED, *protocol.HELD_OUT)
+FLAT_RATES = (0, 20, 40, 60, 80, 100)
+IMPATIENT = ("free-market", "us-federal", "saez", "saez:10", LEARNED)
+
+
+def summary(result):
+    """Each episode's headline figures, and the means of what explains them."""
+    episodes, accounts = result.episodes, result.episodes.by_skill
+    sales = accounts["trade_income"].clip(0).sum() / max(accounts["sold"].sum(), 1)
+    return {
+        **{name: episodes.outcomes[name].round(n).tolist() for name, n in DIGITS.items()},
+        "rates": episodes.rates.mean(axis=0).round(3).tolist(),
+        "rates_by_period": episodes.periods.rates.mean(axis=0).round(3).tolist(),
+        "equality_before_tax": round(float(equality(accounts["income"].clip(0)).mean()), 4),
+        "price": round(float(sales), 3),
+        **{k: accounts[k].mean(axis=0).round(2).tolist() for k in ("utility", "houses", "net_tax")},
+    }
+
+
+def score_run(runs, name):
+    return runs.kept(f"score-{name}", lambda: summary(evaluate(runs[name], **SCORING)))
+
+
+def estimates(runs):
+    """What the tax-aware workers make of fixed planners, and of evading no tax."""
+    aware = runs["tax-aware"]
+
+    def of(planner, **options):
+        return evaluate(planner, aware, "paper", **{**SCORING, **options})
+
+    def measured():
+        [evasion, _] = of("free-market", compliance=[0.5]).evasions
+        return {
+            "products": {it: asdict(of(runs.planner(it))[PRODUCT]) for it in ESTIMATED},
+            "flat": [asdict(of(f"flat:{it}%", episodes=64)["productivity"]) for it in FLAT_RATES],
+            "evading_no_tax": asdict(evasion.change("productivity")),
+        }
+
+    return runs.kept("estimates", measured)
+
+
+def reasons(runs):
+    """The learned planner's lead in parts, with workers who heed the rates."""
+
+    def parts():
+        result = evaluate(runs[f"{LEARNED}.0"], runs["tax-aware"], "paper", explain=True, **SCORING)
+        split = {part: asdict(size) for part, size in result.explanation.split(PRODUCT).items()}
+        return {**split, "elasticities": list(map(asdict, result.explanation.elasticities()))}
+
+    return runs.kept("reasons", parts)
+
+
+def impatient(runs, released):
+    """The first release's pairs, whose workers discount by 0.99."""
+    folder = released / "training" / "ai_economist_training" / "shipped"
+
+    def scored(name):
+        planner = folder / "planner.safetensors" if name == LEARNED else name
+        workers = folder / "workers" / f"{name.replace(':', '+')}.safetensors"
+        return summary(evaluate(planner, workers, **SCORING))
+
+    return runs.kept("impatient", lambda: {name: scored(name) for name in IMPATIENT})
+
+
+def score(runs, released):
+    scores = {
+        BEST_SAEZ: runs.best_saez(),
+        "saez_choice": runs.saez_choice(),
+        "runs": {name: score_run(runs, name) for name in runs.finished(PAIRS)},
+        "audits": {name: runs.audit(name) for name in runs.finished(AUDITED)},
+        "estimates": estimates(runs),
+        "reasons": reasons(runs),
+        "impatient": impatient(runs, released),
+    }
+    compact = {"separators": (",", ":"), "ensure_ascii": False}
+    lines = (f"{json.dumps(key)}: {json.dumps(value, **compact)}" for key, value in scores.items())
+    write_atomic(SCORES, "{\n" + ",\n".join(lines) + "\n}\n")
