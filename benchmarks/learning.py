@@ -1,7 +1,7 @@
 """What workers learn from nothing in the first phase of `quick`, here and in a release.
 
-A faster trainer must not learn less from a step. Each run has one core, and its score is the mean
-utility of its last training episodes.
+A faster trainer must not learn less from a step. Each run has one core and the first release's
+discount, and its score is the mean utility of its last training episodes.
 """
 
 import argparse
@@ -19,6 +19,7 @@ from ai_economist_lab.estimates import Estimate
 
 def utility(tree, seed):
     settings = ["--set", "phase_two.steps=0", "--set", "resources.threads=1", "--seed", str(seed)]
+    settings += ["--set", "workers_policy.gamma=0.99", "--set", "workers_policy.gae_lambda=0.9"]
     command = [sys.executable, "-m", "ai_economist_lab", "train", "quick", *settings, "--json"]
     with tempfile.TemporaryDirectory() as folder:
         said = subprocess.check_output(

@@ -216,7 +216,7 @@ class Evaluation:
                 {"evaders": evasion.evaders, "compliance": evasion.compliance}
                 | {metric: asdict(evasion.episodes[metric]) for metric in HEADLINE}
                 | {"change": _changes(evasion.episodes, evasion.before)}
-                | evasion.crew.to_json()
+                | evasion.workforce.to_json()
                 for evasion in self.evasions
             ]
         if marginal := self.marginal:

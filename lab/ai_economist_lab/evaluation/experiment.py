@@ -135,8 +135,8 @@ class Experiment:
         ]
         played = iter(play_matches(matches, self.runner.told("Evading")))
         return [
-            [robustness.Evasion(who, paid, next(played), honest, crew) for who, paid, _ in cases]
-            for honest, (_, crew) in zip(before, pairings, strict=True)
+            [robustness.Evasion(who, paid, next(played), honest, its) for who, paid, _ in cases]
+            for honest, (_, its) in zip(before, pairings, strict=True)
         ]
 
     def _placebos(self, pairings: Sequence[Pairing]) -> list[Pairing | None]:

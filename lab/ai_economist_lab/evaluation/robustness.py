@@ -31,7 +31,7 @@ class Evasion:
     compliance: float
     episodes: Episodes
     before: Episodes
-    crew: Workforce
+    workforce: Workforce
 
     @classmethod
     def pooled(cls, runs: Sequence["Evasion"]) -> "Evasion":
@@ -39,7 +39,7 @@ class Evasion:
             runs[0],
             episodes=Episodes.pooled([run.episodes for run in runs]),
             before=Episodes.pooled([run.before for run in runs]),
-            crew=Workforce.pooled([run.crew for run in runs]),
+            workforce=Workforce.pooled([run.workforce for run in runs]),
         )
 
     def change(self, metric: str) -> Estimate:

@@ -87,7 +87,7 @@ def test_evasion_is_played_and_paired_with_the_workers_who_have_met_it():
     )
     assert own[PRODUCT] != common[PRODUCT]
     assert own.to_json()["compliance"] == common.to_json()["compliance"]
-    assert own.evasions[0].crew.name == "tax-aware"
+    assert own.evasions[0].workforce.name == "tax-aware"
     assert own.evasions[0].change(PRODUCT).mean == 0 != own.evasions[1].change(PRODUCT).mean
 
 

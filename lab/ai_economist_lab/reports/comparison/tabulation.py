@@ -147,7 +147,7 @@ def compliance(comparison: Comparison) -> Table:
         (
             *(label, evasion.evaders, evasion.compliance),
             *map(evasion.change, HEADLINE),
-            evasion.crew.description,
+            evasion.workforce.description,
         )
         for label, each in comparison.planners.items()
         for evasion in each.evasions
