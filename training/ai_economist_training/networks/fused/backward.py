@@ -21,7 +21,7 @@ from ai_economist_training.networks.fused.forward import MOVES, ROUTES, WISHES, 
 from ai_economist_training.networks.fused.layers import Layers, Shape
 from ai_economist_training.networks.interface import STEERING_SCALE
 
-_ROWS_AT_ONCE = 520  # few enough to stay in cache, and enough for BLAS to be efficient
+_ROWS_AT_ONCE = 120  # few enough for a core's own cache, and enough for BLAS to be efficient
 
 
 class Targets(NamedTuple):
