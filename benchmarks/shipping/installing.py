@@ -19,7 +19,7 @@ from ai_economist_training.policies.trained import PLANNER_FILE, load_workers
 def install(runs):
     saez = runs.best_saez()
     sources = {"tax-aware": "tax-aware"}
-    sources |= {it: f"{it}.0" for it in ("phase-one", "taxed", *protocol.BRIEF)}
+    sources |= {it: f"{it}.0" for it in ("phase-one", "taxed", *protocol.SAEZ, *protocol.BRIEF)}
     for suffix, planners in (("", protocol.MAIN), (":undiscounted", protocol.UNDISCOUNTED)):
         sources |= {it.replace(BEST_SAEZ, saez) + suffix: f"{it}{suffix}.0" for it in planners}
     for name, run in sources.items():

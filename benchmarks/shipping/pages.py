@@ -50,7 +50,8 @@ class Tables:
     def one_seed(self):
         yield "Planner", "Steps", "Productivity", "Equality", "Product", "Lead", "Mean rates, %"
         learned = np.array(self.runs[f"{LEARNED}.0"][PRODUCT])
-        planners = (*MAIN, protocol.SEARCHED, *protocol.BRIEF)
+        others = (it for it in protocol.SAEZ if it != self.scores[BEST_SAEZ])
+        planners = (*MAIN, *others, protocol.SEARCHED, *protocol.BRIEF)
         for planner in sorted(planners, key=lambda it: -np.mean(self.runs[f"{it}.0"][PRODUCT])):
             run, steps = self.runs[f"{planner}.0"], protocol.steps_of(f"{planner}.0")
             lead = f"{Estimate.of(learned - run[PRODUCT]):,.0f}" * (planner != LEARNED)

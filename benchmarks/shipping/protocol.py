@@ -21,9 +21,9 @@ PRODUCT = "equality_times_productivity"
 
 LEARNED, BEST_SAEZ, SEARCHED = "ai-economist", "best-saez", "searched"
 MAIN = ("free-market", "us-federal", BEST_SAEZ, LEARNED)  # on every seed
-SAEZ = ("saez", "saez:3", "saez:10")  # the best is chosen by their brief runs
+SAEZ = ("saez", "saez:10")  # both get the full budget on seed 0, and the better one is BEST_SAEZ
 UNDISCOUNTED = ("free-market", BEST_SAEZ, LEARNED)  # seed 0's pairs go on without a discount
-BRIEF, BRIEF_STEPS = (*SAEZ, "mirrlees-ga", "olg", f"{LEARNED}:mean"), 2_000_000  # on seed 0
+BRIEF, BRIEF_STEPS = ("saez:3", "mirrlees-ga", "olg", f"{LEARNED}:mean"), 2_000_000  # on seed 0
 
 # For nothing but the tax-aware workers' error. Rates in %; two rows are the first and last period.
 HELD_OUT = {
@@ -52,7 +52,7 @@ def _runs():
     for seed in SEEDS:
         runs[f"phase-one.{seed}"] = Run("phase-one", seed)
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
-    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in SAEZ}
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
     brief = (*BRIEF, SEARCHED, *HELD_OUT)
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in brief}

@@ -21,6 +21,7 @@ class Runs:
 
     def __getitem__(self, name):
         """A run's folder. A colon is `+` there, for Windows."""
+        name = f"{self.best_saez()}.0" if name == f"{BEST_SAEZ}.0" else name
         return self.root / name.replace(":", "+")
 
     def finished(self, names):
