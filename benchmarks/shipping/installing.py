@@ -12,25 +12,25 @@ from ai_economist_env import TaxSchedule, Timetable
 from ai_economist_env.reading.presets import preset_path
 from ai_economist_env.reading.writing import write_atomic
 from ai_economist_lab.evaluation import evaluate
-from ai_economist_training.policies.pretrained import FOLDER, PLANNER_PATH
+from ai_economist_training.policies.pretrained import FOLDER
 from ai_economist_training.policies.trained import PLANNER_FILE, load_workers
 
 
 def install(runs):
-    saez = runs.best_saez()
-    sources = {"tax-aware": "tax-aware"}
-    sources |= {it: f"{it}.0" for it in ("phase-one", "taxed", *protocol.SAEZ, *protocol.BRIEF)}
-    for suffix, planners in (("", protocol.MAIN), (":undiscounted", protocol.UNDISCOUNTED)):
-        sources |= {it.replace(BEST_SAEZ, saez) + suffix: f"{it}{suffix}.0" for it in planners}
-    for name, run in sources.items():
-        workers = load_workers(runs[run])
+    """A policy whose run is not finished stays as it is."""
+    planners = dict.fromkeys((*protocol.MAIN, *protocol.SAEZ, *protocol.BRIEF))
+    del planners[BEST_SAEZ]
+    names = {f"{it}.0": it for it in ("phase-one", "taxed", *planners)} | {"tax-aware": "tax-aware"}
+    for it in protocol.UNDISCOUNTED:
+        names[f"{it}:undiscounted.0"] = f"{it.replace(BEST_SAEZ, runs.best_saez())}:undiscounted"
+    for run in runs.finished(names):
+        workers, name = load_workers(runs[run]), names[run]
         if name == f"{LEARNED}:mean":  # they met it as a file
             workers.info["planner"] = name
         workers.save(FOLDER / "workers" / _file_of(name))
-    shutil.copyfile(runs[f"{LEARNED}.0"] / PLANNER_FILE, PLANNER_PATH)
-    patient = runs[f"{LEARNED}:undiscounted.0"] / PLANNER_FILE
-    shutil.copyfile(patient, FOLDER / _file_of("planner:undiscounted"))
-    _schedules(runs, runs[sources["saez"]])
+        if (planner := runs[run] / PLANNER_FILE).exists():
+            shutil.copyfile(planner, FOLDER / _file_of(name.replace(LEARNED, "planner")))
+    _schedules(runs, runs["saez.0"])
 
 
 def install_error(runs):
