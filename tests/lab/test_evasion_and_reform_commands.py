@@ -1,4 +1,5 @@
 import csv
+import re
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,10 @@ def test_evasion_draws_its_comparisons_and_overwrites_nothing(cli, tmp_path):
     arguments = ("evasion", "--out", tmp_path / "report", "--plot", tmp_path / "plot.svg")
     assert "29.75%" in cli(*arguments).out
     page = (tmp_path / "report" / "report.html").read_text()
-    assert page.count("<polyline") == 11 and "In the paper" in page
+    lines = re.findall(
+        r'stroke-width: 2[^>]*">', page
+    )  # a legend's have no title, and close at once
+    assert len(lines) == 11 and "In the paper" in page
     assert "<svg" in (tmp_path / "plot.svg").read_text()
     refused(cli(*arguments), "--force")
 

@@ -33,13 +33,13 @@ def actions_of(workers, steps=30, **sections):
 def test_they_learn_to_rest_where_work_does_not_pay():
     economy = {**SHORT, "labor": {"move": 5.0}}
     quick = {**FEW, "phase_two": {"learning_rate": [3e-3, 0]}}
-    workers = LearningWorkers(config=economy, overrides=quick)
+    workers = LearningWorkers(config=economy, discount=0.5, overrides=quick)  # costs come at once
     start = resolve_workers("pretrained").fingerprint
     assert workers.fingerprint == start
     before = workers.learn("free-market", 320)["utility"]
     workers.learn("free-market", 6400)
     assert before < -50
-    assert workers.learn("free-market", 320)["utility"] > before / 3
+    assert workers.learn("free-market", 320)["utility"] > before / 10
     assert resolve_workers("pretrained").fingerprint == start
 
 

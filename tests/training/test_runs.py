@@ -187,11 +187,11 @@ def test_a_first_release_run_keeps_its_discount_unless_the_user_sets_another(sam
     shutil.copytree(samples / "run-v1-soap", tmp_path / "run")
     folder = RunFolder(tmp_path / "run")
     given = folder.read_about()["requested"]
-    del given["workers_policy"]["gamma"]
-    with pytest.warns(ValidityWarning, match="keeps the workers_policy.gamma"):
-        assert stored_job(folder, given, None).config.workers_policy.gamma == 0.99
-    with pytest.raises(InputError, match=r"began with another workers_policy\.gamma"):
-        stored_job(folder, given, {"workers_policy": {"gamma": 1}})
+    del given["planner_policy"]["gamma"]
+    with pytest.warns(ValidityWarning, match="keeps the planner_policy.gamma"):
+        assert stored_job(folder, given, None).config.planner_policy.gamma == 1
+    with pytest.raises(InputError, match=r"began with another planner_policy\.gamma"):
+        stored_job(folder, given, {"planner_policy": {"gamma": 0.9}})
 
 
 def test_a_planner_goes_on_from_an_earlier_one_with_that_ones_network():

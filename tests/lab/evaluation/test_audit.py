@@ -112,13 +112,23 @@ def test_training_finds_that_useless_labor_can_be_dropped_and_the_policy_is_kept
         assert 0.5 * all_its_labor < seat["gain"]["mean"] <= all_its_labor + 1e-9
         assert set(seat["trained_at"]) == {"0.998", "1"}
         assert seat["trained_at"][seat["policy"].partition("trained at ")[2]] == seat["gain"]
-        assert seat["trained_at"]["0.998"] != seat["trained_at"]["1"]
     kept = tmp_path / "a" / "seat-2.safetensors"
     assert load_workers(kept).info["role"] == 1
     again = ["audit", "free-market", *common, "--steps", 0, "--start", kept, "--episodes", 16]
     assert cli(*again, "--out", tmp_path / "a").code == 2
     seats = cli(*again, "--out", tmp_path / "b", "--json").json()["seats"]
     assert seats[1]["gain"] == ran.json()["seats"][1]["gain"]
+
+
+@pytest.mark.usefixtures("ray_running")
+def test_each_discount_reports_the_gain_of_its_own_policy(monkeypatch):
+    def trained(start, role, others, planner, settings, told):
+        return untrained(resting=50 * (settings.workers_policy.gamma == 1))
+
+    monkeypatch.setattr(auditor, "train_alone", trained)
+    for seat in audit("free-market", untrained(resting=0), BARREN, steps=1, episodes=8).seats:
+        assert seat.trained_at[0.998].mean == 0 < seat.trained_at[1].low
+        assert (seat.gain, seat.policy) == (seat.trained_at[1], "its own, trained at 1")
 
 
 @pytest.mark.usefixtures("ray_running")
@@ -135,12 +145,12 @@ def test_other_episodes_measure_a_policy_than_chose_it(monkeypatch):
     seeds = []
     play_matches = auditor.play_matches
     monkeypatch.setattr(
-        auditor, "play_matches", lambda ms: seeds.append(ms[0].seed) or play_matches(ms)
+        auditor, "play_matches", lambda ms: seeds.extend(m.seed for m in ms) or play_matches(ms)
     )
     audit("free-market", "scripted", {"episode_length": 5}, steps=0, episodes=2, seed=7)
-    screening, choosing, *_, measuring = seeds
-    assert len({screening, choosing, measuring}) == 3
-    assert measuring == 7
+    *searching, measuring = dict.fromkeys(seeds)
+    assert (len(searching), measuring) == (2, 7)
+    assert set(seeds[seeds.index(7) :]) == {7}
 
 
 @pytest.mark.usefixtures("few_policies")
