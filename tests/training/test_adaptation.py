@@ -27,6 +27,7 @@ def test_adapting_trains_a_copy_by_the_workers_own_recipe():
     assert told[:3] == [400, 800, 1000]
     assert adapted.info["recipe"]["workers_policy"]["gamma"] == 0.97
     assert adapted.info["total_steps"] == workers.info["total_steps"] + 1200
+    assert adapted.info["env_steps"] == 1200
     np.testing.assert_equal(weights_of(workers.network), before)
     np.testing.assert_equal(weights_of(adapted.network), weights_of(again.network))
     assert not np.array_equal(weights_of(adapted.network)["policy.weight"], before["policy.weight"])

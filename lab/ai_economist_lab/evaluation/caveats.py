@@ -51,17 +51,19 @@ def _training(results: Results) -> Iterator[str]:
     single = [label for label, each in results.items() if each.crew.adapted and not each.runs]
     if seeded and single:
         yield f"No interval covers training again for {', '.join(single)}, with one seed."
-    budgets = {
-        label: steps
-        for label, each in results.items()
-        if each.crew.adapted and isinstance(steps := each.crew.info.get("total_steps"), int)
-    }
-    if budgets and max(budgets.values()) > _UNEQUAL_BUDGETS * min(budgets.values()):
-        least, most = (pick(budgets, key=budgets.__getitem__) for pick in (min, max))
-        yield (
-            f"The workers trained for unequal times, from {budgets[least]:,} steps under {least} "
-            f"to {budgets[most]:,} under {most}. A lead may come from that."
-        )
+    for key, trained in (("total_steps", "trained"), ("env_steps", "last trained")):
+        budgets = {
+            label: steps
+            for label, each in results.items()
+            if each.crew.adapted and isinstance(steps := each.crew.info.get(key), int)
+        }
+        if budgets and max(budgets.values()) > _UNEQUAL_BUDGETS * min(budgets.values()):
+            least, most = (pick(budgets, key=budgets.__getitem__) for pick in (min, max))
+            yield (
+                f"The workers {trained} for unequal times, from {budgets[least]:,} steps under "
+                f"{least} to {budgets[most]:,} under {most}. A lead may come from that."
+            )
+            break
     adaptation = next(iter(results.values())).adaptation
     if adaptation and adaptation.steps < _SHORT_ADAPTATION:
         yield (

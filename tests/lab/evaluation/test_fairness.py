@@ -167,6 +167,14 @@ def test_unequal_training_is_noted():
         )
 
 
+@pytest.mark.parametrize(("steps", "notes"), [(100, 1), (400, 0)])
+def test_a_short_last_run_is_noted_though_the_totals_are_alike(steps, notes):
+    crews = {name: workers(name, seed) for seed, name in enumerate(["flat:0.3", "flat:0.4"])}
+    crews["flat:0.3"].info["env_steps"], crews["flat:0.4"].info["env_steps"] = 600, steps
+    said = f"last trained for unequal times, from {steps} steps under flat:0.4 to 600"
+    assert sum(said in note for note in compare(list(crews), crews, episodes=2).notes) == notes
+
+
 def test_policies_used_in_another_economy_are_noted_with_the_keys_that_differ():
     moved = workers("flat:0.3", 3)
     moved.info |= record_of(

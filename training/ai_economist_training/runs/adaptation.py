@@ -135,5 +135,6 @@ def trained(
     network = job.networks[WORKERS]
     set_weights(network, state.weights[WORKERS])
     network.fast = False  # scores do not depend on the CPU
-    info = {**workers.info, **record_of(job.config), "total_steps": job.earlier_steps + state.steps}
+    info = {**workers.info, **record_of(job.config)}
+    info |= {"env_steps": state.steps, "total_steps": job.earlier_steps + state.steps}
     return TrainedWorkers(network, info, workers.planner_state)
