@@ -52,3 +52,11 @@ def test_the_site_loads_nothing_from_other_hosts():
     files = [*site.rglob("*.html"), *site.rglob("*.css")]
     assert site / "api" / "ai_economist_env.html" in files
     assert [url for file in files for url in re.findall(loads, file.read_text("utf-8"))] == []
+
+
+def test_the_tables_of_results_are_those_of_the_recorded_scores(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks" / "shipping")
+    pages = runpy.run_path(str(ROOT / "benchmarks" / "shipping" / "pages.py"))["filled"]()
+    for page, text in pages.items():
+        assert "<!-- table: " in text
+        assert page.read_text("utf-8") == text, "run python benchmarks/shipping docs"

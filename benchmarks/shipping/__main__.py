@@ -41,6 +41,7 @@ elif given.stage == "score":
     scoring.score(given.runs, given.released)
 elif given.stage == "install":
     installing.install(given.runs)
+    installing.install_deviation(given.runs)
     installing.install_error(given.runs)
 else:
     for path, text in pages.filled().items():

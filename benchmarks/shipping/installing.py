@@ -33,6 +33,12 @@ def install(runs):
     _schedules(runs, runs["saez.0"])
 
 
+def install_deviation(runs):
+    """The top seat's reply to Saez, which every later audit tries."""
+    found = runs.root / "deviations" / runs[f"{BEST_SAEZ}.0"].name / "seat-4.safetensors"
+    shutil.copyfile(found, FOLDER / "deviations" / "bunching.safetensors")
+
+
 def install_error(runs):
     products = scoring.estimates(runs)["products"]
     adapted = {it: np.mean(scoring.score_run(runs, f"{it}.0")[PRODUCT]) for it in products}

@@ -40,12 +40,29 @@ class Tables:
         return f"`{planner.replace(BEST_SAEZ, self.scores[BEST_SAEZ])}`"
 
     def headline(self):
-        yield "Planner", "Productivity", "Equality", "Product", "Gain by deviating", "In the paper"
+        outcomes = ("Productivity", "Equality", "Product")
+        yield "Planner", "Seeds", *outcomes, "Gain by deviating", "In the paper"
         for planner in MAIN:
             audit = self.audits[f"{planner}.0"]
             gain = max((Estimate(**seat["gain"]) for seat in audit["seats"]), key=_mean)
             share = f"{gain:.1f}, or {gain.mean / audit['mean_utility']:.0%}"
-            yield self.label(planner), *_outcomes(self.seeds(planner)), share, PAPER[planner]
+            runs = self.seeds(planner)
+            yield self.label(planner), str(len(runs)), *_outcomes(runs), share, PAPER[planner]
+
+    def seed_by_seed(self):
+        yield "Planner", *(f"Seed {k}" for k in SEEDS), "The learned planner's lead"
+        for planner in MAIN:
+            runs = [self.runs.get(f"{planner}.{k}") for k in SEEDS]
+            cells = (f"{Estimate.of(run[PRODUCT]):,.0f}" if run else "not run" for run in runs)
+            yield self.label(planner), *cells, self.lead(LEARNED, planner) * (planner != LEARNED)
+
+    def lead(self, *planners):
+        """Paired by training seed, since the planners of a seed start from the same workers."""
+        seeds = [k for k in SEEDS if all(f"{it}.{k}" in self.runs for it in planners)]
+        first, second = (
+            _column([self.runs[f"{it}.{k}"] for k in seeds], PRODUCT) for it in planners
+        )
+        return f"{Estimate.of_runs(first - second):,.0f}, or {_ratio(first, second)}"
 
     def one_seed(self):
         yield "Planner", "Steps", "Productivity", "Equality", "Product", "Lead", "Mean rates, %"
@@ -60,17 +77,21 @@ class Tables:
 
     def audited(self):
         seats = (f"Seat {rank}" for rank in range(1, 5))
-        yield "Pair", "3% of mean utility", *seats, "Trained at 0.998", "Product after seat 4 moves"
+        last = "At the workers' discount", "Product, and the lowest after a move"
+        yield "Pair", "Seed", "3% of mean utility", *seats, *last
         for name, audit in self.audits.items():
-            if audit["steps"]:
-                gains = (f"{Estimate(**seat['gain']):.1f}" for seat in audit["seats"])
-                patient = [Estimate(**seat["trained_at"]["0.998"]) for seat in audit["seats"]]
-                after = audit["seats"][-1]["objective_after"]["mean"]
-                yield (
-                    *(self.label(name.removesuffix(".0")), f"{0.03 * audit['mean_utility']:.1f}"),
-                    *(*gains, f"{max(patient, key=_mean):.1f}"),
-                    f"{after:,.0f}, from {audit['objective_before']['mean']:,.0f}",
-                )
+            planner, _, seed = name.rpartition(".")
+            discount = "1" if planner.endswith(":undiscounted") else "0.998"
+            trained = [
+                Estimate(**it["trained_at"][discount]) for it in audit["seats"] if seed == "0"
+            ]
+            after = min(seat["objective_after"]["mean"] for seat in audit["seats"])
+            yield (
+                *(self.label(planner), seed, f"{0.03 * audit['mean_utility']:.1f}"),
+                *(f"{Estimate(**seat['gain']):.1f}" for seat in audit["seats"]),
+                f"{max(trained, key=_mean):.1f}" if trained else "not trained",
+                f"{audit['objective_before']['mean']:,.0f}, then {after:,.0f}",
+            )
 
     def by_discount(self):
         """The free market, Saez and the learned planner, one training seed each."""

@@ -15,7 +15,7 @@ from ai_economist_env.reading.settings import read_settings
 SCORING = {"episodes": 256, "seed": 2029}
 CHOOSING = {"episodes": 256, "seed": 1}
 AUDIT = {"episodes": 128, "seed": SCORING["seed"]}
-AUDIT_STEPS = 200_000  # for seed 0's main pairs; the others try what those found, and train nothing
+AUDIT_STEPS = 200_000  # for seed 0's pairs; the others try what those found, and train nothing
 SEEDS = (0, 1, 2)
 PRODUCT = "equality_times_productivity"
 

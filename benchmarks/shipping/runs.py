@@ -87,7 +87,7 @@ class Runs:
         def audited():
             folder = self.root / "deviations"
             starts = sorted(folder.glob("*/*.safetensors"))
-            steps = protocol.AUDIT_STEPS * (name.removesuffix(".0") in protocol.MAIN)
+            steps = protocol.AUDIT_STEPS * (RUNS[name].seed == 0)
             result = audit(self[name], steps=steps, starts=starts, **protocol.AUDIT)
             result.save_policies(folder / self[name].name)
             return json.loads(json.dumps(result.to_json()).replace(f"{self.root}/", ""))

@@ -16,7 +16,7 @@ DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0}
 PAIRS = [name for name, run in RUNS.items() if run.planner]
 AUDITED = [f"{it}.{seed}" for seed in protocol.SEEDS for it in protocol.MAIN]
 AUDITED += [f"{it}:undiscounted.0" for it in protocol.UNDISCOUNTED]
-ESTIMATED = ("free-market", "us-federal", "mirrlees-ga", "olg", f"{LEARNED}:mean")
+ESTIMATED = (*protocol.MAIN, "mirrlees-ga", "olg", f"{LEARNED}:mean")
 ESTIMATED += (protocol.SEARCHED, *protocol.HELD_OUT)
 FLAT_RATES = (0, 20, 40, 60, 80, 100)
 IMPATIENT = ("free-market", "us-federal", "saez", "saez:10", LEARNED)
@@ -48,9 +48,11 @@ def estimates(runs):
         return evaluate(planner, aware, "paper", **{**SCORING, **options})
 
     def measured():
+        planners = {it: runs.planner(it) for it in ESTIMATED}
+        planners |= {it: runs[f"{it}.0"] for it in (BEST_SAEZ, LEARNED)}  # as they were trained
         [evasion, _] = of("free-market", compliance=[0.5]).evasions
         return {
-            "products": {it: asdict(of(runs.planner(it))[PRODUCT]) for it in ESTIMATED},
+            "products": {name: asdict(of(it)[PRODUCT]) for name, it in planners.items()},
             "flat": [asdict(of(f"flat:{it}%", episodes=64)["productivity"]) for it in FLAT_RATES],
             "evading_no_tax": asdict(evasion.change("productivity")),
         }

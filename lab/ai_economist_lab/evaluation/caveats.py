@@ -64,6 +64,12 @@ def _training(results: Results) -> Iterator[str]:
                 f"{least} to {budgets[most]:,} under {most}. A lead may come from that."
             )
             break
+    for label, each in results.items():
+        if each.warm_up_episodes:
+            yield Aside(
+                f"{label} has learned from only {each.warm_up_episodes:,} episodes, and may not "
+                "have settled. From a run, or with workers trained under it, it may score higher."
+            )
     adaptation = next(iter(results.values())).adaptation
     if adaptation and adaptation.steps < _SHORT_ADAPTATION:
         yield (
