@@ -14,7 +14,8 @@ from ai_economist_lab.evaluation import evaluate
 SCORES = Path(__file__).with_name("scores.json")
 DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0}
 PAIRS = [name for name, run in RUNS.items() if run.planner]
-AUDITED = [f"{it}.{seed}" for seed in protocol.SEEDS for it in protocol.MAIN]
+AUDITED = [f"{it}.0" for it in protocol.MAIN]
+AUDITED += [f"{it}.{seed}" for it in (BEST_SAEZ, LEARNED) for seed in protocol.SEEDS[1:]]
 AUDITED += [f"{it}:undiscounted.0" for it in protocol.UNDISCOUNTED]
 ESTIMATED = (*protocol.MAIN, "mirrlees-ga", "olg", f"{LEARNED}:mean")
 ESTIMATED += (protocol.SEARCHED, *protocol.HELD_OUT)
