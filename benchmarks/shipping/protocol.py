@@ -1,4 +1,4 @@
-"""The protocol behind the shipped policies and docs/findings.md. Its runs were fixed before scoring.
+"""The protocol behind the shipped policies and docs/findings.md. Runs were fixed before scoring.
 
 Each of three seeds trains its own workers from nothing, and every planner of that seed starts
 from those. Seed 0 ships, whatever it scores. Saez's elasticity and the constant schedule are chosen
