@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, Self, runtime_checkable
 
+import numpy as np
 from gymnasium import spaces
 from numpy.typing import ArrayLike
 
@@ -172,3 +173,15 @@ class Economy(Protocol):
 
     def render(self, mode: str, world: int = 0) -> Any:
         """One world as text, for the mode `ansi`, or as an image, for `rgb_array`."""
+
+
+def by_skill(workers: Mapping[str, Array]) -> Array:
+    """Each world's workers, from the lowest skill to the highest."""
+    return np.asarray(np.lexsort((workers["role"], workers["skill"])))
+
+
+def roles_by_skill(worlds: Economy) -> Array:
+    """The roles of a first episode, from the lowest skill to the highest."""
+    worlds.reset(0)
+    workers = worlds.outcomes()
+    return np.asarray(workers["role"][0, by_skill(workers)[0]], int)

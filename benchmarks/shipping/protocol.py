@@ -25,6 +25,22 @@ SAEZ = ("saez", "saez:10")  # both get the full budget on seed 0, and the better
 UNDISCOUNTED = ("free-market", BEST_SAEZ, LEARNED)  # seed 0's pairs go on without a discount
 BRIEF, BRIEF_STEPS = ("saez:3", "mirrlees-ga", "olg", f"{LEARNED}:mean"), 2_000_000  # on seed 0
 
+INVERSE = f"{LEARNED}:inverse-income"  # on seed 0
+
+# Seed 0's pairs are searched on `CHOOSING`. A seat whose gain is clear, and above this share of
+# mean utility, is fed back by the preset `settle`. The new pair is searched again; the last ships.
+SETTLING = (LEARNED, *SAEZ, "us-federal")
+WORTH_FEEDING, MOST_ROUNDS = 0.02, 3
+
+# The ten-worker economies. Saez's elasticity is chosen for each objective, on `CHOOSING`, against
+# seed 0's tax-aware workers.
+TEN = ("quadrant-10", "split-10")
+OBJECTIVES = {LEARNED: "equality-times-productivity", INVERSE: "inverse-income"}
+ELASTICITIES = (0.5, 1, 2, 3, 5, 10)
+TEN_CHOOSING = {**CHOOSING, "episodes": 32}
+TEN_SCORING = {**SCORING, "episodes": 128}
+TEN_AUDIT = {**SCORING, "episodes": 32, "steps": 0}
+
 # For nothing but the tax-aware workers' error. Rates in %; two rows are the first and last period.
 HELD_OUT = {
     "rising": [[5, 15, 15, 35, 35, 45, 55]],
@@ -54,7 +70,8 @@ def _runs():
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    brief = (*BRIEF, SEARCHED, *HELD_OUT)
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in (SEARCHED, INVERSE)}
+    brief = (*BRIEF, *HELD_OUT)
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in brief}
     runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}
     return runs

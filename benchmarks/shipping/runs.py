@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import protocol
-from protocol import BEST_SAEZ, CHOOSING, LEARNED, PRODUCT, RUNS, SEARCHED
+from protocol import BEST_SAEZ, CHOOSING, INVERSE, LEARNED, PRODUCT, RUNS, SEARCHED
 
 from ai_economist_env import TaxSchedule
 from ai_economist_env.reading.writing import write_atomic
@@ -32,7 +32,7 @@ class Runs:
 
     def kept(self, name, measure):
         """The JSON value that `measure` gives, worked out once."""
-        path = self.root / f"{name.replace(':', '+')}.json"
+        path = self.root / f"{name.replace(':', '+').replace('/', '.')}.json"
         if not path.exists():
             write_atomic(path, json.dumps(measure()))
         return json.loads(path.read_text())
@@ -49,8 +49,8 @@ class Runs:
 
     def planner(self, name):
         """What `--planner` takes. Schedules that have no name are written to files."""
-        if name in (LEARNED, BEST_SAEZ):
-            return "learned" if name == LEARNED else self.best_saez()
+        if name in (LEARNED, INVERSE, BEST_SAEZ):
+            return self.best_saez() if name == BEST_SAEZ else "learned"
         path = self.root / f"{name.replace(':', '+')}.yaml"
         makers = {SEARCHED: self._searched, f"{LEARNED}:mean": self._mean_schedule}
         if name in protocol.HELD_OUT:
@@ -69,27 +69,33 @@ class Runs:
         return TaxSchedule(protocol.CUTOFFS, rates.round(4), source=source)
 
     def train(self, name):
-        run, out = RUNS[name], self[name]
-        settings = {"resources.threads": 1, "phase_two.steps": run.steps}
-        settings["start_from"] = run.start and self[run.start]
+        run = RUNS[name]
+        settings = {"phase_two.steps": run.steps, "start_from": run.start and self[run.start]}
         if run.preset == "undiscounted" and run.planner == LEARNED:
             settings["planner_from"] = settings["start_from"]
-        words = [run.preset, "--seed", str(run.seed)]
+        if run.planner == INVERSE:
+            settings["economy.welfare"] = protocol.OBJECTIVES[INVERSE]
+        self.launch(name, run.preset, run.seed, run.planner and self.planner(run.planner), settings)
+
+    def launch(self, name, preset, seed, planner, settings):
+        """Runs `ai-economist train` on one core, or resumes it."""
+        words, out = [preset, "--seed", str(seed), "--set=resources.threads=1"], self[name]
         words += [f"--set={key}={value}" for key, value in settings.items() if value]
-        words += ["--planner", self.planner(run.planner)] if run.planner else []
+        words += ["--planner", str(planner)] if planner else []
         words = ["--resume"] if (out / "run.json").exists() else words
         command = [sys.executable, "-m", "ai_economist_lab", "train", *words, "--out", str(out)]
         subprocess.run([*command, "--json"], check=True)
 
-    def audit(self, name):
+    def audit(self, name, steps=protocol.AUDIT_STEPS, purpose="audit", **options):
         """Every deviation that an earlier audit trained is a start for this one."""
 
         def audited():
-            folder = self.root / "deviations"
-            starts = sorted(folder.glob("*/*.safetensors"))
-            steps = protocol.AUDIT_STEPS * (RUNS[name].seed == 0)
-            result = audit(self[name], steps=steps, starts=starts, **protocol.AUDIT)
-            result.save_policies(folder / self[name].name)
+            starts = sorted(self.root.glob("deviations/*/*.safetensors"))
+            result = audit(self[name], steps=steps, starts=starts, **protocol.AUDIT | options)
+            result.save_policies(self.deviations(name, purpose))
             return json.loads(json.dumps(result.to_json()).replace(f"{self.root}/", ""))
 
-        return self.kept(f"audit-{name}", audited)
+        return self.kept(f"{purpose}-{name}", audited)
+
+    def deviations(self, name, purpose):
+        return self.root / "deviations" / f"{purpose}-{self[name].name}"

@@ -78,7 +78,8 @@ def test_acting_equals_torch_s(tiny, kind):
 
 @pytest.mark.usefixtures("ray_running")
 @pytest.mark.parametrize("kind", ["trained", "odd", "blind", "sure"])
-def test_the_gradient_equals_that_of_rllib_s_loss(tiny, kind):
+@pytest.mark.parametrize("imitating", [False, True])
+def test_the_gradient_equals_that_of_rllib_s_loss(tiny, kind, imitating):
     from ai_economist_training.rllib.algorithm import running
 
     job, columns = sampled(tiny, kind)
@@ -90,7 +91,7 @@ def test_the_gradient_equals_that_of_rllib_s_loss(tiny, kind):
         learner = algorithm.learner_group._learner
         network = learner.module["workers"].network
         learner.entropy_coeff_schedulers_per_module["workers"].get_current_value = lambda: 0.3
-        expected_outputs = learner.plain_gradient("workers", [columns])
+        expected_outputs = learner.plain_gradient("workers", [columns], imitating)
         expected = {name: it.grad.clone() for name, it in network.named_parameters()}
         for threads in (1, 3):
             network.zero_grad()
@@ -102,6 +103,7 @@ def test_the_gradient_equals_that_of_rllib_s_loss(tiny, kind):
                 0.3,
                 Threads(threads),
                 pieces,
+                imitating,
             )
             np.testing.assert_allclose(np.sort(outputs), np.sort(expected_outputs), atol=1e-4)
             for name, parameter in network.named_parameters():

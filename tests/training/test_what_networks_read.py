@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import torch
 
-from ai_economist_env import InputError, make_economy
+from ai_economist_env import InputError, load_config, make_economy, resolve_planner
+from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import make_job
 from ai_economist_training.policies.trained import (
@@ -45,6 +46,31 @@ def test_a_sorting_planner_does_not_care_how_workers_are_numbered(sort, tmp_path
     richer = planner_observation(np.arange(10))
     richer["observation"][0, -8] += 1
     assert not torch.equal(first[0], outputs(network, richer)[0])
+
+
+def test_a_planner_of_four_workers_starts_among_ten_as_if_each_were_their_mean():
+    four = resolve_planner("ai-economist", load_config()).network
+    keys = {"planner_from": "ai-economist", "economy": "quadrant-10"}
+    with pytest.warns(ValidityWarning, match="learned with 4 workers, and has yet to meet 10"):
+        ten = make_job(load_training_config("laptop", keys)).networks["planner"]
+    assert ten.config.sort_workers
+    many = planner_observation(np.arange(10))
+    many["map"][:] = 0
+    shared, blocks = np.split(many["observation"], [-10 * 12], axis=1)
+    mean = blocks.reshape(10, 12).mean(axis=0)
+    few = {
+        "observation": np.hstack([shared, np.tile(mean, (1, 4))]),
+        "map": many["map"][:, :25, :25],
+    }
+    for ours, expected in zip(outputs(ten, many), outputs(four, many | few), strict=True):
+        torch.testing.assert_close(ours, expected, atol=1e-4, rtol=1e-4)
+
+
+def test_a_planner_of_other_brackets_is_refused_whatever_the_number_of_workers():
+    economy = {"workers": {"count": 6}, "tax": {"cutoffs": [0, 50]}}
+    config = load_training_config("laptop", {"planner_from": "ai-economist", "economy": economy})
+    with pytest.raises(InputError, match="another shape"), pytest.warns(ValidityWarning):
+        make_job(config)
 
 
 def test_one_step_workers_choose_from_a_bell_and_only_their_value_reads_the_rates(tmp_path):

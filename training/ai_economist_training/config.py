@@ -182,6 +182,15 @@ class PhaseTwoConfig(Section):
     """Weight of the learned planner's entropy, summed over its heads."""
 
 
+class ImitationConfig(Section):
+    """Feeds an audit's deviations back: the workers' network begins by copying them."""
+
+    seats: dict[Annotated[int, Field(ge=1)], str] = Field(default_factory=dict)
+    """A policy for some seats, numbered from the least skilled. The others copy `start_from`."""
+    steps: Steps = 600_000
+    """The run's first steps, in which those policies play. Without `seats` there are none."""
+
+
 class TrainingConfig(Section):
     """A whole run."""
 
@@ -197,6 +206,7 @@ class TrainingConfig(Section):
     """Workers to go on training: a policy file, a run's folder, or `pretrained:NAME`."""
     planner_from: str | None = None
     """A learned planner to go on training: a policy file, a run's folder, or `ai-economist`."""
+    imitation: ImitationConfig = Field(default_factory=ImitationConfig)
     phase_one: PhaseOneConfig = Field(default_factory=PhaseOneConfig)
     phase_two: PhaseTwoConfig = Field(default_factory=PhaseTwoConfig)
     workers_policy: PolicyConfig = Field(default_factory=PolicyConfig)
@@ -230,6 +240,9 @@ class TrainingConfig(Section):
     def total_steps(self) -> int:
         return self.phase_one.steps + self.phase_two.steps
 
+    def imitates_at(self, step: int) -> bool:
+        return bool(self.imitation.seats) and step < self.imitation.steps
+
     @property
     def learns_planner(self) -> bool:
         return self.planner == LEARNED and self.phase_two.steps > 0
@@ -243,7 +256,8 @@ def load_training_config(
     if is_foundation(values):
         values = training_values(values, origin, overrides or {})
     files = ("economy", "economy.world.layout", "economy.workers.skills", "planner")
-    values = files_here_or_beside(source, values, *files, "start_from", "planner_from")
+    policies = ("start_from", "planner_from", "imitation.seats.*")
+    values = files_here_or_beside(source, values, *files, *policies)
     if isinstance(values.get("economy"), str):  # so that economy.a.b=1 overrides one key of it
         values["economy"] = read_settings("economy", values["economy"])[0]
     return validate(TrainingConfig, merge(values, overrides or {}), origin)

@@ -24,22 +24,22 @@ def shipped_planner(config: EconomySettings, argument: str | None) -> Planner | 
     """`ai-economist` is the shipped network.
 
     `ai-economist:mean` is its mean rates, and `ai-economist:timetable` those of each period.
-    Neither needs torch. `ai-economist:undiscounted` learned against workers who do not discount.
+    Neither needs torch. `ai-economist:undiscounted` learned against workers who do not discount,
+    and `ai-economist:inverse-income` for that objective.
     """
     if argument == "mean":
         return TaxSchedule.load(preset_path("schedules", "ai-economist-mean"))
     if argument == "timetable":
         return Timetable.load(preset_path("schedules", "ai-economist-timetable"))
-    if argument not in (None, "undiscounted"):
+    if argument not in (None, "undiscounted", "inverse-income"):
         raise InputError(
             f"ai-economist:{argument}: use ai-economist, ai-economist:mean, "
-            "ai-economist:timetable or ai-economist:undiscounted"
+            "ai-economist:timetable, ai-economist:inverse-income or ai-economist:undiscounted"
         )
     _require_torch("the planner ai-economist")
-    from ai_economist_training.policies.pretrained import PLANNER_PATH
+    from ai_economist_training.policies.pretrained import planner_path
 
-    path = PLANNER_PATH.with_stem(f"planner+{argument}") if argument else PLANNER_PATH
-    return trained_planner(config, str(path))
+    return trained_planner(config, str(planner_path(config, argument)))
 
 
 def trained_planner(config: EconomySettings, path: str | None) -> Planner | TaxSchedule:

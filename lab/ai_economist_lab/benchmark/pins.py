@@ -51,7 +51,7 @@ def audit_policies(task: Task) -> dict[str, "TrainedWorkers"]:
         return {}
     from ai_economist_training.policies.pretrained import policies_to_try
 
-    shipped = policies_to_try()
+    shipped = policies_to_try(task.config)
     for name in set(task.audit_policies) - set(shipped):
         raise InputError(f"{task.name}: {unknown_name('policy to try', name, shipped)}")
     return {name: shipped[name] for name in task.audit_policies}

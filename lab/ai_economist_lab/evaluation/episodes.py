@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ai_economist_env.core.arrays import Array, Floats
 from ai_economist_env.core.checks import whole_number
-from ai_economist_env.core.economy import EconomySettings
+from ai_economist_env.core.economy import EconomySettings, by_skill
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
 from ai_economist_env.records import Record, Recorder, fits_a_record
@@ -206,7 +206,7 @@ def _play_part(match: Match, rows: Array, on_share: OnShare) -> Episodes:
     ledger = measures.TaxLedger(np.array(config.tax.cutoffs), len(rows), worlds.num_workers)
     log = _blank_periods(config, rows)
     kept = len(log.rates)
-    order = measures.by_skill(worlds.outcomes())[:kept]
+    order = by_skill(worlds.outcomes())[:kept]
     for step in range(config.episode_length):
         number, within = divmod(step, period)
         if match.rates and not within:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ai_economist_env.core.arrays import Array, Floats, Observation
-from ai_economist_env.core.economy import Economy, EconomySettings
+from ai_economist_env.core.economy import Economy, EconomySettings, by_skill
 from ai_economist_env.core.protocols import Workers
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
@@ -33,7 +33,7 @@ class _WithIdleSkill:
     def reset(self, worlds: Economy, seed: int) -> None:
         self._workers.reset(worlds, seed)
         ranks = measures.skill_groups(worlds.num_workers)[self._group]
-        self._idle = measures.by_skill(worlds.outcomes())[:, ranks]
+        self._idle = by_skill(worlds.outcomes())[:, ranks]
 
     def act(self, observation: Observation) -> Array:
         actions: Any = np.array(self._workers.act(observation))

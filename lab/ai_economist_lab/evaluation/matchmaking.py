@@ -45,6 +45,7 @@ _SHIPPED = ("free-market", "us-federal", "saez", "mirrlees-ga", "olg", "belgium"
 _LEARNED = ("ai-economist", "ai-economist:mean")  # the second needs no torch
 _UNDISCOUNTED = ":undiscounted"
 _PATIENT_PLANNER = f"ai-economist{_UNDISCOUNTED}"
+_FOR_INVERSE_INCOME = "ai-economist:inverse-income"
 _UNAVAILABLE = (InputError, MissingExtraError, FileNotFoundError)
 
 
@@ -98,10 +99,11 @@ class Matchmaker:
 
     def shipped(self) -> list[Entry]:
         """The shipped planners that fit the economy, but for that of undiscounted workers."""
-        apart = (*_SHIPPED, *_LEARNED, _PATIENT_PLANNER)
-        names = [*_SHIPPED, *(name for name in _with_own_workers() if name not in apart)]
+        apart = (*_SHIPPED, *_LEARNED, _PATIENT_PLANNER, _FOR_INVERSE_INCOME)
+        names = [*_SHIPPED, *(name for name in self._with_own_workers if name not in apart)]
         usable = [name for name in (*names, "full-redistribution") if self._usable(name)]
-        learned = next((name for name in _LEARNED if self._usable(name)), None)
+        suited = [_FOR_INVERSE_INCOME] * (self.config.welfare == "inverse-income")
+        learned = next((name for name in (*suited, *_LEARNED) if self._usable(name)), None)
         return [Entry(name, name) for name in (*usable, learned) if name]
 
     def workforce(self) -> Workforce:
@@ -110,7 +112,7 @@ class Matchmaker:
 
     def untaxed_workforce(self) -> Workforce | None:
         """The shipped workers of the free market, if they are of this economy."""
-        if "free-market" in _with_own_workers():
+        if "free-market" in self._with_own_workers:
             with suppress(*_UNAVAILABLE), noting():
                 from ai_economist_training.policies import pretrained
 
@@ -127,7 +129,7 @@ class Matchmaker:
         if asked is None:
             return self._default_workforce(spec, planner)
         if isinstance(asked, str) and asked in (PRETRAINED, _TAX_AWARE):
-            return self._pretrained(spec, planner if asked == PRETRAINED else None)
+            return self._pretrained(spec, planner, asked)
         workforce = Workforce(self._load(asked, name_of(asked)), name_of(asked))
         under = workforce.info.get("planner")
         if str(under).partition(":")[0] == "random-schedules":
@@ -149,7 +151,7 @@ class Matchmaker:
         under = workforce.info.get("planner")
         if under is None:
             return None
-        named = isinstance(spec, str) and (spec == under or asked == f"pretrained:{spec}")
+        named = isinstance(spec, str) and spec in (under, _shipped_for(asked))
         if named or _of_one_run(spec, asked):
             return True
         fixed = isinstance(planner, TaxSchedule | Timetable)
@@ -177,12 +179,15 @@ class Matchmaker:
                 self.notes.append(f"Scripted workers stand in for the pretrained ones: {error}.")
         return Workforce(resolve_workers(SCRIPTED), SCRIPTED)
 
-    def _pretrained(self, spec: PlannerSpec, planner: Planner | TaxSchedule | None) -> Workforce:
+    def _pretrained(
+        self, spec: PlannerSpec, planner: Planner | TaxSchedule | None, asked: str = PRETRAINED
+    ) -> Workforce:
         require_extra("train", "loading pretrained workers", "torch", "safetensors")
         from ai_economist_training.policies import pretrained
 
-        name = None if planner is None else self._shipped_name(spec, planner)
-        choice = pretrained.choose(name, self.config)
+        name = None if planner is None or asked == _TAX_AWARE else self._shipped_name(spec, planner)
+        home = economy_config() if asked == _TAX_AWARE else self.config
+        choice, prefix = pretrained.choose(name, home), pretrained.prefix_of(home)
         if choice.adapted:
             workforce = Workforce(
                 choice.workers, f"adapted to {name}", specialist=True, adapted=True
@@ -190,11 +195,11 @@ class Matchmaker:
             return self._fitting(workforce)
         measured_here = _dynamics(self.config) == _dynamics(economy_config())
         error = choice.estimate_error if measured_here else None
-        return self._fitting(Workforce(choice.workers, "tax-aware", True, error))
+        return self._fitting(Workforce(choice.workers, f"{prefix}tax-aware", True, error))
 
     def _shipped_name(self, spec: PlannerSpec, planner: Planner | TaxSchedule) -> str | None:
         """Rates that equal a shipped planner's meet its workers, by whatever name they came."""
-        if isinstance(spec, str) and spec in _with_own_workers():
+        if isinstance(spec, str) and spec in self._with_own_workers:
             return spec
         if not isinstance(planner, TaxSchedule | Timetable):
             return None
@@ -202,7 +207,18 @@ class Matchmaker:
 
     @cached_property
     def _shipped_rates(self) -> list[tuple[str, object]]:
-        return [(name, self._quietly(name)) for name in _with_own_workers()]
+        return [(name, self._quietly(name)) for name in self._with_own_workers]
+
+    @cached_property
+    def _with_own_workers(self) -> list[str]:
+        """The planners to which shipped workers have adapted."""
+        if not (find_spec("torch") and find_spec("safetensors")):
+            return []
+        from ai_economist_training.policies import pretrained
+
+        names = [name for name in pretrained.names_for(self.config) if is_named(name, "planners")]
+        # `saez:undiscounted` names workers alone: their planner is `saez`.
+        return [it for it in names if not it.endswith(_UNDISCOUNTED) or it == _PATIENT_PLANNER]
 
     def _quietly(self, spec: Any) -> Planner | TaxSchedule | None:
         """A planner that does not take part, if it can be had."""
@@ -343,15 +359,10 @@ def _dynamics(config: Any) -> Any:
     return config.model_dump(exclude={"welfare"})
 
 
-def _with_own_workers() -> list[str]:
-    """The planners to which shipped workers have adapted."""
-    if not (find_spec("torch") and find_spec("safetensors")):
-        return []
-    from ai_economist_training.policies import pretrained
-
-    names = [name for name in pretrained.shipped_names() if is_named(name, "planners")]
-    # `saez:undiscounted` names workers alone: their planner is `saez`.
-    return [name for name in names if not name.endswith(_UNDISCOUNTED) or name == _PATIENT_PLANNER]
+def _shipped_for(workers: WorkersSpec) -> str | None:
+    """The planner in a name such as `pretrained:saez` or `pretrained:split-10/saez`."""
+    kind, _, name = workers.partition(":") if isinstance(workers, str) else ("", "", "")
+    return name.rpartition("/")[2] if kind == PRETRAINED else None
 
 
 def _of_one_run(*specs: object) -> bool:

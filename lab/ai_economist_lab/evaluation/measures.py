@@ -7,7 +7,7 @@ import numpy as np
 
 from ai_economist_env.core.arrays import Array, Floats
 from ai_economist_env.core.checks import finite_array
-from ai_economist_env.core.economy import OUTCOMES, Economy, EconomySettings
+from ai_economist_env.core.economy import OUTCOMES, EconomySettings, by_skill
 from ai_economist_env.core.plugins import load_object
 from ai_economist_env.tax import welfare
 
@@ -62,18 +62,6 @@ def utility_by_role(workers: Outcomes) -> dict[str, Floats]:
 def skill_groups(count: int) -> list[Array]:
     """Ranks by skill, lowest first: one group for each of a few workers, else quartiles."""
     return np.array_split(np.arange(count), count if count <= 5 else 4)
-
-
-def by_skill(workers: Outcomes) -> Array:
-    """Each world's workers, from the lowest skill to the highest."""
-    return np.asarray(np.lexsort((workers["role"], workers["skill"])))
-
-
-def roles_by_skill(worlds: Economy) -> Array:
-    """The roles of a first episode, from the lowest skill to the highest."""
-    worlds.reset(0)
-    workers = worlds.outcomes()
-    return np.asarray(workers["role"][0, by_skill(workers)[0]], int)
 
 
 def group_means(ranked: Floats) -> Floats:

@@ -7,12 +7,12 @@ from numbers import Real
 import numpy as np
 
 from ai_economist_env.core.arrays import Floats
-from ai_economist_env.core.economy import EconomySettings
+from ai_economist_env.core.economy import EconomySettings, roles_by_skill
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.registry import economy_config, make_economy
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.episodes import NO_TAX, Episodes, play_schedules
-from ai_economist_lab.evaluation.measures import objective, roles_by_skill, skill_groups
+from ai_economist_lab.evaluation.measures import objective, skill_groups
 from ai_economist_lab.evaluation.runner import Runner
 from ai_economist_lab.evaluation.workforces import Workforce
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ai_economist_env.core.arrays import Array, Floats, Observation
-from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView
+from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
 from ai_economist_env.registry import make_economy
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_training.config import PolicyConfig, TrainingConfig
@@ -75,6 +75,7 @@ class Collector:
         share: range,
         seed: np.random.SeedSequence,
         deviator: Deviator | None = None,
+        teachers: Workers | None = None,
     ) -> None:
         self.config, self.network, worlds = config, network, len(share)
         self.actor = PlannerActor(planner, config, worlds) if isinstance(planner, Network) else None
@@ -90,12 +91,15 @@ class Collector:
         self.whole = late == 0  # whether the running episode began at its first step
         self.short = late % config.economy.tax.period > 0  # the running period, likewise, did not
         self.seats = Seats(self.worlds, deviator, self.rng)
+        self.teachers = teachers
+        if teachers:
+            teachers.reset(self.worlds, int(self.rng.integers(2**63)))
         self.starts = np.ones(worlds * self.worlds.num_workers, bool)
         self.memory = network.blank_memory(self.seats.count)
         self.buffer = RolloutBuffer(self.seats.count, config.sampling.rollout)
         self.accrued: Floats = np.zeros((worlds, self.worlds.num_workers))
 
-    def collect(self, stage: Stage) -> Experience:
+    def collect(self, stage: Stage, imitating: bool = False) -> Experience:
         """One rollout. The workers' columns are valid until the next call."""
         worlds, settings = self.worlds, self.config.workers_policy
         if isinstance(self.workers, FusedActor):
@@ -108,7 +112,7 @@ class Collector:
         for time in range(self.config.sampling.rollout):
             if time % settings.sequence == 0:
                 memories.append(self.memory)
-            info = self._step(time)
+            info = self._step(time, self.teachers if imitating else None)
             rates += worlds.rates  # 0 in a world that has just restarted
             if self.actor:
                 self.actor.earned += info["planner_reward"]
@@ -141,9 +145,11 @@ class Collector:
             taxed=taxed,
         )
 
-    def _step(self, time: int) -> dict[str, Array]:
+    def _step(self, time: int, teachers: Workers | None) -> dict[str, Array]:
         learners = self.seats.learners
         seen, made = self._decide()
+        if teachers:
+            made = made._replace(actions=np.ravel(teachers.act(self.observation))[learners])
         self.buffer.write_decision(slice(None), time, seen, self.starts[learners], made)
         actions = self.seats.actions(made.actions, self.observation)
         self.observation, reward, terminated, _, info = self.worlds.step(actions)

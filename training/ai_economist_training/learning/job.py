@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import torch
 
-from ai_economist_env.core.economy import Economy
+from ai_economist_env.core.economy import Economy, roles_by_skill
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.protocols import Planner
 from ai_economist_env.registry import (
@@ -14,13 +14,14 @@ from ai_economist_env.registry import (
 )
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_training.config import LEARNED, PlannerNetworkConfig, PolicyConfig, TrainingConfig
+from ai_economist_training.learning.imitation import Teachers
 from ai_economist_training.learning.limits import refuse_huge
 from ai_economist_training.learning.resources import with_cores
 from ai_economist_training.learning.seats import Deviator
 from ai_economist_training.networks.interface import Interface
 from ai_economist_training.networks.network import Network, set_weights, weights_of
 from ai_economist_training.policies.trained import TrainedPlanner, TrainedWorkers, require_fit
-from ai_economist_training.policies.widening import widened
+from ai_economist_training.policies.widening import regrouped, widened
 
 WORKERS, PLANNER = "workers", "planner"
 
@@ -35,6 +36,7 @@ class Job:
     planner_learns: bool = True  # false keeps a `LearningPlanner` as it is
     earlier_steps: int = 0  # that the workers were trained for before this run
     deviator: Deviator | None = None  # without it, all workers learn
+    teachers: Teachers | None = None  # whom they imitate at first
 
     def __deepcopy__(self, memo: object) -> "Job":
         """RLlib copies its config, and so the job, twice in every iteration."""
@@ -57,10 +59,7 @@ def make_job(
     probe.reset(0)
     config = config.model_copy(update={"economy": config.economy.portable()})
     if workers is None and config.start_from is not None:
-        found = resolve_workers(config.start_from)
-        if not isinstance(found, TrainedWorkers):
-            raise InputError(f"start_from: {config.start_from} are not trained workers")
-        workers = found
+        workers = _trained(config.start_from, "start_from")
     if workers is not None:
         workers = TrainedWorkers(widened(workers.weights, probe), workers.info)
         require_fit(workers.network.interface, Interface.of_workers(probe), "start_from")
@@ -72,6 +71,8 @@ def make_job(
             config.economy,
             mean_income=config.mean_income,
         )
+        if workers and config.imitates_at(0) and workers.info.get("planner") == config.planner:
+            workers.restore(planner)  # the deviations answer what it had learned
     earlier = _earlier_planner(config, probe) if planner is None else None
     if earlier is not None:
         network = PlannerNetworkConfig.model_validate(earlier.config.model_dump())
@@ -80,10 +81,34 @@ def make_job(
     networks = _first_networks(config, probe, learned_planner=planner is None)
     if earlier is not None:
         set_weights(networks[PLANNER], weights_of(earlier))
-    if workers is None:
-        return Job(config, networks, planner)
-    set_weights(networks[WORKERS], weights_of(workers.network))
-    return Job(config, networks, planner, earlier_steps=workers.info.get("total_steps", 0))
+    job = Job(config, networks, planner, teachers=_teachers(config, workers, probe))
+    if workers is not None:
+        set_weights(networks[WORKERS], weights_of(workers.network))
+        job.earlier_steps = workers.info.get("total_steps", 0)
+    return job
+
+
+def _trained(spec: str, key: str) -> TrainedWorkers:
+    if not isinstance(found := resolve_workers(spec), TrainedWorkers):
+        raise InputError(f"{key}: {spec} are not trained workers")
+    return found
+
+
+def _teachers(
+    config: TrainingConfig, own: TrainedWorkers | None, probe: Economy
+) -> Teachers | None:
+    if not config.imitates_at(0):
+        return None
+    if own is None:
+        raise InputError("imitation.seats needs start_from, whom the other seats imitate")
+    roles, by_role = roles_by_skill(probe), {}
+    for rank, spec in config.imitation.seats.items():
+        key = f"imitation.seats.{rank}"
+        if rank > len(roles):
+            raise InputError(f"{key}: this economy has only {len(roles)} seats")
+        by_role[int(roles[rank - 1])] = policy = _trained(spec, key)
+        require_fit(policy.weights.interface, Interface.of_workers(probe), key)
+    return Teachers(own, by_role)
 
 
 def _earlier_planner(config: TrainingConfig, probe: Economy) -> Network | None:
@@ -92,9 +117,11 @@ def _earlier_planner(config: TrainingConfig, probe: Economy) -> Network | None:
     found = resolve_planner(config.planner_from, config.economy)
     if not isinstance(found, TrainedPlanner):
         raise InputError(f"planner_from: {config.planner_from} is not a learned planner")
+    count = found.info.get("economy", {}).get("workers", {}).get("count")
+    network = TrainedPlanner(regrouped(found.weights, count, probe), {}).network
     needed = Interface.of_planner(probe.planner_observation())
-    require_fit(found.network.interface, needed, "planner_from")
-    return found.network
+    require_fit(network.interface, needed, "planner_from")
+    return network
 
 
 def _first_networks(

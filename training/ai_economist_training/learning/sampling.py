@@ -50,7 +50,7 @@ class Sampler:
             planner = collector.phased.planner
             if request.planner_state is not None and isinstance(planner, LearningPlanner):
                 planner.set_state(request.planner_state)
-            return collector.collect(stage)
+            return collector.collect(stage, self.job.config.imitates_at(request.step))
 
         return self._threads.map(collect, self._collectors)
 
@@ -58,4 +58,5 @@ class Sampler:
         job = self.job
         seed = np.random.SeedSequence([job.config.seed, share.start, step])
         planner = job.networks[PLANNER] if job.planner is None else copy.deepcopy(job.planner)
-        return Collector(job.config, job.networks[WORKERS], planner, share, seed, job.deviator)
+        others = job.deviator, copy.deepcopy(job.teachers)
+        return Collector(job.config, job.networks[WORKERS], planner, share, seed, *others)

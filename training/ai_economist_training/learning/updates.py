@@ -68,10 +68,12 @@ def fused_gradient(
     entropy: float,
     threads: Threads,
     pieces: list[Columns],
+    imitating: bool = False,
 ) -> Array:
     """A `Gradient`, given its first five arguments. A thread takes each piece."""
     decisions = float(sum(piece["starts"].size for piece in pieces))
-    loss = Loss(float(settings.clip), float(settings.value_weight), float(entropy), decisions)
+    weights = float(settings.value_weight), float(entropy)
+    loss = Loss(float(settings.clip), *weights, decisions, imitating)
     found = threads.map(partial(_of_piece, packer, packer.layers(), loss), pieces)
     gradients = packer.gradients(reduce(iadd, (flat for flat, _ in found)))
     for name, parameter in network.named_parameters():

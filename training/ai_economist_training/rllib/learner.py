@@ -1,5 +1,6 @@
 """RLlib's PPO learner, with schedules from the curriculum and its state as plain arrays."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -19,7 +20,7 @@ from ai_economist_training.learning.optimizers import make_optimizer, moments_of
 from ai_economist_training.learning.resources import threads_of
 from ai_economist_training.learning.sampling import Request, Sampler
 from ai_economist_training.learning.threads import Threads
-from ai_economist_training.learning.updates import Gradient, dealt, fused_gradient, joined, update
+from ai_economist_training.learning.updates import dealt, fused_gradient, joined, update
 from ai_economist_training.networks.fused.layers import Packer, fits
 from ai_economist_training.networks.network import Network, set_weights, weights_of
 from ai_economist_training.networks.process import torch_threads, tune_process
@@ -71,14 +72,17 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
             parts = self._sampled
         elif self.config.num_learners > 1:
             parts = [dealt(joined(parts), self.config.num_learners)[self._learner_index]]
-        gradient: Gradient = partial(self.plain_gradient, name)
+        gradient: Callable[..., Array] = partial(self.plain_gradient, name)
         if name == WORKERS and self._packer:
             gradient = partial(
                 fused_gradient, network, self._packer, settings, entropy, self.threads
             )
+        if name == WORKERS and self.job.config.imitates_at(step):
+            metrics = update(network, optimizer, settings, parts, partial(gradient, imitating=True))
+            return {key: it for key, it in metrics.items() if key not in ("kl", "clipped_share")}
         return update(network, optimizer, settings, parts, gradient)
 
-    def plain_gradient(self, name: str, pieces: list[Columns]) -> Array:
+    def plain_gradient(self, name: str, pieces: list[Columns], imitating: bool = False) -> Array:
         """An `updates.Gradient` by RLlib's loss and torch's autograd."""
         given = {k: torch.tensor(v, device=self._device) for k, v in joined(pieces).items()}
         batch = {
@@ -89,11 +93,14 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         }
         with torch_threads(self.threads.size if name == WORKERS else 1):
             out = self.module[name].forward_train(batch)
+            choices = MaskedChoices(out[Key.ACTION_DIST_INPUTS].detach())
+            if imitating:  # at a ratio and an advantage of 1, PPO's gradient is the cross-entropy's
+                batch[Key.ACTION_LOGP] = choices.logp(given["actions"])
+                batch["advantages"] = torch.ones_like(given["advantages"])
             config = self.config.get_config_for_module(name)
             self.compute_loss_for_module(
                 module_id=name, config=config, batch=batch, fwd_out=out
             ).backward()
-        choices = MaskedChoices(out[Key.ACTION_DIST_INPUTS].detach())
         outputs = (choices.logp(given["actions"]), choices.entropy(), out[Key.EMBEDDINGS].detach())
         return np.stack([output.flatten().cpu().numpy() for output in outputs])
 

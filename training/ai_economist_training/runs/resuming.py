@@ -8,7 +8,12 @@ from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.reading.writing import set_aside
 from ai_economist_env.tax.timetable import load_rates
-from ai_economist_training.config import TrainingConfig, load_stored_config, load_training_config
+from ai_economist_training.config import (
+    ImitationConfig,
+    TrainingConfig,
+    load_stored_config,
+    load_training_config,
+)
 from ai_economist_training.learning.checkpoints import Checkpoint
 from ai_economist_training.learning.job import Job, make_job
 from ai_economist_training.learning.optimizers import moments_fit
@@ -56,12 +61,18 @@ def stored_job(folder: RunFolder, given: Source, overrides: Mapping[str, Any] | 
         )
     update = {key: getattr(asked, key) for key in _FREE_ON_RESUME}
     if folder.checkpoint.exists():  # it has the weights, wherever they first came from
-        update["start_from"] = update["planner_from"] = None
+        update["planner_from"] = None
+        if not (stored.imitates_at(0) and stored.imitates_at(_steps_of(folder))):
+            update |= {"start_from": None, "imitation": ImitationConfig()}
     schedule = folder.path / SCHEDULE_FILE
     planner = load_rates(schedule) if schedule.exists() else None
     job = make_job(stored.model_copy(update=update), planner=planner)
     job.earlier_steps = about["earlier_steps"]
     return job
+
+
+def _steps_of(folder: RunFolder) -> int:
+    return Checkpoint.load(folder.checkpoint).steps
 
 
 def _only_redefined(changed: list[str], given: Source, asked: TrainingConfig) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ai_economist_env.core.arrays import Floats
 from ai_economist_env.core.cores import cores_in_words
+from ai_economist_env.core.economy import roles_by_skill
 from ai_economist_env.core.protocols import Workers
 from ai_economist_env.reading.settings import merge
 from ai_economist_env.registry import exact_workers_of, make_economy, resolve_workers
@@ -54,12 +55,12 @@ class Auditor:
         self._exact = exact_workers_of(config)
         self.steps *= not self._exact
         probe = make_economy(config, 1, NO_TAX)
-        roles, needed = measures.roles_by_skill(probe), Interface.of_workers(probe)
+        roles, needed = roles_by_skill(probe), Interface.of_workers(probe)
         ranks = np.linspace(0, len(roles) - 1, min(len(roles), MOST_SEATS)).round().astype(int)
         self._roles = {int(rank) + 1: int(roles[rank]) for rank in ranks}
         for name, start in self.starts.items():
             require_fit(start.weights.interface, needed, name)
-        shipped = pretrained.policies_to_try().items() if self.try_shipped else ()
+        shipped = pretrained.policies_to_try(config).items() if self.try_shipped else ()
         self._known = {n: it for n, it in shipped if it.weights.interface == needed} | {
             **self.starts
         }

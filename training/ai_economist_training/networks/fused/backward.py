@@ -38,6 +38,7 @@ class Loss(NamedTuple):
     value_weight: float
     entropy_weight: float
     decisions: float  # that the loss is a mean over, other threads' included
+    imitating: bool  # the actions' cross-entropy takes the place of PPO's objective
 
 
 @vectorised
@@ -87,7 +88,7 @@ def _errors_of_heads(
         log_probability, value = heads[row, action] - log_total, heads[row, choices + WISHES]
         ratio = np.exp(log_probability - old_log_probability[source])
         clipped = ratio > ONE + clip if advantage > ZERO else ratio < ONE - clip
-        pull = ZERO if clipped else advantage * ratio * share
+        pull = share if loss.imitating else ZERO if clipped else advantage * ratio * share
         inverse = ONE / total
         for column in range(width):
             surprise = heads[row, column] - mean_logit

@@ -1,0 +1,58 @@
+"""Feeds the deviations that searches find back into seed 0's pairs."""
+
+import shutil
+
+import protocol
+
+from ai_economist_training.policies.pretrained import FOLDER
+from ai_economist_training.policies.trained import PLANNER_FILE
+
+
+def name_of(planner, rounds):
+    return f"{planner}:settled-{rounds}.0" if rounds else f"{planner}.0"
+
+
+def search(runs, name):
+    return runs.audit(name, purpose="search", seed=protocol.CHOOSING["seed"])
+
+
+def worth_feeding(found):
+    least = protocol.WORTH_FEEDING * found["mean_utility"]
+    return [it for it in found["seats"] if it["gain"]["mean"] > max(it["gain"]["ci95"], least)]
+
+
+def feed_back(runs, planner, rounds):
+    """Trains the next round's pair, unless the search of this one finds too little."""
+    name, following = name_of(planner, rounds), name_of(planner, rounds + 1)
+    seats = worth_feeding(search(runs, name))
+    if not seats:
+        return False
+    settings = {f"imitation.seats.{it['rank']}": _policy(runs, name, it) for it in seats}
+    network = runs[name] / PLANNER_FILE  # a learned planner stays frozen
+    against = network if network.exists() else planner
+    runs.launch(following, "settle", rounds, against, settings | {"start_from": runs[name]})
+    if network.exists():
+        shutil.copyfile(network, runs[following] / PLANNER_FILE)
+    return True
+
+
+def settle(runs, planner):
+    for rounds in range(protocol.MOST_ROUNDS):
+        if not feed_back(runs, planner, rounds):
+            break
+
+
+def pairs(runs, planner):
+    """The names of the planner's pairs, round by round."""
+    names = (name_of(planner, rounds) for rounds in range(protocol.MOST_ROUNDS + 1))
+    return [name for name in names if runs[name].exists()]
+
+
+def _policy(runs, name, seat):
+    trained = runs.deviations(name, "search") / f"seat-{seat['rank']}.safetensors"
+    kind, _, shipped = seat["policy"].partition(" ")
+    if trained.exists():
+        return trained
+    if kind == "deviation":
+        return FOLDER / "deviations" / f"{shipped}.safetensors"
+    return seat["policy"] if kind.startswith("pretrained:") else runs.root / seat["policy"]

@@ -1,0 +1,106 @@
+"""Trains, scores and installs the runs of a ten-worker economy."""
+
+import shutil
+
+import protocol
+from protocol import BEST_SAEZ, LEARNED, OBJECTIVES
+
+from ai_economist_lab.evaluation import audit, evaluate
+from ai_economist_training.policies.pretrained import FOLDER, TAX_AWARE
+from ai_economist_training.policies.trained import PLANNER_FILE, WORKERS_FILE, load_workers
+
+METRICS = {objective: objective.replace("-", "_") for objective in OBJECTIVES.values()}
+
+
+class TenWorkers:
+    """Runs are named like `split-10/us-federal.0`."""
+
+    def __init__(self, runs, economy):
+        self.runs, self.economy = runs, economy
+
+    def name(self, planner, seed):
+        return f"{self.economy}/{planner}.{seed}"
+
+    def saez_grid(self):
+        """Each objective's mean at each elasticity."""
+
+        def scores():
+            workers, grid = self.runs[self.name(TAX_AWARE, 0)], {}
+            for planner in (f"saez:{it:g}" for it in protocol.ELASTICITIES):
+                result = evaluate(planner, workers, **protocol.TEN_CHOOSING)
+                for objective, metric in METRICS.items():
+                    grid.setdefault(objective, {})[planner] = round(result[metric].mean, 2)
+            return grid
+
+        return self.runs.kept(f"{self.economy}/saez-grid", scores)
+
+    def best_saez(self):
+        return {objective: max(it, key=it.get) for objective, it in self.saez_grid().items()}
+
+    def planners(self):
+        saez = dict.fromkeys(self.best_saez().values())
+        return ["free-market", "us-federal", *saez, *OBJECTIVES]
+
+    def train(self, planner, seed):
+        settings = {"economy": self.economy}
+        if planner == TAX_AWARE:
+            return self.runs.launch(self.name(planner, seed), "taxed-10", seed, None, settings)
+        settings["start_from"] = self.runs[self.name(TAX_AWARE, seed)]
+        settings["economy.welfare"] = OBJECTIVES.get(planner)
+        against = "learned" if planner in OBJECTIVES else planner
+        return self.runs.launch(self.name(planner, seed), "adapt-10", seed, against, settings)
+
+    def train_seed(self, seed):
+        self.train(TAX_AWARE, seed)
+        for planner in self.planners():
+            self.train(planner, seed)
+
+    def finished(self):
+        """The planner and the seed of each run that has all its steps."""
+        if not self.runs[self.name(TAX_AWARE, 0)].exists():
+            return []
+        pairs = [(planner, seed) for planner in self.planners() for seed in protocol.SEEDS]
+        begun = [it for it in pairs if (self.runs[self.name(*it)] / WORKERS_FILE).exists()]
+        infos = {it: load_workers(self.runs[self.name(*it)]).info for it in begun}
+        return [
+            k for k, it in infos.items() if it["env_steps"] >= it["recipe"]["phase_two"]["steps"]
+        ]
+
+    def score(self, planner, seed):
+        name = self.name(planner, seed)
+
+        def measured():
+            episodes = evaluate(self.runs[name], **protocol.TEN_SCORING).episodes
+            digits = {"productivity": 0, "equality": 3} | dict.fromkeys(METRICS.values(), 1)
+            return {
+                **{key: episodes.outcomes[key].round(n).tolist() for key, n in digits.items()},
+                "rates": episodes.rates.mean(axis=0).round(3).tolist(),
+            }
+
+        return self.runs.kept(f"score-{name}", measured)
+
+    def audit(self, planner, seed):
+        """Each seat tries the shipped policies, so install seed 0's first."""
+        name = self.name(planner, seed)
+        result = self.runs.kept(
+            f"audit-{name}", lambda: audit(self.runs[name], **protocol.TEN_AUDIT).to_json()
+        )
+        return {key: result[key] for key in ("seats", "mean_utility", "objective_before", "steps")}
+
+    def scores(self):
+        if not (finished := self.finished()):
+            return {}
+        return {
+            "saez_grid": self.saez_grid(),
+            BEST_SAEZ: self.best_saez(),
+            "runs": {f"{it}.{seed}": self.score(it, seed) for it, seed in finished},
+            "audits": {f"{it}.{seed}": self.audit(it, seed) for it, seed in finished},
+        }
+
+    def install(self):
+        folder, planners = FOLDER / self.economy, [it for it, k in self.finished() if k == 0]
+        for planner in [TAX_AWARE, *planners] if planners else ():
+            run, file = self.runs[self.name(planner, 0)], f"{planner.replace(':', '+')}.safetensors"
+            load_workers(run).save(folder / "workers" / file)
+            if planner in OBJECTIVES:
+                shutil.copyfile(run / PLANNER_FILE, folder / file.replace(LEARNED, "planner"))
