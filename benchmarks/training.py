@@ -15,7 +15,7 @@ from statistics import median
 
 from trees import HERE, environment_of
 
-WARM_UP, ITERATIONS = 3, 25  # these hold one whole episode of every world
+WARM_UP = ITERATIONS = 25  # a whole episode of every world; the planner learns only after one
 
 
 def megabytes_of_children(pid="self"):

@@ -3,6 +3,7 @@
 import copy
 import operator
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any, ClassVar
 
 import gymnasium
@@ -152,8 +153,12 @@ class GatherAndBuild(ParallelEnv):  # type: ignore[misc]
             rows = zip(self._workers, features, masks, strict=True)
             by_agent = {agent: {"observation": x, "action_mask": mask} for agent, x, mask in rows}
         if self._has_planner:
-            planner = {key: part[0] for key, part in self.worlds.planner_observation().items()}
-            by_agent[PLANNER] = planner | {"action_mask": tuple(planner["action_mask"])}
+            planner = by_agent[PLANNER] = self.worlds.planner_observation()
+            for key, part in planner.items():
+                planner[key] = part[0]
+            # An array's own iterator ends on an IndexError, which is slower than all the rows.
+            heads = planner["action_mask"]
+            planner["action_mask"] = tuple(islice(heads, len(heads)))  # type: ignore[assignment]
         return by_agent
 
     def _checked(self, actions: Any) -> tuple[Array, Array | None]:

@@ -17,8 +17,10 @@ def search(runs, name):
 
 
 def worth_feeding(found):
+    """What was trained without a discount is left out: these workers would unlearn it."""
     least = protocol.WORTH_FEEDING * found["mean_utility"]
-    return [it for it in found["seats"] if it["gain"]["mean"] > max(it["gain"]["ci95"], least)]
+    seats = (it for it in found["seats"] if not it["policy"].endswith("trained at 1"))
+    return [it for it in seats if it["gain"]["mean"] > max(it["gain"]["ci95"], least)]
 
 
 def feed_back(runs, planner, rounds):

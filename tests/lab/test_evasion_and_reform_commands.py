@@ -42,9 +42,8 @@ def test_evasion_draws_its_comparisons_and_overwrites_nothing(cli, tmp_path):
     arguments = ("evasion", "--out", tmp_path / "report", "--plot", tmp_path / "plot.svg")
     assert "29.75%" in cli(*arguments).out
     page = (tmp_path / "report" / "report.html").read_text()
-    lines = re.findall(
-        r'stroke-width: 2[^>]*">', page
-    )  # a legend's have no title, and close at once
+    # A legend's lines have no title, and close at once.
+    lines = re.findall(r'stroke-width: 2[^>]*">', page)
     assert len(lines) == 11 and "In the paper" in page
     assert "<svg" in (tmp_path / "plot.svg").read_text()
     refused(cli(*arguments), "--force")

@@ -51,6 +51,22 @@ def _training(results: Results) -> Iterator[str]:
     single = [label for label, each in results.items() if each.crew.adapted and not each.runs]
     if seeded and single:
         yield f"No interval covers training again for {', '.join(single)}, with one seed."
+    yield from _unequal_budgets(results)
+    for label, each in results.items():
+        if each.warm_up_episodes:
+            yield Aside(
+                f"{label} has learned from only {each.warm_up_episodes:,} episodes, and may not "
+                "have settled. From a run, or with workers trained under it, it may score higher."
+            )
+    adaptation = next(iter(results.values())).adaptation
+    if adaptation and adaptation.steps < _SHORT_ADAPTATION:
+        yield (
+            f"{adaptation.steps:,} steps are few to adapt in, so the workers may still be much as "
+            "they were, with the same error. Adapting takes millions."
+        )
+
+
+def _unequal_budgets(results: Results) -> Iterator[str]:
     for key, trained in (("total_steps", "trained"), ("env_steps", "last trained")):
         budgets = {
             label: steps
@@ -64,18 +80,6 @@ def _training(results: Results) -> Iterator[str]:
                 f"{least} to {budgets[most]:,} under {most}. A lead may come from that."
             )
             break
-    for label, each in results.items():
-        if each.warm_up_episodes:
-            yield Aside(
-                f"{label} has learned from only {each.warm_up_episodes:,} episodes, and may not "
-                "have settled. From a run, or with workers trained under it, it may score higher."
-            )
-    adaptation = next(iter(results.values())).adaptation
-    if adaptation and adaptation.steps < _SHORT_ADAPTATION:
-        yield (
-            f"{adaptation.steps:,} steps are few to adapt in, so the workers may still be much as "
-            "they were, with the same error. Adapting takes millions."
-        )
 
 
 def _unreached(results: Results) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """SOAP with one projection fewer a step, and its work shared among threads."""
 
 import math
-from collections import ChainMap
 from collections.abc import Callable, Iterable
 from functools import partial, reduce
 from itertools import pairwise, starmap
@@ -65,18 +64,16 @@ class SharedSoap(SOAP):
         state["exp_avg"] = along_directions(momentum, state)
 
     def _share(self, tasks: list[Task]) -> list[Any]:
-        """The tasks' results. The costliest that is left goes to the thread with least to do."""
-        loads = [0] * self._threads.size
-        shares: list[list[int]] = [[] for _ in loads]
-        for index in sorted(range(len(tasks)), key=lambda index: -tasks[index][0]):
-            idlest = loads.index(min(loads))
-            loads[idlest] += tasks[index][0] + _WORTH_SPLITTING // 10  # calls cost too
-            shares[idlest].append(index)
-        done = self._threads.map(
-            lambda share: {index: tasks[index][1]() for index in share}, shares
-        )
-        results = ChainMap(*done)
-        return [results[index] for index in range(len(tasks))]
+        """The tasks' results. A thread that is free takes the costliest that is left."""
+        waiting = iter(sorted(enumerate(tasks), key=lambda task: -task[1][0]))
+        results: list[Any] = [None] * len(tasks)
+
+        def work(_: int) -> None:
+            for index, (_cost, task) in waiting:
+                results[index] = task()
+
+        self._threads.map(work, range(self._threads.size))
+        return results
 
 
 def along_directions(values: Tensor, state: State) -> Tensor:

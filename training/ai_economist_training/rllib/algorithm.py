@@ -8,6 +8,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import ray
@@ -19,6 +20,7 @@ from ray.rllib.utils.metrics import (
     EVALUATION_RESULTS,
     NUM_ENV_STEPS_SAMPLED_LIFETIME,
 )
+from ray.tune import Trainable
 
 from ai_economist_env.core.errors import SolverError
 from ai_economist_env.core.protocols import LearningPlanner
@@ -65,6 +67,15 @@ class EconomistPPO(PPO):  # type: ignore[misc]
     def _setup_logdir(self) -> None:
         """RLlib would leave an empty folder in the user's home for every run."""
         self._logdir = tempfile.gettempdir()
+
+    def get_auto_filled_metrics(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        """RLlib would copy its frozen config for every result, while all other threads wait."""
+        filled = Trainable.get_auto_filled_metrics(self, *args, **kwargs)
+        return {key: self._config_values if key == "config" else it for key, it in filled.items()}
+
+    @cached_property
+    def _config_values(self) -> dict[str, Any]:
+        return dict(self.config.to_dict())
 
     def step(self) -> dict[str, Any]:
         self._latest, self._evaluation = {}, {}

@@ -118,11 +118,6 @@ def _undominated(falling: list[tuple[float, float]]) -> Iterator[tuple[float, fl
 
 
 def _method(page: Page, comparison: Comparison) -> None:
-    warmed = [
-        f"{label} first learned from {each.warm_up_episodes} episodes on other seeds."
-        for label, each in comparison.planners.items()
-        if each.warm_up_episodes
-    ]
     page.section(
         "Method",
         f"Every planner played the same {comparison.episodes:,} episodes of seed "
@@ -130,7 +125,6 @@ def _method(page: Page, comparison: Comparison) -> None:
         "episodes, and differences are paired by episode. They cover how workers or a planner "
         "would differ if trained again only where it has several training seeds. No planner "
         "learns while it is scored.",
-        " ".join(warmed),
         *(note for note in comparison.notes if isinstance(note, Aside | Detail)),
         "The economy is that of Zheng et al. (2020), The AI Economist. " * has_houses(comparison)
         + "It is a stylised game, and no guide to real tax policy.",
