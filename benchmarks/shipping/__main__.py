@@ -1,8 +1,10 @@
 """Remakes the shipped policies and docs/findings.md, by protocol.py.
 
     python benchmarks/shipping train runs/all       # every run, or those named after the folder
-    python benchmarks/shipping score runs/all --released FIRST_RELEASE_SOURCE
+    python benchmarks/shipping settle runs/all      # feeds deviations back into seed 0's pairs
+    python benchmarks/shipping ten runs/all split-10 0      # one seed of a ten-worker economy
     python benchmarks/shipping install runs/all
+    python benchmarks/shipping score runs/all --released FIRST_RELEASE_SOURCE
     python benchmarks/shipping docs
 
 Each stage goes on from what the folder has. Runs take one core each, so name them to train several
@@ -15,8 +17,10 @@ from pathlib import Path
 import installing
 import pages
 import scoring
-from protocol import RUNS
+import settling
+from protocol import RUNS, SEEDS, SETTLING, TEN
 from runs import Runs
+from ten_workers import TenWorkers
 
 from ai_economist_env.reading.writing import write_atomic
 
@@ -24,12 +28,16 @@ parser = argparse.ArgumentParser(
     description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
 )
 stages = parser.add_subparsers(dest="stage", required=True)
-train, score, install = map(stages.add_parser, ("train", "score", "install"))
+train, settle, ten, score, install = map(
+    stages.add_parser, ("train", "settle", "ten", "score", "install")
+)
 stages.add_parser("docs")
-for stage in (train, score, install):
+for stage in (train, settle, ten, score, install):
     stage.add_argument("runs", type=Runs, help="a folder for the runs")
 train.add_argument("names", nargs="*", help=f"of {', '.join(RUNS)}")
-score.add_argument("--released", type=Path, required=True, help="the source of commit 3beed22")
+ten.add_argument("economy", choices=TEN)
+ten.add_argument("seed", type=int, choices=SEEDS)
+score.add_argument("--released", type=Path, help="the source of commit 3beed22")
 given = parser.parse_args()
 
 if given.stage == "train":
@@ -37,12 +45,15 @@ if given.stage == "train":
         parser.error(f"no such run: {', '.join(sorted(unknown))}")
     for name in given.names or RUNS:
         given.runs.train(name)
+elif given.stage == "settle":
+    for planner in SETTLING:
+        settling.settle(given.runs, planner)
+elif given.stage == "ten":
+    TenWorkers(given.runs, given.economy).train_seed(given.seed)
 elif given.stage == "score":
     scoring.score(given.runs, given.released)
 elif given.stage == "install":
     installing.install(given.runs)
-    installing.install_deviation(given.runs)
-    installing.install_error(given.runs)
 else:
     for path, text in pages.filled().items():
         write_atomic(path, text)

@@ -6,7 +6,9 @@ import shutil
 import numpy as np
 import protocol
 import scoring
+import settling
 from protocol import BEST_SAEZ, CHOOSING, CUTOFFS, LEARNED, PRODUCT
+from ten_workers import TenWorkers
 
 from ai_economist_env import TaxSchedule, Timetable
 from ai_economist_env.reading.presets import preset_path
@@ -18,28 +20,29 @@ from ai_economist_training.policies.trained import PLANNER_FILE, load_workers
 
 def install(runs):
     """A policy whose run is not finished stays as it is."""
-    planners = dict.fromkeys((*protocol.MAIN, *protocol.SAEZ, *protocol.BRIEF))
+    planners = dict.fromkeys((*protocol.MAIN, *protocol.SAEZ, *protocol.BRIEF, protocol.INVERSE))
     del planners[BEST_SAEZ]
     names = {f"{it}.0": it for it in ("phase-one", "taxed", *planners)} | {"tax-aware": "tax-aware"}
     for it in protocol.UNDISCOUNTED:
         names[f"{it}:undiscounted.0"] = f"{it.replace(BEST_SAEZ, runs.best_saez())}:undiscounted"
     for run in runs.finished(names):
-        workers, name = load_workers(runs[run]), names[run]
+        name = names[run]
+        last = settling.pairs(runs, name)[-1] if name in protocol.SETTLING else run
+        workers = load_workers(runs[last])
         if name == f"{LEARNED}:mean":  # they met it as a file
             workers.info["planner"] = name
         workers.save(FOLDER / "workers" / _file_of(name))
-        if (planner := runs[run] / PLANNER_FILE).exists():
+        if (planner := runs[last] / PLANNER_FILE).exists():
             shutil.copyfile(planner, FOLDER / _file_of(name.replace(LEARNED, "planner")))
-    _schedules(runs, runs["saez.0"])
+    if runs.finished([f"{LEARNED}:mean.0"]):
+        _schedules(runs, runs["saez.0"])
+    if runs.finished(["tax-aware"]):
+        _estimate_error(runs)
+    for economy in protocol.TEN:
+        TenWorkers(runs, economy).install()
 
 
-def install_deviation(runs):
-    """The top seat's reply to Saez, which every later audit tries."""
-    found = runs.root / "deviations" / runs[f"{BEST_SAEZ}.0"].name / "seat-4.safetensors"
-    shutil.copyfile(found, FOLDER / "deviations" / "bunching.safetensors")
-
-
-def install_error(runs):
+def _estimate_error(runs):
     products = scoring.estimates(runs)["products"]
     adapted = {it: np.mean(scoring.score_run(runs, f"{it}.0")[PRODUCT]) for it in products}
     largest = max(abs(products[it]["mean"] / adapted[it] - 1) for it in products)

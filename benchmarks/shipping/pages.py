@@ -1,6 +1,5 @@
 """Writes scores.json into the tables of the README, the findings and the model card."""
 
-import json
 import re
 from pathlib import Path
 
@@ -8,7 +7,8 @@ import numpy as np
 import protocol
 from matplotlib.figure import Figure
 from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS
-from scoring import ESTIMATED, FLAT_RATES, SCORES
+from runs import recorded
+from scoring import ESTIMATED, FLAT_RATES
 
 from ai_economist_lab.estimates import Estimate, format_number
 
@@ -28,7 +28,7 @@ class Tables:
     """A method for each table: it yields the headings, then the rows."""
 
     def __init__(self):
-        self.scores = json.loads(SCORES.read_text("utf-8"))
+        self.scores = recorded()
         self.runs, self.audits = self.scores["runs"], self.scores["audits"]
 
     def seeds(self, planner):

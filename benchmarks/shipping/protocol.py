@@ -28,9 +28,11 @@ BRIEF, BRIEF_STEPS = ("saez:3", "mirrlees-ga", "olg", f"{LEARNED}:mean"), 2_000_
 INVERSE = f"{LEARNED}:inverse-income"  # on seed 0
 
 # Seed 0's pairs are searched on `CHOOSING`. A seat whose gain is clear, and above this share of
-# mean utility, is fed back by the preset `settle`. The new pair is searched again; the last ships.
+# mean utility, is fed back by the preset `settle`. A pair that needed this is searched again, and
+# gets a second round with whatever that finds. A learned planner is frozen in the first, which shows
+# what its score rested on, and learns on in the second. The last pair is audited, and ships.
 SETTLING = (LEARNED, *SAEZ, "us-federal")
-WORTH_FEEDING, MOST_ROUNDS = 0.02, 3
+WORTH_FEEDING, ROUND_STEPS = 0.02, (3_000_000, 6_000_000)
 
 # The ten-worker economies. Saez's elasticity is chosen for each objective, on `CHOOSING`, against
 # seed 0's tax-aware workers.

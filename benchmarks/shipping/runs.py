@@ -13,6 +13,12 @@ from ai_economist_env.reading.writing import write_atomic
 from ai_economist_lab.evaluation import audit, evaluate, solve_schedule
 from ai_economist_training.policies.trained import WORKERS_FILE, load_workers
 
+SCORES = Path(__file__).with_name("scores.json")
+
+
+def recorded():
+    return json.loads(SCORES.read_text("utf-8"))
+
 
 class Runs:
     def __init__(self, root):
@@ -41,6 +47,8 @@ class Runs:
         def scores():
             return {it: evaluate(self[f"{it}.0"], **CHOOSING)[PRODUCT].mean for it in protocol.SAEZ}
 
+        if not self["saez.0"].exists():
+            return recorded()["saez_choice"]
         return self.kept("saez-choice", scores)
 
     def best_saez(self):

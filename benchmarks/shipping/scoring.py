@@ -2,21 +2,23 @@
 
 import json
 from dataclasses import asdict
-from pathlib import Path
 
 import protocol
+import settling
 from protocol import BEST_SAEZ, LEARNED, PRODUCT, RUNS, SCORING
+from runs import SCORES, recorded
+from ten_workers import TenWorkers
 
 from ai_economist_env.reading.writing import write_atomic
 from ai_economist_env.tax.welfare import equality
 from ai_economist_lab.evaluation import evaluate
 
-SCORES = Path(__file__).with_name("scores.json")
-DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0}
+DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0, "inverse_income": 1}
 PAIRS = [name for name, run in RUNS.items() if run.planner]
 AUDITED = [f"{it}.0" for it in protocol.MAIN]
 AUDITED += [f"{it}.{seed}" for it in (BEST_SAEZ, LEARNED) for seed in protocol.SEEDS[1:]]
 AUDITED += [f"{it}:undiscounted.0" for it in protocol.UNDISCOUNTED]
+AUDITED += [f"{protocol.INVERSE}.0"]
 ESTIMATED = (*protocol.MAIN, "mirrlees-ga", "olg", f"{LEARNED}:mean")
 ESTIMATED += (protocol.SEARCHED, *protocol.HELD_OUT)
 FLAT_RATES = (0, 20, 40, 60, 80, 100)
@@ -84,16 +86,49 @@ def impatient(runs, released):
     return runs.kept("impatient", lambda: {name: scored(name) for name in IMPATIENT})
 
 
-def score(runs, released):
-    scores = {
+def audits(runs):
+    """Seed 0's train. The other seeds' only try the policies that are known by then."""
+    return {
+        name: runs.audit(name, protocol.AUDIT_STEPS * (RUNS[name].seed == 0))
+        for name in runs.finished(AUDITED)
+    }
+
+
+def settled(runs):
+    """For each pair that was searched, its score, what was found and which seats were fed back."""
+    names = [name for it in protocol.SETTLING for name in settling.pairs(runs, it)]
+    found = {name: settling.search(runs, name) for name in names}
+    return {
+        name: {
+            "search": search,
+            "fed": [seat["rank"] for seat in settling.worth_feeding(search)],
+            **{key: it for key, it in score_run(runs, name).items() if key in (*DIGITS, "rates")},
+        }
+        for name, search in found.items()
+    }
+
+
+def score(runs, released=None):
+    """What the folder has no runs for stays as it was recorded."""
+    new = {
         BEST_SAEZ: runs.best_saez(),
         "saez_choice": runs.saez_choice(),
         "runs": {name: score_run(runs, name) for name in runs.finished(PAIRS)},
-        "audits": {name: runs.audit(name) for name in runs.finished(AUDITED)},
-        "estimates": estimates(runs),
-        "reasons": reasons(runs),
-        "impatient": impatient(runs, released),
+        "audits": audits(runs),
+        "settled": settled(runs),
+        **{economy: TenWorkers(runs, economy).scores() for economy in protocol.TEN},
     }
+    if runs.finished(["tax-aware"]):
+        new |= {"estimates": estimates(runs), "reasons": reasons(runs)}
+    if released:
+        new["impatient"] = impatient(runs, released)
+    scores = _updated(recorded(), new)
     compact = {"separators": (",", ":"), "ensure_ascii": False}
     lines = (f"{json.dumps(key)}: {json.dumps(value, **compact)}" for key, value in scores.items())
     write_atomic(SCORES, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def _updated(old, new):
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    return old | {key: _updated(old.get(key), value) for key, value in new.items()}

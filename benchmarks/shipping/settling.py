@@ -13,7 +13,10 @@ def name_of(planner, rounds):
 
 
 def search(runs, name):
-    return runs.audit(name, purpose="search", seed=protocol.CHOOSING["seed"])
+    """Nothing is chosen by the last round's, so that alone is on the scoring seed."""
+    last = name.endswith(name_of("", len(protocol.ROUND_STEPS)))
+    seed = (protocol.SCORING if last else protocol.CHOOSING)["seed"]
+    return runs.audit(name, purpose="search", seed=seed)
 
 
 def worth_feeding(found):
@@ -24,29 +27,31 @@ def worth_feeding(found):
 
 
 def feed_back(runs, planner, rounds):
-    """Trains the next round's pair, unless the search of this one finds too little."""
+    """Trains the next round's pair, unless the first search finds too little."""
     name, following = name_of(planner, rounds), name_of(planner, rounds + 1)
     seats = worth_feeding(search(runs, name))
-    if not seats:
+    if not (seats or rounds):
         return False
     settings = {f"imitation.seats.{it['rank']}": _policy(runs, name, it) for it in seats}
-    network = runs[name] / PLANNER_FILE  # a learned planner stays frozen
-    against = network if network.exists() else planner
-    runs.launch(following, "settle", rounds, against, settings | {"start_from": runs[name]})
-    if network.exists():
+    settings |= {"start_from": runs[name], "phase_two.steps": protocol.ROUND_STEPS[rounds]}
+    against, network = planner, runs[name] / PLANNER_FILE
+    if planner == protocol.LEARNED:
+        against, settings["planner_from"] = "learned" if rounds else network, network
+    runs.launch(following, "settle", rounds, against, settings)
+    if against == network:
         shutil.copyfile(network, runs[following] / PLANNER_FILE)
     return True
 
 
 def settle(runs, planner):
-    for rounds in range(protocol.MOST_ROUNDS):
+    for rounds in range(len(protocol.ROUND_STEPS)):
         if not feed_back(runs, planner, rounds):
             break
 
 
 def pairs(runs, planner):
     """The names of the planner's pairs, round by round."""
-    names = (name_of(planner, rounds) for rounds in range(protocol.MOST_ROUNDS + 1))
+    names = (name_of(planner, rounds) for rounds in range(len(protocol.ROUND_STEPS) + 1))
     return [name for name in names if runs[name].exists()]
 
 

@@ -4,6 +4,7 @@ import shutil
 
 import protocol
 from protocol import BEST_SAEZ, LEARNED, OBJECTIVES
+from runs import recorded
 
 from ai_economist_lab.evaluation import audit, evaluate
 from ai_economist_training.policies.pretrained import FOLDER, TAX_AWARE
@@ -22,7 +23,7 @@ class TenWorkers:
         return f"{self.economy}/{planner}.{seed}"
 
     def saez_grid(self):
-        """Each objective's mean at each elasticity."""
+        """Each objective's mean at each elasticity. Without seed 0 it is the recorded one."""
 
         def scores():
             workers, grid = self.runs[self.name(TAX_AWARE, 0)], {}
@@ -32,6 +33,8 @@ class TenWorkers:
                     grid.setdefault(objective, {})[planner] = round(result[metric].mean, 2)
             return grid
 
+        if not self.runs[self.name(TAX_AWARE, 0)].exists():
+            return recorded().get(self.economy, {}).get("saez_grid", {})
         return self.runs.kept(f"{self.economy}/saez-grid", scores)
 
     def best_saez(self):
@@ -57,8 +60,6 @@ class TenWorkers:
 
     def finished(self):
         """The planner and the seed of each run that has all its steps."""
-        if not self.runs[self.name(TAX_AWARE, 0)].exists():
-            return []
         pairs = [(planner, seed) for planner in self.planners() for seed in protocol.SEEDS]
         begun = [it for it in pairs if (self.runs[self.name(*it)] / WORKERS_FILE).exists()]
         infos = {it: load_workers(self.runs[self.name(*it)]).info for it in begun}

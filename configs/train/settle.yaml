@@ -1,11 +1,13 @@
-# Feeds an audit's deviations back into a pair's workers, who then go on learning together. Give
-# --planner, start_from and, for each seat that gained, imitation.seats.N.
+# Feeds an audit's deviations back into a pair, which then goes on learning. Give imitation.seats.N
+# for each seat that gained. For a fixed planner, give --planner and start from its own workers.
 version: 1
-planner: ai-economist
 start_from: pretrained:ai-economist
+planner_from: ai-economist
 phase_one: {steps: 0}
 phase_two:
-  steps: 3_000_000
+  steps: 6_000_000
   cap_steps: 0
   learning_rate: [3.5e-4, 2.0e-5]
   entropy: [0.005, 0.005]
+  planner_learning_rate: [6.0e-4, 3.0e-5]
+  planner_entropy: [0.01, 0.0]
