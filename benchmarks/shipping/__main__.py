@@ -1,6 +1,6 @@
 """Remakes the shipped policies and docs/findings.md, by protocol.py.
 
-    python benchmarks/shipping train runs/all       # every run, or those named after the folder
+    python benchmarks/shipping train runs/all NAME...       # those runs, or else all
     python benchmarks/shipping settle runs/all      # feeds deviations back into seed 0's pairs
     python benchmarks/shipping ten runs/all split-10 0      # one seed of a ten-worker economy
     python benchmarks/shipping install runs/all
@@ -18,7 +18,7 @@ import installing
 import pages
 import scoring
 import settling
-from protocol import RUNS, SEEDS, SETTLING, TEN
+from protocol import INVERSE, LEARNED, RUNS, SEEDS, SETTLING, TEN
 from runs import Runs
 from ten_workers import TenWorkers
 
@@ -44,6 +44,8 @@ if given.stage == "train":
     if unknown := set(given.names) - set(RUNS):
         parser.error(f"no such run: {', '.join(sorted(unknown))}")
     for name in given.names or RUNS:
+        if RUNS[name].planner in (INVERSE, f"{LEARNED}:mean"):  # these need the pair that ships
+            settling.settle(given.runs, LEARNED)
         given.runs.train(name)
 elif given.stage == "settle":
     for planner in SETTLING:
@@ -52,6 +54,7 @@ elif given.stage == "ten":
     TenWorkers(given.runs, given.economy).train_seed(given.seed)
 elif given.stage == "score":
     scoring.score(given.runs, given.released)
+    installing.install_error()
 elif given.stage == "install":
     installing.install(given.runs)
 else:

@@ -5,9 +5,8 @@ import shutil
 
 import numpy as np
 import protocol
-import scoring
-import settling
-from protocol import BEST_SAEZ, CHOOSING, CUTOFFS, LEARNED, PRODUCT
+from protocol import BEST_SAEZ, CHOOSING, CUTOFFS, LEARNED, PRODUCT, last_of
+from runs import recorded
 from ten_workers import TenWorkers
 
 from ai_economist_env import TaxSchedule, Timetable
@@ -27,7 +26,7 @@ def install(runs):
         names[f"{it}:undiscounted.0"] = f"{it.replace(BEST_SAEZ, runs.best_saez())}:undiscounted"
     for run in runs.finished(names):
         name = names[run]
-        last = settling.pairs(runs, name)[-1] if name in protocol.SETTLING else run
+        last = last_of(name) if name in protocol.SETTLED else run
         workers = load_workers(runs[last])
         if name == f"{LEARNED}:mean":  # they met it as a file
             workers.info["planner"] = name
@@ -35,16 +34,16 @@ def install(runs):
         if (planner := runs[last] / PLANNER_FILE).exists():
             shutil.copyfile(planner, FOLDER / _file_of(name.replace(LEARNED, "planner")))
     if runs.finished([f"{LEARNED}:mean.0"]):
-        _schedules(runs, runs["saez.0"])
-    if runs.finished(["tax-aware"]):
-        _estimate_error(runs)
+        _schedules(runs, runs[last_of("saez")])
     for economy in protocol.TEN:
         TenWorkers(runs, economy).install()
 
 
-def _estimate_error(runs):
-    products = scoring.estimates(runs)["products"]
-    adapted = {it: np.mean(scoring.score_run(runs, f"{it}.0")[PRODUCT]) for it in products}
+def install_error():
+    """The tax-aware workers' largest, from the recorded scores."""
+    scores = recorded()
+    products = scores["estimates"]["products"]
+    adapted = {it: np.mean(scores["runs"][last_of(it)][PRODUCT]) for it in products}
     largest = max(abs(products[it]["mean"] / adapted[it] - 1) for it in products)
     measured = {"largest_relative_error": round(float(largest), 3)}
     write_atomic(FOLDER / "estimate-error.json", json.dumps(measured) + "\n")
@@ -53,7 +52,7 @@ def _estimate_error(runs):
 def _schedules(runs, saez_run):
     folder = preset_path("schedules", "olg").parent
     shutil.copyfile(runs.planner(f"{LEARNED}:mean"), folder / f"{LEARNED}-mean.yaml")
-    rates = evaluate(runs[f"{LEARNED}.0"], **CHOOSING).episodes.periods.rates.mean(axis=0)
+    rates = evaluate(runs[last_of(LEARNED)], **CHOOSING).episodes.periods.rates.mean(axis=0)
     source = {"mean_rates_by_period_of": LEARNED, **CHOOSING}
     Timetable(CUTOFFS, rates.round(4), source=source).save(folder / f"{LEARNED}-timetable.yaml")
     rates = evaluate(saez_run, **CHOOSING).episodes.rates.mean(axis=0)

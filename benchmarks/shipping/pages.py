@@ -1,20 +1,24 @@
-"""Writes scores.json into the tables of the README, the findings and the model card."""
+"""Writes scores.json into the tables of the README and the docs."""
 
 import re
 from pathlib import Path
 
+import cells
 import numpy as np
 import protocol
 from matplotlib.figure import Figure
-from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS
+from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS, last_of, round_of
 from runs import recorded
 from scoring import ESTIMATED, FLAT_RATES
+from ten_tables import TenTables
 
 from ai_economist_lab.estimates import Estimate, format_number
 
 ROOT = Path(__file__).parents[2]
-PAGES = (ROOT / "README.md", ROOT / "docs" / "findings.md", ROOT / "docs" / "model-card.md")
-SPECS = {"productivity": ",.0f", "equality": ".1%", PRODUCT: ",.0f"}
+PAGES = (
+    ROOT / "README.md",
+    *(ROOT / "docs" / f"{it}.md" for it in ("findings", "model-card", "ten-workers")),
+)
 PAPER = {  # figure 8 of Zheng et al. (2020)
     "free-market": "3,285, 39%, 1,278",
     "us-federal": "2,656, 48%, 1,261",
@@ -30,9 +34,13 @@ class Tables:
     def __init__(self):
         self.scores = recorded()
         self.runs, self.audits = self.scores["runs"], self.scores["audits"]
+        self.searches = self.scores["searches"]
+
+    def shipped(self, planner):
+        return self.runs[last_of(planner)]
 
     def seeds(self, planner):
-        return [self.runs[name] for k in SEEDS if (name := f"{planner}.{k}") in self.runs]
+        return [self.runs[f"{planner}.{seed}"] for seed in SEEDS]
 
     def label(self, planner):
         if planner == protocol.SEARCHED:
@@ -41,57 +49,62 @@ class Tables:
 
     def headline(self):
         outcomes = ("Productivity", "Equality", "Product")
-        yield "Planner", "Seeds", *outcomes, "Gain by deviating", "In the paper"
+        audits = ("Gain by deviating", "After feedback: product, and gain")
+        yield "Planner", *outcomes, *audits, "In the paper"
         for planner in MAIN:
-            audit = self.audits[f"{planner}.0"]
-            gain = max((Estimate(**seat["gain"]) for seat in audit["seats"]), key=_mean)
-            share = f"{gain:.1f}, or {gain.mean / audit['mean_utility']:.0%}"
-            runs = self.seeds(planner)
-            yield self.label(planner), str(len(runs)), *_outcomes(runs), share, PAPER[planner]
+            after = ""
+            if _is_settled(planner):
+                gain = cells.largest_gain(self.searches[last_of(planner)]["search"])
+                after = f"{Estimate.of(self.shipped(planner)[PRODUCT]):,.0f}, and {gain}"
+            gain, outcomes = cells.largest_gain(self.audits[f"{planner}.0"]), self.seeds(planner)
+            yield self.label(planner), *cells.outcomes(outcomes), gain, after, PAPER[planner]
 
     def seed_by_seed(self):
         yield "Planner", *(f"Seed {k}" for k in SEEDS), "The learned planner's lead"
         for planner in MAIN:
-            runs = [self.runs.get(f"{planner}.{k}") for k in SEEDS]
-            cells = (f"{Estimate.of(run[PRODUCT]):,.0f}" if run else "not run" for run in runs)
-            yield self.label(planner), *cells, self.lead(LEARNED, planner) * (planner != LEARNED)
+            each = (f"{Estimate.of(run[PRODUCT]):,.0f}" for run in self.seeds(planner))
+            yield self.label(planner), *each, self.lead(LEARNED, planner) * (planner != LEARNED)
 
     def lead(self, *planners):
         """Paired by training seed, since the planners of a seed start from the same workers."""
-        seeds = [k for k in SEEDS if all(f"{it}.{k}" in self.runs for it in planners)]
-        first, second = (
-            _column([self.runs[f"{it}.{k}"] for k in seeds], PRODUCT) for it in planners
-        )
-        return f"{Estimate.of_runs(first - second):,.0f}, or {_ratio(first, second)}"
+        first, second = (cells.column(self.seeds(it), PRODUCT) for it in planners)
+        return f"{Estimate.of_runs(first - second):,.0f}, or {cells.ratio(first, second)}"
 
     def one_seed(self):
         yield "Planner", "Steps", "Productivity", "Equality", "Product", "Lead", "Mean rates, %"
-        learned = np.array(self.runs[f"{LEARNED}.0"][PRODUCT])
+        learned = np.array(self.shipped(LEARNED)[PRODUCT])
         others = (it for it in protocol.SAEZ if it != self.scores[BEST_SAEZ])
         planners = (*MAIN, *others, protocol.SEARCHED, *protocol.BRIEF)
-        for planner in sorted(planners, key=lambda it: -np.mean(self.runs[f"{it}.0"][PRODUCT])):
-            run, steps = self.runs[f"{planner}.0"], protocol.steps_of(f"{planner}.0")
+        for planner in sorted(planners, key=lambda it: -np.mean(self.shipped(it)[PRODUCT])):
+            run, steps = self.shipped(planner), protocol.steps_of(f"{planner}.0")
+            steps += sum(protocol.ROUND_STEPS) * _is_settled(planner)
             lead = f"{Estimate.of(learned - run[PRODUCT]):,.0f}" * (planner != LEARNED)
-            cells = (*_outcomes([run]), lead, _rates(run["rates"]))
-            yield self.label(planner), f"{steps / 1e6:g}M", *cells
+            figures = (*cells.outcomes([run]), lead, cells.rates(run["rates"]))
+            yield self.label(planner), f"{steps / 1e6:g}M", *figures
 
     def audited(self):
-        seats = (f"Seat {rank}" for rank in range(1, 5))
-        last = "At the workers' discount", "Product, and the lowest after a move"
-        yield "Pair", "Seed", "3% of mean utility", *seats, *last
+        yield "Pair", "Seed", *cells.AUDIT_HEADINGS
         for name, audit in self.audits.items():
             planner, _, seed = name.rpartition(".")
             discount = "1" if planner.endswith(":undiscounted") else "0.998"
-            trained = [
-                Estimate(**it["trained_at"][discount]) for it in audit["seats"] if seed == "0"
-            ]
-            after = min(seat["objective_after"]["mean"] for seat in audit["seats"])
-            yield (
-                *(self.label(planner), seed, f"{0.03 * audit['mean_utility']:.1f}"),
-                *(f"{Estimate(**seat['gain']):.1f}" for seat in audit["seats"]),
-                f"{max(trained, key=_mean):.1f}" if trained else "not trained",
-                f"{audit['objective_before']['mean']:,.0f}, then {after:,.0f}",
-            )
+            yield self.label(planner), seed, *cells.audit(audit, discount)
+
+    def settled(self):
+        yield "Pair", "Round", "Seats fed back", "Product", *cells.AUDIT_HEADINGS[:-1]
+        for planner in protocol.SETTLING:
+            for rounds in range(len(protocol.ROUND_STEPS) + 1):
+                if pair := self.searches.get(name := round_of(planner, rounds)):
+                    fed = ", ".join(map(str, pair["fed"]))
+                    product = f"{Estimate.of(self.runs[name][PRODUCT]):,.0f}"
+                    found = cells.audit(pair["search"], "0.998")[:-1]
+                    yield self.label(planner), str(rounds), fed, product, *found
+
+    def objectives(self):
+        yield "Planner", "Productivity", "Equality", "Product", "Inverse-income welfare"
+        for planner in (*MAIN, protocol.INVERSE):
+            run = self.shipped(planner)
+            welfare = f"{Estimate.of(run['inverse_income']):.1f}"
+            yield self.label(planner), *cells.outcomes([run]), welfare
 
     def by_discount(self):
         """The free market, Saez and the learned planner, one training seed each."""
@@ -106,9 +119,9 @@ class Tables:
     def patience(self):
         yield "Discount", "Free market", "Saez", "Learned", "Saez over none", "Learned over Saez"
         for discount, runs in self.by_discount().items():
-            free, saez, learned = products = _column(runs, PRODUCT)
+            free, saez, learned = products = cells.column(runs, PRODUCT)
             leads = (
-                f"{Estimate.of(a - b):+,.0f}, or {_ratio(a, b)}"
+                f"{Estimate.of(a - b):+,.0f}, or {cells.ratio(a, b)}"
                 for a, b in ((saez, free), (learned, saez))
             )
             yield discount, *(f"{Estimate.of(each):,.0f}" for each in products), *leads
@@ -128,7 +141,7 @@ class Tables:
         yield tuple(f"{Estimate(**self.scores['reasons'][part]):+,.0f}" for part in parts)
 
     def rates_by_period(self):
-        rates = self.runs[f"{LEARNED}.0"]["rates_by_period"]
+        rates = self.shipped(LEARNED)["rates_by_period"]
         yield "Incomes from", *(f"{cutoff:g}" for cutoff in protocol.CUTOFFS)
         for period in (1, 2, 4, 7, 10):
             yield f"Period {period}", *(f"{rate:.0%}" for rate in rates[period - 1])
@@ -137,7 +150,7 @@ class Tables:
         yield "Planner", "Estimate", "Adapted", "Error"
         for planner in ESTIMATED:
             estimate = Estimate(**self.scores["estimates"]["products"][planner])
-            adapted, label = Estimate.of(self.runs[f"{planner}.0"][PRODUCT]), self.label(planner)
+            adapted, label = Estimate.of(self.shipped(planner)[PRODUCT]), self.label(planner)
             if rows := protocol.HELD_OUT.get(planner):
                 label = ", turning into ".join(", ".join(map(str, row)) + "%" for row in rows)
             error = format_number(estimate.mean / adapted.mean - 1, "+.1%")
@@ -148,12 +161,17 @@ class Tables:
         yield "Productivity", *(f"{Estimate(**it):,.0f}" for it in self.scores["estimates"]["flat"])
 
 
+def _is_settled(planner):
+    return ":settled" in last_of(planner)
+
+
 def filled():
     """Each page, with its marked tables written anew."""
     tables = Tables()
 
     def table(marked):
-        head, *rows = getattr(tables, marked[2])()
+        maker = TenTables(tables.scores) if marked[2].startswith("ten_") else tables
+        head, *rows = getattr(maker, marked[2])()
         lines = [f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *rows)]
         return "".join([marked[1], "\n", *lines, "\n", marked[3]])
 
@@ -164,9 +182,11 @@ def draw():
     """The README's chart: each seed is a dot, and their mean is a bar."""
     tables, figure = Tables(), Figure(figsize=(10, 2.1), layout="constrained")
     titles = ("Productivity", "Equality", "Equality × productivity")
-    for axes, metric, title in zip(figure.subplots(1, 3, sharey=True), SPECS, titles, strict=True):
+    for axes, metric, title in zip(
+        figure.subplots(1, 3, sharey=True), cells.SPECS, titles, strict=True
+    ):
         for place, planner in enumerate(MAIN):
-            seeds = _column(tables.seeds(planner), metric).mean(axis=1)
+            seeds = cells.column(tables.seeds(planner), metric).mean(axis=1)
             axes.barh(place, seeds.mean(), color=f"C{place}", alpha=0.6)
             axes.plot(seeds, [place] * len(seeds), "k.")
         axes.set_yticks(range(len(MAIN)), [tables.label(it).strip("`") for it in MAIN])
@@ -174,23 +194,3 @@ def draw():
         axes.set_title(title, loc="left")
         axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(ROOT / "docs" / "images" / "outcomes.png", dpi=110)
-
-
-def _column(runs, metric):
-    return np.array([run[metric] for run in runs])
-
-
-def _outcomes(runs):
-    return [f"{Estimate.of_runs(_column(runs, metric)):{spec}}" for metric, spec in SPECS.items()]
-
-
-def _rates(rates):
-    return ", ".join(f"{100 * rate:.0f}" for rate in rates)
-
-
-def _ratio(first, second):
-    return format_number(first.mean() / second.mean() - 1, "+.1%")
-
-
-def _mean(estimate):
-    return estimate.mean

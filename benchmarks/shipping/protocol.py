@@ -25,19 +25,22 @@ SAEZ = ("saez", "saez:10")  # both get the full budget on seed 0, and the better
 UNDISCOUNTED = ("free-market", BEST_SAEZ, LEARNED)  # seed 0's pairs go on without a discount
 BRIEF, BRIEF_STEPS = ("saez:3", "mirrlees-ga", "olg", f"{LEARNED}:mean"), 2_000_000  # on seed 0
 
-INVERSE = f"{LEARNED}:inverse-income"  # on seed 0
+INVERSE = f"{LEARNED}:inverse-income"  # goes on from the learned pair that ships
 
 # Seed 0's pairs are searched on `CHOOSING`. A seat whose gain is clear, and above this share of
 # mean utility, is fed back by the preset `settle`. A pair that needed this is searched again, and
-# gets a second round with whatever that finds. A learned planner is frozen in the first, which shows
-# what its score rested on, and learns on in the second. The last pair is audited, and ships.
-SETTLING = (LEARNED, *SAEZ, "us-federal")
+# gets a second round with whatever that finds. A learned planner is frozen in the first, which
+# shows what its score rested on, and learns on in the second. The last pair is audited, and ships.
+SETTLED = (LEARNED, "saez")  # those that needed it
+SETTLING = (*SETTLED, "us-federal")
 WORTH_FEEDING, ROUND_STEPS = 0.02, (3_000_000, 6_000_000)
 
 # The ten-worker economies. Saez's elasticity is chosen for each objective, on `CHOOSING`, against
 # seed 0's tax-aware workers.
 TEN = ("quadrant-10", "split-10")
 OBJECTIVES = {LEARNED: "equality-times-productivity", INVERSE: "inverse-income"}
+# The rewards are a fifth of the product's. At their own scale the planner's critic would be far off.
+FOR_INVERSE = {"economy.welfare": OBJECTIVES[INVERSE], "planner_policy.reward_scale": 0.05}
 ELASTICITIES = (0.5, 1, 2, 3, 5, 10)
 TEN_CHOOSING = {**CHOOSING, "episodes": 32}
 TEN_SCORING = {**SCORING, "episodes": 128}
@@ -65,6 +68,17 @@ class Run(NamedTuple):
     steps: int | None = None
 
 
+def round_of(planner, rounds):
+    """The name of seed 0's pair after so many rounds of feedback."""
+    return f"{planner}:settled-{rounds}.0" if rounds else f"{planner}.0"
+
+
+def last_of(planner):
+    """The name of the pair that ships."""
+    planner = planner.replace(BEST_SAEZ, "saez")
+    return round_of(planner, len(ROUND_STEPS) * (planner in SETTLED))
+
+
 def _runs():
     runs = {"tax-aware": Run("tax-aware")}
     for seed in SEEDS:
@@ -72,7 +86,8 @@ def _runs():
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in (SEARCHED, INVERSE)}
+    runs[f"{SEARCHED}.0"] = Run("adapt", 0, "taxed.0", SEARCHED)
+    runs[f"{INVERSE}.0"] = Run("settle", 0, last_of(LEARNED), INVERSE)
     brief = (*BRIEF, *HELD_OUT)
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in brief}
     runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}

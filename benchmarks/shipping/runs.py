@@ -72,17 +72,17 @@ class Runs:
         return solve_schedule(self["tax-aware"], "paper", **options).schedule
 
     def _mean_schedule(self):
-        rates = evaluate(self[f"{LEARNED}.0"], **CHOOSING).episodes.rates.mean(axis=0)
+        rates = evaluate(self[protocol.last_of(LEARNED)], **CHOOSING).episodes.rates.mean(axis=0)
         source = {"mean_rates_of": LEARNED, **CHOOSING}
         return TaxSchedule(protocol.CUTOFFS, rates.round(4), source=source)
 
     def train(self, name):
         run = RUNS[name]
         settings = {"phase_two.steps": run.steps, "start_from": run.start and self[run.start]}
-        if run.preset == "undiscounted" and run.planner == LEARNED:
+        if run.preset != "adapt" and run.planner in (LEARNED, INVERSE):
             settings["planner_from"] = settings["start_from"]
         if run.planner == INVERSE:
-            settings["economy.welfare"] = protocol.OBJECTIVES[INVERSE]
+            settings |= protocol.FOR_INVERSE
         self.launch(name, run.preset, run.seed, run.planner and self.planner(run.planner), settings)
 
     def launch(self, name, preset, seed, planner, settings):

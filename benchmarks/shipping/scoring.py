@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import protocol
 import settling
-from protocol import BEST_SAEZ, LEARNED, PRODUCT, RUNS, SCORING
+from protocol import BEST_SAEZ, LEARNED, PRODUCT, RUNS, SCORING, last_of
 from runs import SCORES, recorded
 from ten_workers import TenWorkers
 
@@ -52,7 +52,7 @@ def estimates(runs):
 
     def measured():
         planners = {it: runs.planner(it) for it in ESTIMATED}
-        planners |= {it: runs[f"{it}.0"] for it in (BEST_SAEZ, LEARNED)}  # as they were trained
+        planners |= {it: runs[last_of(it)] for it in (BEST_SAEZ, LEARNED)}  # as they were trained
         [evasion, _] = of("free-market", compliance=[0.5]).evasions
         return {
             "products": {name: asdict(of(it)[PRODUCT]) for name, it in planners.items()},
@@ -67,7 +67,9 @@ def reasons(runs):
     """The learned planner's lead in parts, with workers who heed the rates."""
 
     def parts():
-        result = evaluate(runs[f"{LEARNED}.0"], runs["tax-aware"], "paper", explain=True, **SCORING)
+        result = evaluate(
+            runs[last_of(LEARNED)], runs["tax-aware"], "paper", explain=True, **SCORING
+        )
         split = {part: asdict(size) for part, size in result.explanation.split(PRODUCT).items()}
         return {**split, "elasticities": list(map(asdict, result.explanation.elasticities()))}
 
@@ -94,32 +96,32 @@ def audits(runs):
     }
 
 
-def settled(runs):
-    """For each pair that was searched, its score, what was found and which seats were fed back."""
-    names = [name for it in protocol.SETTLING for name in settling.pairs(runs, it)]
-    found = {name: settling.search(runs, name) for name in names}
+def searches(runs):
+    """For each pair that was searched, which seats it was fed, and what was found."""
     return {
         name: {
-            "search": search,
-            "fed": [seat["rank"] for seat in settling.worth_feeding(search)],
-            **{key: it for key, it in score_run(runs, name).items() if key in (*DIGITS, "rates")},
+            "search": settling.search(runs, name),
+            "fed": settling.seats_fed(runs, name),
         }
-        for name, search in found.items()
+        for name in settling.pairs(runs)
     }
 
 
 def score(runs, released=None):
     """What the folder has no runs for stays as it was recorded."""
+    scored = (*runs.finished(PAIRS), *settling.pairs(runs))
     new = {
         BEST_SAEZ: runs.best_saez(),
         "saez_choice": runs.saez_choice(),
-        "runs": {name: score_run(runs, name) for name in runs.finished(PAIRS)},
+        "runs": {name: score_run(runs, name) for name in scored},
         "audits": audits(runs),
-        "settled": settled(runs),
+        "searches": searches(runs),
         **{economy: TenWorkers(runs, economy).scores() for economy in protocol.TEN},
     }
     if runs.finished(["tax-aware"]):
         new |= {"estimates": estimates(runs), "reasons": reasons(runs)}
+    if last_of("saez") in scored:
+        new["bunching_gains"] = runs.kept("bunching", lambda: settling.bunching_gains(runs))
     if released:
         new["impatient"] = impatient(runs, released)
     scores = _updated(recorded(), new)

@@ -1,38 +1,44 @@
 """Feeds the deviations that searches find back into seed 0's pairs."""
 
 import shutil
+from dataclasses import asdict
 
+import numpy as np
 import protocol
+from protocol import round_of
 
-from ai_economist_training.policies.pretrained import FOLDER
-from ai_economist_training.policies.trained import PLANNER_FILE
-
-
-def name_of(planner, rounds):
-    return f"{planner}:settled-{rounds}.0" if rounds else f"{planner}.0"
+from ai_economist_env import load_config, make_economy, resolve_workers
+from ai_economist_lab.estimates import Estimate
+from ai_economist_lab.evaluation.auditing.deviating import Deviating
+from ai_economist_lab.evaluation.episodes import Frozen
+from ai_economist_training.config import load_stored_config
+from ai_economist_training.policies.pretrained import FOLDER, policies_to_try
+from ai_economist_training.policies.trained import PLANNER_FILE, load_planner, load_workers
 
 
 def search(runs, name):
     """Nothing is chosen by the last round's, so that alone is on the scoring seed."""
-    last = name.endswith(name_of("", len(protocol.ROUND_STEPS)))
+    last = name.endswith(round_of("", len(protocol.ROUND_STEPS)))
     seed = (protocol.SCORING if last else protocol.CHOOSING)["seed"]
     return runs.audit(name, purpose="search", seed=seed)
 
 
-def worth_feeding(found):
-    """What was trained without a discount is left out: these workers would unlearn it."""
+def worth_feeding(runs, name):
+    """Policies by seat. Those trained without a discount are left out."""
+    found = search(runs, name)
     least = protocol.WORTH_FEEDING * found["mean_utility"]
-    seats = (it for it in found["seats"] if not it["policy"].endswith("trained at 1"))
-    return [it for it in seats if it["gain"]["mean"] > max(it["gain"]["ci95"], least)]
+    seats = (it for it in found["seats"] if it["gain"]["mean"] > max(it["gain"]["ci95"], least))
+    policies = {seat["rank"]: _policy(runs, name, seat) for seat in seats}
+    return {rank: it for rank, it in policies.items() if _discount(it) < 1}
 
 
 def feed_back(runs, planner, rounds):
     """Trains the next round's pair, unless the first search finds too little."""
-    name, following = name_of(planner, rounds), name_of(planner, rounds + 1)
-    seats = worth_feeding(search(runs, name))
+    name, following = round_of(planner, rounds), round_of(planner, rounds + 1)
+    seats = worth_feeding(runs, name)
     if not (seats or rounds):
         return False
-    settings = {f"imitation.seats.{it['rank']}": _policy(runs, name, it) for it in seats}
+    settings = {f"imitation.seats.{rank}": policy for rank, policy in seats.items()}
     settings |= {"start_from": runs[name], "phase_two.steps": protocol.ROUND_STEPS[rounds]}
     against, network = planner, runs[name] / PLANNER_FILE
     if planner == protocol.LEARNED:
@@ -49,10 +55,38 @@ def settle(runs, planner):
             break
 
 
-def pairs(runs, planner):
-    """The names of the planner's pairs, round by round."""
-    names = (name_of(planner, rounds) for rounds in range(len(protocol.ROUND_STEPS) + 1))
+def pairs(runs):
+    """The names of each planner's pairs, round by round."""
+    rounds = range(len(protocol.ROUND_STEPS) + 1)
+    names = (round_of(planner, count) for planner in protocol.SETTLING for count in rounds)
     return [name for name in names if runs[name].exists()]
+
+
+def bunching_gains(runs, episodes=128):
+    """What that deviation adds to the top seat's rewards under Saez's last pair, by discount."""
+    run, config = runs[protocol.last_of("saez")], load_config()
+    own, top, returns = load_workers(run), config.workers.count - 1, []
+    for workers in (own, Deviating(own, top, policies_to_try()["deviation bunching"])):
+        worlds = make_economy(config, episodes, Frozen(load_planner(run, config)), auto_reset=False)
+        observation, _ = worlds.reset(protocol.SCORING["seed"])
+        workers.reset(worlds, protocol.SCORING["seed"])
+        seat, rewards = worlds.outcomes()["role"] == top, []
+        for _ in range(config.episode_length):
+            observation, reward, *_ = worlds.step(workers.act(observation))
+            rewards.append(reward[seat])
+        returns.append(np.array(rewards))
+    steps, gains = np.arange(config.episode_length), returns[1] - returns[0]
+    return {f"{it:g}": asdict(Estimate.of(it**steps @ gains)) for it in (1, 0.998)}
+
+
+def seats_fed(runs, name):
+    """Those whose deviations the run began by copying."""
+    config = runs[name] / "config.yaml"
+    return sorted(load_stored_config(config).imitation.seats) if config.exists() else []
+
+
+def _discount(policy):
+    return resolve_workers(policy).info["recipe"]["workers_policy"]["gamma"]
 
 
 def _policy(runs, name, seat):

@@ -49,7 +49,8 @@ class TenWorkers:
         if planner == TAX_AWARE:
             return self.runs.launch(self.name(planner, seed), "taxed-10", seed, None, settings)
         settings["start_from"] = self.runs[self.name(TAX_AWARE, seed)]
-        settings["economy.welfare"] = OBJECTIVES.get(planner)
+        if planner == protocol.INVERSE:
+            settings |= protocol.FOR_INVERSE
         against = "learned" if planner in OBJECTIVES else planner
         return self.runs.launch(self.name(planner, seed), "adapt-10", seed, against, settings)
 

@@ -10,7 +10,7 @@ phase_two:
   cap_steps: 0
   learning_rate: [3.5e-4, 2.0e-5]
   entropy: [0.008, 0.005]
-  planner_learning_rate: [6.0e-4, 1.0e-4]
-  planner_entropy: [0.01, 0.0]
+  planner_learning_rate: [3.0e-4, 5.0e-5]
+  planner_entropy: [0.0, 0.0]
 planner_policy: {batch: 400}
 sampling: {worlds: 100}

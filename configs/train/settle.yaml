@@ -9,5 +9,5 @@ phase_two:
   cap_steps: 0
   learning_rate: [3.5e-4, 2.0e-5]
   entropy: [0.005, 0.005]
-  planner_learning_rate: [6.0e-4, 3.0e-5]
-  planner_entropy: [0.01, 0.0]
+  planner_learning_rate: [2.0e-4, 3.0e-5]
+  planner_entropy: [0.0, 0.0]

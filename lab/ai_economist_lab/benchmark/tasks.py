@@ -72,12 +72,13 @@ _ADAPTING: dict[str, Any] = {
         **_ALONE,
     },
     "repeats": 3,
+    "warm_up_rounds": 40,  # after ten, Saez's estimate of the elasticity has not settled
 }
 _FOUR_WORKERS: dict[str, Any] = _ADAPTING | {
     "workers": "pretrained:tax-aware",
     "adapt_steps": 1_000_000,
     "audit_episodes": 64,
-    "audit_policies": ("pretrained:free-market", "pretrained:tax-aware", "deviation top-seat"),
+    "audit_policies": ("pretrained:free-market", "deviation top-seat", "deviation bunching"),
 }
 _TEN_WORKERS: dict[str, Any] = _ADAPTING | {
     "adapt_steps": 400_000,

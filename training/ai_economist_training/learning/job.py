@@ -61,7 +61,9 @@ def make_job(
     if workers is None and config.start_from is not None:
         workers = _trained(config.start_from, "start_from")
     if workers is not None:
-        workers = TrainedWorkers(widened(workers.weights, probe), workers.info)
+        workers = TrainedWorkers(
+            widened(workers.weights, probe), workers.info, workers.planner_state
+        )
         require_fit(workers.network.interface, Interface.of_workers(probe), "start_from")
         policy = config.workers_policy.model_copy(update={"network": workers.network.config})
         config = config.model_copy(update={"workers_policy": policy})

@@ -1,0 +1,51 @@
+"""Recorded scores and audits, as the cells of a table."""
+
+import numpy as np
+from protocol import PRODUCT
+
+from ai_economist_lab.estimates import Estimate, format_number
+
+SPECS = {"productivity": ",.0f", "equality": ".1%", PRODUCT: ",.0f"}
+AUDIT_HEADINGS = (
+    "3% of mean utility",
+    *(f"Seat {rank}" for rank in range(1, 5)),
+    "At the workers' discount",
+    "Objective, and the lowest after a move",
+)
+
+
+def column(runs, metric):
+    return np.array([run[metric] for run in runs])
+
+
+def outcomes(runs, specs=SPECS):
+    return [f"{Estimate.of_runs(column(runs, metric)):{spec}}" for metric, spec in specs.items()]
+
+
+def rates(shares):
+    return ", ".join(f"{100 * share:.0f}" for share in shares)
+
+
+def ratio(first, second):
+    return format_number(first.mean() / second.mean() - 1, "+.1%")
+
+
+def audit(result, discount):
+    seats = result["seats"]
+    trained = [it["trained_at"][discount] for it in seats if result["steps"]]
+    after = min(seat["objective_after"]["mean"] for seat in seats)
+    return (
+        f"{0.03 * result['mean_utility']:.1f}",
+        *(f"{Estimate(**seat['gain']):.1f}" for seat in seats),
+        f"{_largest(trained):.1f}" if trained else "not trained",
+        f"{result['objective_before']['mean']:,.0f}, then {after:,.0f}",
+    )
+
+
+def largest_gain(*results):
+    gain = _largest([seat["gain"] for it in results for seat in it["seats"]])
+    return f"{gain:.1f}, or {gain.mean / np.mean([it['mean_utility'] for it in results]):.0%}"
+
+
+def _largest(gains):
+    return Estimate(**max(gains, key=lambda gain: gain["mean"]))
