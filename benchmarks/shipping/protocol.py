@@ -41,6 +41,8 @@ TEN = ("quadrant-10", "split-10")
 OBJECTIVES = {LEARNED: "equality-times-productivity", INVERSE: "inverse-income"}
 # The rewards are a fifth of the product's. At their own scale the planner's critic would be far off.
 FOR_INVERSE = {"economy.welfare": OBJECTIVES[INVERSE], "planner_policy.reward_scale": 0.05}
+# At the preset's rate, the planner of split-10 wandered off to rates above 80%.
+TEN_SETTINGS = {"split-10": {"phase_two.planner_learning_rate": "[1.0e-4, 3.0e-5]"}}
 ELASTICITIES = (0.5, 1, 2, 3, 5, 10)
 TEN_CHOOSING = {**CHOOSING, "episodes": 32}
 TEN_SCORING = {**SCORING, "episodes": 128}

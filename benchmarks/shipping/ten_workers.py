@@ -49,6 +49,7 @@ class TenWorkers:
         if planner == TAX_AWARE:
             return self.runs.launch(self.name(planner, seed), "taxed-10", seed, None, settings)
         settings["start_from"] = self.runs[self.name(TAX_AWARE, seed)]
+        settings |= protocol.TEN_SETTINGS.get(self.economy, {})
         if planner == protocol.INVERSE:
             settings |= protocol.FOR_INVERSE
         against = "learned" if planner in OBJECTIVES else planner

@@ -150,4 +150,4 @@ def test_adapted_workers_are_chosen_only_for_their_planner_and_economy():
         choice = pretrained.choose(planner, load_config(**sections))
         assert not choice.adapted
         assert choice.estimate_error > 0
-    assert sum(file.stat().st_size for file in pretrained.FOLDER.rglob("*")) < 20e6
+    assert sum(file.stat().st_size for file in pretrained.FOLDER.rglob("*")) < 30e6

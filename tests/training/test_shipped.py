@@ -1,17 +1,18 @@
 """The shipped policies are those that the model card and the findings describe."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from ai_economist_env import load_config
+from ai_economist_env import load_config, resolve_planner
 from ai_economist_lab.evaluation import compare, evaluate
 from ai_economist_training.policies import pretrained
-from ai_economist_training.policies.trained import load_planner
 
 SCORES = Path(__file__).parents[2] / "benchmarks" / "shipping" / "scores.json"
+LEARNED = re.compile(r"(.+/)?ai-economist(:undiscounted|:inverse-income)?$")
 
 
 def test_each_policy_has_the_discount_that_its_name_promises():
@@ -21,11 +22,38 @@ def test_each_policy_has_the_discount_that_its_name_promises():
         assert pretrained.load(name).info["recipe"]["workers_policy"]["gamma"] == discount, name
 
 
-@pytest.mark.parametrize("kind", ["", "+undiscounted"])
-def test_a_planner_ships_with_the_workers_of_its_own_run(kind):
-    planner = load_planner(pretrained.FOLDER / f"planner{kind}.safetensors", load_config())
-    workers = pretrained.load(f"ai-economist{kind}".replace("+", ":"))
-    assert planner.info["run"] == workers.info["run"]
+@pytest.mark.parametrize("name", [it for it in pretrained.shipped_names() if LEARNED.match(it)])
+def test_a_planner_ships_with_the_workers_of_its_own_run(name):
+    economy, _, planner = name.rpartition("/")
+    objective = "inverse-income" if "inverse" in name else "equality-times-productivity"
+    info = resolve_planner(planner, load_config(economy or None, welfare=objective)).info
+    assert info["run"] == pretrained.load(name).info["run"]
+    assert info["objective"] == objective
+
+
+@pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
+@pytest.mark.parametrize("economy", ["quadrant-10", "split-10"])
+def test_a_ten_worker_economy_meets_its_own_policies(economy):
+    entries = ["ai-economist", "flat:0.1", f"named=ai-economist@pretrained:{economy}/ai-economist"]
+    result = compare(entries, config=economy, episodes=1)
+    crews = [each.crew for each in result.planners.values()]
+    assert [crew.adapted for crew in crews] == [True, False, True]
+    assert crews[1].description == f"{economy}/tax-aware (estimate, error unmeasured here)"
+    assert not [note for note in result.notes if "another economy" in note]
+    assert resolve_planner("ai-economist", load_config(economy)).network.config.sort_workers
+
+
+@pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
+def test_the_default_economy_s_workers_can_be_asked_for_among_ten():
+    result = evaluate("flat:0.1", "pretrained:tax-aware", "split-10", episodes=1)
+    assert result.crew.identity == pretrained.load("tax-aware").fingerprint
+
+
+def test_an_audit_tries_the_policies_of_its_own_economy():
+    default, ten = pretrained.policies_to_try(), pretrained.policies_to_try("split-10")
+    assert set(default) & set(ten) == {"deviation bunching", "deviation top-seat"}
+    assert "pretrained:split-10/us-federal" in ten
+    assert not [name for name in default if "/" in name]
 
 
 @pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
@@ -41,10 +69,22 @@ def test_undiscounted_workers_count_as_adapted_to_their_own_planner_alone():
     assert {crew.info["recipe"]["workers_policy"]["gamma"] for crew in crews} == {1}
 
 
-@pytest.mark.parametrize("name", ["free-market", "ai-economist", "ai-economist:undiscounted"])
-def test_a_shipped_pair_scores_what_was_recorded_for_it(name):
-    recorded = json.loads(SCORES.read_text("utf-8"))["runs"][f"{name}.0"]
-    outcomes = evaluate(name, episodes=24, seed=5).episodes.outcomes
+@pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
+@pytest.mark.parametrize(
+    ("economy", "run"),
+    [
+        (None, "free-market"),
+        (None, "saez:settled-2"),
+        (None, "ai-economist:settled-2"),
+        (None, "ai-economist:undiscounted"),
+        ("quadrant-10", "ai-economist"),
+        ("split-10", "ai-economist:inverse-income"),
+    ],
+)
+def test_a_shipped_pair_scores_what_was_recorded_for_it(economy, run):
+    scores, name = json.loads(SCORES.read_text("utf-8")), run.removesuffix(":settled-2")
+    recorded = scores.get(economy, scores)["runs"][f"{run}.0"]
+    outcomes = evaluate(name, config=economy, episodes=24, seed=5).episodes.outcomes
     for metric in ("productivity", "equality"):
         error = np.std(recorded[metric]) / np.sqrt(24)
         assert outcomes[metric].mean() == pytest.approx(np.mean(recorded[metric]), abs=4 * error)

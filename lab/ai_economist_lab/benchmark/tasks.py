@@ -80,19 +80,24 @@ _FOUR_WORKERS: dict[str, Any] = _ADAPTING | {
     "audit_episodes": 64,
     "audit_policies": ("pretrained:free-market", "deviation top-seat", "deviation bunching"),
 }
-_TEN_WORKERS: dict[str, Any] = _ADAPTING | {
-    "adapt_steps": 400_000,
-    "audit_episodes": 32,
-    "audit_steps": 50_000,
-    "audit_overrides": {"sampling": {"worlds": 50}, **_ALONE},
-}
 # A round is one episode there, and Saez's planner remembers 300.
 _EXACT: dict[str, Any] = {"workers": "exact", "warm_up_rounds": 600}
+
+
+def _ten_workers(economy: str) -> dict[str, Any]:
+    return _ADAPTING | {
+        "workers": f"pretrained:{economy}/tax-aware",
+        "adapt_steps": 400_000,
+        "audit_episodes": 32,
+        "audit_policies": (f"pretrained:{economy}/free-market", "deviation bunching"),
+    }
+
+
 _ECONOMIES: dict[str, tuple[int, dict[str, Any]]] = {  # each with its version
     "one-step": (1, _EXACT),
     "paper": (1, _FOUR_WORKERS),
-    "quadrant-10": (1, _TEN_WORKERS),
-    "split-10": (1, _TEN_WORKERS),
+    "quadrant-10": (1, _ten_workers("quadrant-10")),
+    "split-10": (1, _ten_workers("split-10")),
 }
 
 TASKS: Mapping[str, Task] = MappingProxyType(

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from ai_economist_env import InputError, resolve_workers
-from ai_economist_lab.benchmark import TASKS, benchmark_run, benchmark_table, pins
+from ai_economist_lab.benchmark import TASKS, Task, benchmark_run, benchmark_table, pins
 
 pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
@@ -78,10 +78,9 @@ def test_the_docs_have_the_shipped_standings():
     assert script["page"]() == script["PAGE"].read_text("utf-8"), "run benchmarks/standings.py docs"
 
 
-@pytest.mark.parametrize("economy", ["quadrant-10", "split-10"])
-def test_a_task_without_workers_asks_for_them(economy):
+def test_a_task_without_workers_asks_for_them():
     pytest.importorskip("ray", reason="the extra [train] is not installed")
-    task = f"{economy}/inverse-income-v1"
+    task = Task("own-v1", "workers-10", adapt_steps=1000)
     with pytest.raises(InputError, match="no trained workers ship"):
         benchmark_run(task, ["us-federal"])
     with pytest.raises(InputError, match="scripted cannot be trained"):

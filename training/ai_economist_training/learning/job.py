@@ -20,8 +20,9 @@ from ai_economist_training.learning.resources import with_cores
 from ai_economist_training.learning.seats import Deviator
 from ai_economist_training.networks.interface import Interface
 from ai_economist_training.networks.network import Network, set_weights, weights_of
+from ai_economist_training.policies.regrouping import regrouped
 from ai_economist_training.policies.trained import TrainedPlanner, TrainedWorkers, require_fit
-from ai_economist_training.policies.widening import regrouped, widened
+from ai_economist_training.policies.widening import widened
 
 WORKERS, PLANNER = "workers", "planner"
 
