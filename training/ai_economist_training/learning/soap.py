@@ -31,6 +31,7 @@ class SharedSoap(SOAP):
     def __init__(self, parameters: Iterable[nn.Parameter], threads: Threads) -> None:
         super().__init__(parameters, **SETTINGS)
         self._threads = threads
+        self._unobserved: dict[Tensor, list[Tensor]] = {}  # each matrix's latest gradients
 
     def step(self, closure: Any = None) -> Any:
         (group,) = self.param_groups
@@ -41,7 +42,7 @@ class SharedSoap(SOAP):
         step, (first, second) = group["step"], group["betas"]
         group["step"] += 1
         size = group["lr"] * math.sqrt(1 - second**step) / (1 - first**step)
-        moved, moves, others = [], [], []
+        moved, moves = [], []
         for parameter in group["params"]:
             state, cost = self.state[parameter], parameter.numel() * sum(parameter.shape)
             parts = self._threads.size if parameter.dim() == 2 and cost > _WORTH_SPLITTING else 1
@@ -50,12 +51,28 @@ class SharedSoap(SOAP):
                 moved.append(parameter.detach())
                 moves.append((2 * cost // parts, partial(_move, parameter.grad, state, columns)))
             if parameter.dim() == 2:
-                others.append((cost, partial(_observe, parameter.grad, state, second)))
-        for weights, change in zip(moved, self._share([*moves, *others]), strict=False):
+                self._unobserved.setdefault(parameter, []).append(parameter.grad.clone())
+        for weights, change in zip(moved, self._share(moves), strict=True):
             weights.add_(change, alpha=-size)
         if step % group["precondition_frequency"] == 0:
+            self.catch_up()
             matrices = [p for p in group["params"] if p.dim() == 2]
             self._share([(max(p.shape) ** 3, partial(self._turn, self.state[p])) for p in matrices])
+
+    def catch_up(self) -> None:
+        """Bring `GG` up to date. Only a turn reads it, and many gradients at once are quicker."""
+        tasks: list[Task] = []
+        for parameter, gradients in self._unobserved.items():
+            rows, columns = self.state[parameter]["GG"]
+            cost = parameter.numel() * len(gradients)
+            tasks.append((cost * len(rows), partial(_observe, [it.T for it in gradients], rows)))
+            tasks.append((cost * len(columns), partial(_observe, gradients, columns)))
+        self._unobserved = {}
+        self._share(tasks)
+
+    def state_dict(self) -> dict[str, Any]:
+        self.catch_up()
+        return super().state_dict()
 
     def _turn(self, state: State) -> None:
         rows, columns = state["Q"]
@@ -96,10 +113,11 @@ def _move(gradient: Tensor, state: State, part: slice) -> Tensor:
     return _product(rows, change, columns.T) if is_matrix else change
 
 
-def _observe(gradient: Tensor, state: State, kept: float) -> None:
-    rows, columns = state["GG"]
-    rows.lerp_(_product(gradient, gradient.T), 1 - kept)
-    columns.lerp_(_product(gradient.T, gradient), 1 - kept)
+def _observe(gradients: list[Tensor], mean: Tensor) -> None:
+    """Take each gradient's product with itself, in turn, into a moving mean."""
+    kept, count = SETTINGS["betas"][1], len(gradients)
+    stack = torch.cat([it * kept ** ((count - turn) / 2) for turn, it in enumerate(gradients, 1)])
+    mean.mul_(kept**count).add_(_product(stack.T, stack), alpha=1 - kept)
 
 
 def _product(*matrices: Tensor) -> Tensor:

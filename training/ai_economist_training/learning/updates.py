@@ -14,6 +14,7 @@ from ai_economist_env.core.arrays import Array
 from ai_economist_env.core.errors import SolverError
 from ai_economist_training.config import PolicyConfig
 from ai_economist_training.learning.buffers import Columns
+from ai_economist_training.learning.soap import SharedSoap
 from ai_economist_training.learning.threads import Threads
 from ai_economist_training.networks.actors import plain, seen_of
 from ai_economist_training.networks.fused.backward import Loss, Targets, add_gradient
@@ -54,6 +55,8 @@ def update(
                 [it.grad for it in parameters if it.grad is not None], settings.gradient_clip
             )
             optimizer.step()
+    if isinstance(optimizer, SharedSoap):
+        optimizer.catch_up()  # or a checkpoint would, and its timing would change the rounding
     count, *totals = _over_processes(sums, device)
     entropy, kl, clipped, error, squared_error, target, squared_target = np.array(totals) / count
     explained = 1 - (squared_error - error**2) / max(squared_target - target**2, 1e-12)

@@ -1,7 +1,7 @@
 """Rearranges a map so that the first convolution is one matrix product.
 
-A cell's eight channels are one 64-bit word, so cropping, pooling and cutting out patches are all
-sums of whole words, listed in a table. They are done once, when the map is observed.
+A cell's eight channels are one 64-bit word, so pooling is a sum of whole words, first down and
+then across, and cropping and cutting out patches copy them. It is done once, when the map is seen.
 """
 
 import math
@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_env.core.jit import jit
+from ai_economist_env.core.jit import jit, unsigned
 from ai_economist_training.config import NetworkConfig
 from ai_economist_training.networks.routes import ROUTE_SHAPE, search_routes
 
@@ -24,26 +24,26 @@ class Patches:
 
     def __init__(self, height: int, width: int, config: NetworkConfig) -> None:
         cell = np.arange(height * width).reshape(height, width)
-        sums: list[Array] = []
+        self._near = np.zeros(0, np.uint32)
         if config.near_radius is not None:
             near = cell[_centre(height, config.near_radius), _centre(width, config.near_radius)]
-            sums += list(near.reshape(-1, 1))
-        self.near_size = len(sums) * CHANNELS
+            self._near = near.ravel().astype(np.uint32)
+        self.near_size = len(self._near) * CHANNELS
         rows, columns = (_windows(side, config.pooled_side) for side in (height, width))
         kernel = [min(KERNEL, len(axis)) for axis in (rows, columns)]
         tops, lefts = (
             range(0, len(a) - k + 1, STRIDE) for a, k in zip((rows, columns), kernel, strict=True)
         )
-        for top, left, down, across in product(tops, lefts, range(kernel[0]), range(kernel[1])):
-            sums.append(cell[rows[top + down], columns[left + across]].ravel())
+        places = product(tops, lefts, range(kernel[0]), range(kernel[1]))
+        pools = [(top + down, left + across) for top, left, down, across in places]
         self.grid = (len(tops), len(lefts))
         self.patch_size = math.prod(kernel) * CHANNELS
-        self.scale = len(sums[-1]) ** -0.5
-        self.routes_at, self.side = len(sums) * CHANNELS, height
+        self.scale = cell[rows[pools[-1][0]], columns[pools[-1][1]]].size ** -0.5
+        self.routes_at, self.side = self.near_size + len(pools) * CHANNELS, height
         self.route_size = math.prod(ROUTE_SHAPE) * config.routes
         self.size = self.routes_at + self.route_size
-        self._cells = np.concatenate(sums).astype(np.uint32)
-        self._ends = np.cumsum([len(cells) for cells in sums]).astype(np.uint32)
+        self._down, self._across = _members(rows, height), _members(columns, width)
+        self._pools = np.array([row * len(columns) + column for row, column in pools], np.uint32)
 
     def __call__(self, maps: Array) -> Array:
         if (
@@ -54,7 +54,9 @@ class Patches:
             maps = present
         words = np.ascontiguousarray(maps).reshape(len(maps), -1).view(np.uint64)
         out = np.empty((len(maps), self.size // CHANNELS), np.uint64)
-        _sum_words(words, self._cells, self._ends, out)
+        _rearrange(
+            words.reshape(maps.shape[:3]), self._near, self._down, self._across, self._pools, out
+        )
         cells = out.view(np.uint8)
         if self.route_size:
             search_routes(words, self.side, cells[:, self.routes_at :])
@@ -71,13 +73,37 @@ def _windows(side: int, pooled_side: int | None) -> list[slice]:
     return [slice(low, high, math.ceil((high - low) / _WIDEST_POOL)) for low, high in edges]
 
 
+def _members(windows: list[slice], side: int) -> Array:
+    """A row of places for each window. Short ones are filled with `side`, which stands for none."""
+    places = [list(range(side)[window]) for window in windows]
+    longest = max(map(len, places))
+    return np.array([it + [side] * (longest - len(it)) for it in places], np.uint32)
+
+
 @jit()
-def _sum_words(words: Array, cells: Array, ends: Array, out: Array) -> None:
-    for row in range(len(words)):
-        entry = np.uint32(0)
-        for column in range(len(ends)):
-            total = np.uint64(0)
-            for index in range(entry, ends[column]):
-                total += words[row, cells[np.uint32(index)]]
-            out[row, column] = total
-            entry = ends[column]
+def _rearrange(
+    maps: Array, near: Array, down: Array, across: Array, pools: Array, out: Array
+) -> None:
+    height, width = maps.shape[1:]
+    words, after_near = maps.reshape(len(maps), height * width), unsigned(len(near))
+    bands = np.zeros((len(down), width + 1), np.uint64)
+    pooled = np.empty(len(down) * len(across), np.uint64)
+    for index in range(len(maps)):
+        for place in range(len(near)):
+            out[index, place] = words[index, near[place]]
+        for band in range(len(down)):
+            for column in range(width):
+                bands[band, column] = maps[index, down[band, 0], column]
+            for member in range(1, down.shape[1]):
+                row = down[band, member]
+                if row < height:
+                    for column in range(width):
+                        bands[band, column] += maps[index, row, column]
+        for band in range(len(down)):
+            for window in range(len(across)):
+                total = unsigned(0)
+                for member in range(across.shape[1]):
+                    total += bands[band, across[window, member]]
+                pooled[unsigned(band * len(across) + window)] = total
+        for place in range(len(pools)):
+            out[index, after_near + unsigned(place)] = pooled[pools[place]]

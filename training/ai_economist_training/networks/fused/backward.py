@@ -41,6 +41,16 @@ class Loss(NamedTuple):
     imitating: bool  # the actions' cross-entropy takes the place of PPO's objective
 
 
+class _Transposed(NamedTuple):
+    """The matrices that errors go back through, as BLAS reads them fastest."""
+
+    heads: Array
+    gates: Array
+    recurrent: Array
+    dense: Array
+    from_map: Array
+
+
 @vectorised
 def add_gradient(
     layers: Layers,
@@ -58,6 +68,13 @@ def add_gradient(
     """
     length = len(seen.starts) // len(memory)
     parts = min(-(-len(seen.starts) // _ROWS_AT_ONCE), len(memory))
+    back = _Transposed(
+        layers.heads.T.copy(),
+        layers.gates.T.copy(),
+        layers.recurrent.T.copy(),
+        layers.dense.T.copy(),
+        layers.first[seen.features.shape[1] + ROUTES :].T.copy(),
+    )
     for part in range(parts):
         first, stop = part * len(memory) // parts, (part + 1) * len(memory) // parts
         order = np.empty((stop - first) * length, np.uint32)
@@ -65,7 +82,7 @@ def add_gradient(
             order[row] = (first + row % (stop - first)) * length + row // (stop - first)
         done = forward(layers, shape, seen, order, memory[first:stop].copy())
         errors = _errors_of_heads(shape, done, targets, order, loss, outputs, seen)
-        _through_layers(layers, done, seen, order, stop - first, errors, gradient)
+        _through_layers(layers, back, done, seen, order, stop - first, errors, gradient)
 
 
 @vectorised
@@ -108,6 +125,7 @@ def _errors_of_heads(
 @vectorised
 def _through_layers(
     layers: Layers,
+    back: _Transposed,
     done: Pass,
     seen: Seen,
     order: Array,
@@ -117,14 +135,14 @@ def _through_layers(
 ) -> None:
     add_product(gradient.heads, done.embedding, errors)
     add_rows(gradient.heads_bias, errors)
-    of_embedding = np.dot(errors, layers.heads.T)
+    of_embedding = np.dot(errors, back.heads)
 
-    of_gates = _through_time(layers, done, seen.starts, order, sequences, of_embedding)
+    of_gates = _through_time(back.recurrent, done, seen.starts, order, sequences, of_embedding)
     add_product(gradient.gates, done.dense, of_gates)
     add_product(gradient.recurrent, done.hidden_before, of_gates)
     add_rows(gradient.gates_bias, of_gates)
 
-    of_dense, dense = np.dot(of_gates, layers.gates.T), done.dense
+    of_dense, dense = np.dot(of_gates, back.gates), done.dense
     for row in range(len(dense)):
         for unit in range(dense.shape[1]):
             error = of_dense[row, unit] + of_embedding[row, unit]
@@ -132,7 +150,7 @@ def _through_layers(
     add_product(gradient.dense, done.first, of_dense)
     add_rows(gradient.dense_bias, of_dense)
 
-    of_first = np.dot(of_dense, layers.dense.T)
+    of_first = np.dot(of_dense, back.dense)
     _through_norm(layers, done, of_first, gradient)
     add_product(gradient.first, done.inputs, of_first)
     add_rows(gradient.first_bias, of_first)
@@ -140,7 +158,7 @@ def _through_layers(
     add_chosen(of_first, ends, rows, gradient.near)
 
     map_at, inputs = seen.features.shape[1] + ROUTES, done.inputs
-    of_map = np.dot(of_first, layers.first[map_at:].T)
+    of_map = np.dot(of_first, back.from_map)
     for row in range(len(of_map)):
         for column in range(of_map.shape[1]):
             passed = inputs[row, at(map_at + column)] > ZERO
@@ -153,19 +171,13 @@ def _through_layers(
 
 @vectorised
 def _through_time(
-    layers: Layers, done: Pass, starts: Array, order: Array, sequences: int, of_embedding: Array
+    back: Array, done: Pass, starts: Array, order: Array, sequences: int, of_embedding: Array
 ) -> Array:
     """The errors of the LSTM's gates, before their sigmoid or tanh."""
-    gates, cell, squashed, size = (
-        done.gates,
-        done.cell_before,
-        done.squashed_cell,
-        len(layers.recurrent),
-    )
+    gates, cell, squashed, size = done.gates, done.cell_before, done.squashed_cell, back.shape[1]
     of_gates = np.empty_like(gates)
     of_hidden = np.zeros((sequences, size), np.float32)
     of_cell = np.zeros_like(of_hidden)
-    back = np.ascontiguousarray(layers.recurrent.T)
     output_at = of_embedding.shape[1] - size
     for first in range(len(order) - sequences, -1, -sequences):
         for index in range(sequences):
