@@ -1,5 +1,6 @@
 """Remakes the shipped policies and docs/findings.md, by protocol.py.
 
+    python benchmarks/shipping adopt runs/all       # optional: goes on from the shipped policies
     python benchmarks/shipping train runs/all NAME...       # those runs, or else all
     python benchmarks/shipping settle runs/all      # feeds deviations back into seed 0's pairs
     python benchmarks/shipping ten runs/all split-10 0      # one seed of a ten-worker economy
@@ -18,7 +19,7 @@ import installing
 import pages
 import scoring
 import settling
-from protocol import INVERSE, LEARNED, RUNS, SEEDS, SETTLING, TEN
+from protocol import INVERSE, LEARNED, MEAN, RUNS, SEEDS, SETTLING, TEN
 from runs import Runs
 from ten_workers import TenWorkers
 
@@ -28,11 +29,11 @@ parser = argparse.ArgumentParser(
     description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
 )
 stages = parser.add_subparsers(dest="stage", required=True)
-train, settle, ten, score, install = map(
-    stages.add_parser, ("train", "settle", "ten", "score", "install")
+adopt, train, settle, ten, score, install = map(
+    stages.add_parser, ("adopt", "train", "settle", "ten", "score", "install")
 )
 stages.add_parser("docs")
-for stage in (train, settle, ten, score, install):
+for stage in (adopt, train, settle, ten, score, install):
     stage.add_argument("runs", type=Runs, help="a folder for the runs")
 train.add_argument("names", nargs="*", help=f"of {', '.join(RUNS)}")
 ten.add_argument("economy", choices=TEN)
@@ -40,11 +41,13 @@ ten.add_argument("seed", type=int, choices=SEEDS)
 score.add_argument("--released", type=Path, help="the source of commit 3beed22")
 given = parser.parse_args()
 
-if given.stage == "train":
+if given.stage == "adopt":
+    installing.adopt(given.runs)
+elif given.stage == "train":
     if unknown := set(given.names) - set(RUNS):
         parser.error(f"no such run: {', '.join(sorted(unknown))}")
     for name in given.names or RUNS:
-        if RUNS[name].planner in (INVERSE, f"{LEARNED}:mean"):  # these need the pair that ships
+        if RUNS[name].planner in (INVERSE, MEAN):  # these need the pair that ships
             settling.settle(given.runs, LEARNED)
         given.runs.train(name)
 elif given.stage == "settle":

@@ -1,42 +1,73 @@
-"""Puts seed 0's policies into the package."""
+"""Puts seed 0's policies into the package, or takes them from it."""
 
 import json
 import shutil
 
 import numpy as np
 import protocol
-from protocol import BEST_SAEZ, CHOOSING, CUTOFFS, LEARNED, PRODUCT, last_of
+from protocol import BEST_SAEZ, CHOOSING, CUTOFFS, LEARNED, MEAN, PRODUCT, SEARCHED, last_of
 from runs import recorded
 from ten_workers import TenWorkers
 
-from ai_economist_env import TaxSchedule, Timetable
+from ai_economist_env import TaxSchedule, Timetable, load_config
 from ai_economist_env.reading.presets import preset_path
 from ai_economist_env.reading.writing import write_atomic
 from ai_economist_lab.evaluation import evaluate
-from ai_economist_training.policies.pretrained import FOLDER
-from ai_economist_training.policies.trained import PLANNER_FILE, load_workers
+from ai_economist_training.policies.pretrained import FOLDER, TAX_AWARE
+from ai_economist_training.policies.trained import PLANNER_FILE, WORKERS_FILE, load_workers
 
 
 def install(runs):
     """A policy whose run is not finished stays as it is."""
+    places = _places(runs)
+    trained = [it for it in runs.finished(places) if not runs.is_adopted(it)]
+    for run in trained:
+        workers = load_workers(runs[run])
+        if run == f"{MEAN}.0":  # they met it as a file
+            workers.info["planner"] = MEAN
+        workers.save(places[run][WORKERS_FILE])
+        if PLANNER_FILE in places[run]:
+            shutil.copyfile(runs[run] / PLANNER_FILE, places[run][PLANNER_FILE])
+    if f"{MEAN}.0" in trained:
+        _schedules(runs, runs[last_of("saez")])
+
+
+def adopt(runs):
+    """Lets the shipped files stand in for the runs that the folder lacks."""
+    for run, files in _places(runs).items():
+        if files[WORKERS_FILE].exists() and not runs[run].exists():
+            runs[run].mkdir(parents=True)
+            for name, shipped in files.items():
+                shutil.copyfile(shipped, runs[run] / name)
+            preset, objective = run.rpartition("/")[0], load_workers(runs[run]).info["objective"]
+            economy = load_config(preset or None, welfare=objective).model_dump(mode="json")
+            write_atomic(runs[run] / "config.yaml", json.dumps({"economy": economy}))
+    for planner in (MEAN, SEARCHED):
+        if not (path := runs.schedule(planner)).exists():
+            TaxSchedule(CUTOFFS, recorded()["runs"][f"{planner}.0"]["rates"]).save(path)
+
+
+def _places(runs):
+    """For each run that ships, where its files go."""
     planners = dict.fromkeys((*protocol.MAIN, *protocol.SAEZ, *protocol.BRIEF, protocol.INVERSE))
     del planners[BEST_SAEZ]
-    names = {f"{it}.0": it for it in ("phase-one", "taxed", *planners)} | {"tax-aware": "tax-aware"}
+    names = {last_of(it): it for it in ("phase-one", "taxed", *planners)} | {TAX_AWARE: TAX_AWARE}
     for it in protocol.UNDISCOUNTED:
         names[f"{it}:undiscounted.0"] = f"{it.replace(BEST_SAEZ, runs.best_saez())}:undiscounted"
-    for run in runs.finished(names):
-        name = names[run]
-        last = last_of(name) if name in protocol.SETTLED else run
-        workers = load_workers(runs[last])
-        if name == f"{LEARNED}:mean":  # they met it as a file
-            workers.info["planner"] = name
-        workers.save(FOLDER / "workers" / _file_of(name))
-        if (planner := runs[last] / PLANNER_FILE).exists():
-            shutil.copyfile(planner, FOLDER / _file_of(name.replace(LEARNED, "planner")))
-    if runs.finished([f"{LEARNED}:mean.0"]):
-        _schedules(runs, runs[last_of("saez")])
+    places = {run: _files(FOLDER, name) for run, name in names.items()}
     for economy in protocol.TEN:
-        TenWorkers(runs, economy).install()
+        ten = TenWorkers(runs, economy)
+        for name in (TAX_AWARE, *ten.planners()):
+            places[ten.name(name, 0)] = _files(FOLDER / economy, name)
+    return places
+
+
+def _files(folder, name):
+    file = f"{name.replace(':', '+')}.safetensors"
+    files = {WORKERS_FILE: folder / "workers" / file}
+    if name.startswith(LEARNED) and name != MEAN:
+        files[PLANNER_FILE] = folder / file.replace(LEARNED, "planner")
+    return files
 
 
 def install_error():
@@ -51,7 +82,7 @@ def install_error():
 
 def _schedules(runs, saez_run):
     folder = preset_path("schedules", "olg").parent
-    shutil.copyfile(runs.planner(f"{LEARNED}:mean"), folder / f"{LEARNED}-mean.yaml")
+    shutil.copyfile(runs.planner(MEAN), folder / f"{LEARNED}-mean.yaml")
     rates = evaluate(runs[last_of(LEARNED)], **CHOOSING).episodes.periods.rates.mean(axis=0)
     source = {"mean_rates_by_period_of": LEARNED, **CHOOSING}
     Timetable(CUTOFFS, rates.round(4), source=source).save(folder / f"{LEARNED}-timetable.yaml")
@@ -61,7 +92,3 @@ def _schedules(runs, saez_run):
         rates[-1] = rates[-2]
         source["top_rate"] = "that of the bracket below, since too few incomes reached the top one"
     TaxSchedule(CUTOFFS, rates.round(4), source=source).save(folder / "saez-mean.yaml")
-
-
-def _file_of(name):
-    return f"{name.replace(':', '+')}.safetensors"

@@ -7,9 +7,9 @@ import cells
 import numpy as np
 import protocol
 from matplotlib.figure import Figure
-from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS, last_of, round_of
+from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS, last_of
 from runs import recorded
-from scoring import ESTIMATED, FLAT_RATES
+from scoring import ESTIMATED, FLAT_RATES, SETTLED
 from ten_tables import TenTables
 
 from ai_economist_lab.estimates import Estimate, format_number
@@ -34,7 +34,6 @@ class Tables:
     def __init__(self):
         self.scores = recorded()
         self.runs, self.audits = self.scores["runs"], self.scores["audits"]
-        self.searches = self.scores["searches"]
 
     def shipped(self, planner):
         return self.runs[last_of(planner)]
@@ -54,7 +53,7 @@ class Tables:
         for planner in MAIN:
             after = ""
             if _is_settled(planner):
-                gain = cells.largest_gain(self.searches[last_of(planner)]["search"])
+                gain = cells.largest_gain(self.audits[last_of(planner)])
                 after = f"{Estimate.of(self.shipped(planner)[PRODUCT]):,.0f}, and {gain}"
             gain, outcomes = cells.largest_gain(self.audits[f"{planner}.0"]), self.seeds(planner)
             yield self.label(planner), *cells.outcomes(outcomes), gain, after, PAPER[planner]
@@ -85,19 +84,17 @@ class Tables:
     def audited(self):
         yield "Pair", "Seed", *cells.AUDIT_HEADINGS
         for name, audit in self.audits.items():
+            if name in SETTLED:
+                continue
             planner, _, seed = name.rpartition(".")
             discount = "1" if planner.endswith(":undiscounted") else "0.998"
             yield self.label(planner), seed, *cells.audit(audit, discount)
 
     def settled(self):
-        yield "Pair", "Round", "Seats fed back", "Product", *cells.AUDIT_HEADINGS[:-1]
-        for planner in protocol.SETTLING:
-            for rounds in range(len(protocol.ROUND_STEPS) + 1):
-                if pair := self.searches.get(name := round_of(planner, rounds)):
-                    fed = ", ".join(map(str, pair["fed"]))
-                    product = f"{Estimate.of(self.runs[name][PRODUCT]):,.0f}"
-                    found = cells.audit(pair["search"], "0.998")[:-1]
-                    yield self.label(planner), str(rounds), fed, product, *found
+        yield "Pair", "Productivity", "Equality", "Product", *cells.AUDIT_HEADINGS
+        for planner, name in zip(protocol.SETTLED, SETTLED, strict=True):
+            found = cells.audit(self.audits[name], "0.998")
+            yield self.label(planner), *cells.outcomes([self.runs[name]]), *found
 
     def objectives(self):
         yield "Planner", "Productivity", "Equality", "Product", "Inverse-income welfare"

@@ -23,7 +23,8 @@ LEARNED, BEST_SAEZ, SEARCHED = "ai-economist", "best-saez", "searched"
 MAIN = ("free-market", "us-federal", BEST_SAEZ, LEARNED)  # on every seed
 SAEZ = ("saez", "saez:10")  # both get the full budget on seed 0, and the better one is BEST_SAEZ
 UNDISCOUNTED = ("free-market", BEST_SAEZ, LEARNED)  # seed 0's pairs go on without a discount
-BRIEF, BRIEF_STEPS = ("saez:3", "mirrlees-ga", "olg", f"{LEARNED}:mean"), 2_000_000  # on seed 0
+MEAN = f"{LEARNED}:mean"
+BRIEF, BRIEF_STEPS = ("saez:3", "mirrlees-ga", "olg", MEAN), 2_000_000  # on seed 0
 
 INVERSE = f"{LEARNED}:inverse-income"  # goes on from the learned pair that ships
 
@@ -39,10 +40,20 @@ WORTH_FEEDING, ROUND_STEPS = 0.02, (3_000_000, 6_000_000)
 # seed 0's tax-aware workers.
 TEN = ("quadrant-10", "split-10")
 OBJECTIVES = {LEARNED: "equality-times-productivity", INVERSE: "inverse-income"}
-# The rewards are a fifth of the product's. At their own scale the planner's critic would be far off.
+# The rewards are a fifth of the product's. Left so small, the planner's critic would be far off.
 FOR_INVERSE = {"economy.welfare": OBJECTIVES[INVERSE], "planner_policy.reward_scale": 0.05}
 # At the preset's rate, the planner of split-10 wandered off to rates above 80%.
 TEN_SETTINGS = {"split-10": {"phase_two.planner_learning_rate": "[1.0e-4, 3.0e-5]"}}
+# Its first workers stopped trading before they had learned to profit by it, so labour starts free.
+TEN_FIRST = {
+    "split-10": {
+        "phase_one.steps": 1_000_000,
+        "phase_one.labor_warmup": 1_000_000,
+        "phase_one.learning_rate": "[6.0e-4, 6.0e-4]",
+        "phase_one.entropy": "[0.02, 0.02]",
+        "phase_two.steps": 2_000_000,
+    }
+}
 ELASTICITIES = (0.5, 1, 2, 3, 5, 10)
 TEN_CHOOSING = {**CHOOSING, "episodes": 32}
 TEN_SCORING = {**SCORING, "episodes": 128}

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import protocol
-from protocol import BEST_SAEZ, CHOOSING, INVERSE, LEARNED, PRODUCT, RUNS, SEARCHED
+from protocol import BEST_SAEZ, CHOOSING, INVERSE, LEARNED, MEAN, PRODUCT, RUNS, SEARCHED
 
 from ai_economist_env import TaxSchedule
 from ai_economist_env.reading.writing import write_atomic
@@ -18,6 +18,10 @@ SCORES = Path(__file__).with_name("scores.json")
 
 def recorded():
     return json.loads(SCORES.read_text("utf-8"))
+
+
+def _steps(recipe):
+    return recipe["phase_one"]["steps"] + recipe["phase_two"]["steps"]
 
 
 class Runs:
@@ -33,8 +37,12 @@ class Runs:
     def finished(self, names):
         """Those of the runs that have all their steps."""
         begun = (name for name in names if (self[name] / WORKERS_FILE).exists())
-        done = {name: load_workers(self[name]).info["env_steps"] for name in begun}
-        return [name for name, steps in done.items() if steps >= protocol.steps_of(name)]
+        infos = {name: load_workers(self[name]).info for name in begun}
+        return [k for k, it in infos.items() if it["env_steps"] >= _steps(it["recipe"])]
+
+    def is_adopted(self, name):
+        """Whether shipped files stand in for the run."""
+        return (self[name] / WORKERS_FILE).exists() and not (self[name] / "run.json").exists()
 
     def kept(self, name, measure):
         """The JSON value that `measure` gives, worked out once."""
@@ -55,12 +63,14 @@ class Runs:
         scores = self.saez_choice()
         return max(scores, key=scores.get)
 
+    def schedule(self, name):
+        return self.root / f"{name.replace(':', '+')}.yaml"
+
     def planner(self, name):
         """What `--planner` takes. Schedules that have no name are written to files."""
         if name in (LEARNED, INVERSE, BEST_SAEZ):
             return self.best_saez() if name == BEST_SAEZ else "learned"
-        path = self.root / f"{name.replace(':', '+')}.yaml"
-        makers = {SEARCHED: self._searched, f"{LEARNED}:mean": self._mean_schedule}
+        path, makers = self.schedule(name), {SEARCHED: self._searched, MEAN: self._mean_schedule}
         if name in protocol.HELD_OUT:
             protocol.held_out(name).save(path)
         elif name in makers and not path.exists():
@@ -88,6 +98,8 @@ class Runs:
     def launch(self, name, preset, seed, planner, settings):
         """Runs `ai-economist train` on one core, or resumes it."""
         words, out = [preset, "--seed", str(seed), "--set=resources.threads=1"], self[name]
+        if self.is_adopted(name):
+            return
         words += [f"--set={key}={value}" for key, value in settings.items() if value]
         words += ["--planner", str(planner)] if planner else []
         words = ["--resume"] if (out / "run.json").exists() else words

@@ -14,12 +14,13 @@ from ai_economist_env.tax.welfare import equality
 from ai_economist_lab.evaluation import evaluate
 
 DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0, "inverse_income": 1}
-PAIRS = [name for name, run in RUNS.items() if run.planner]
+SETTLED = [last_of(it) for it in protocol.SETTLED]
+PAIRS = [name for name, run in RUNS.items() if run.planner] + SETTLED
 AUDITED = [f"{it}.0" for it in protocol.MAIN]
 AUDITED += [f"{it}.{seed}" for it in (BEST_SAEZ, LEARNED) for seed in protocol.SEEDS[1:]]
 AUDITED += [f"{it}:undiscounted.0" for it in protocol.UNDISCOUNTED]
-AUDITED += [f"{protocol.INVERSE}.0"]
-ESTIMATED = (*protocol.MAIN, "mirrlees-ga", "olg", f"{LEARNED}:mean")
+AUDITED += [*SETTLED, f"{protocol.INVERSE}.0"]
+ESTIMATED = (*protocol.MAIN, "mirrlees-ga", "olg", protocol.MEAN)
 ESTIMATED += (protocol.SEARCHED, *protocol.HELD_OUT)
 FLAT_RATES = (0, 20, 40, 60, 80, 100)
 IMPATIENT = ("free-market", "us-federal", "saez", "saez:10", LEARNED)
@@ -90,32 +91,22 @@ def impatient(runs, released):
 
 def audits(runs):
     """Seed 0's train. The other seeds' only try the policies that are known by then."""
+    known = [name for name in recorded()["audits"] if runs.is_adopted(name)]
     return {
-        name: runs.audit(name, protocol.AUDIT_STEPS * (RUNS[name].seed == 0))
+        name: runs.audit(name, protocol.AUDIT_STEPS * name.endswith(".0"))
         for name in runs.finished(AUDITED)
-    }
-
-
-def searches(runs):
-    """For each pair that was searched, which seats it was fed, and what was found."""
-    return {
-        name: {
-            "search": settling.search(runs, name),
-            "fed": settling.seats_fed(runs, name),
-        }
-        for name in settling.pairs(runs)
+        if name not in known
     }
 
 
 def score(runs, released=None):
     """What the folder has no runs for stays as it was recorded."""
-    scored = (*runs.finished(PAIRS), *settling.pairs(runs))
+    scored = runs.finished(PAIRS)
     new = {
         BEST_SAEZ: runs.best_saez(),
         "saez_choice": runs.saez_choice(),
         "runs": {name: score_run(runs, name) for name in scored},
         "audits": audits(runs),
-        "searches": searches(runs),
         **{economy: TenWorkers(runs, economy).scores() for economy in protocol.TEN},
     }
     if runs.finished(["tax-aware"]):

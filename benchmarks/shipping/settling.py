@@ -11,16 +11,13 @@ from ai_economist_env import load_config, make_economy, resolve_workers
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.auditing.deviating import Deviating
 from ai_economist_lab.evaluation.episodes import Frozen
-from ai_economist_training.config import load_stored_config
 from ai_economist_training.policies.pretrained import FOLDER, policies_to_try
 from ai_economist_training.policies.trained import PLANNER_FILE, load_planner, load_workers
 
 
 def search(runs, name):
-    """Nothing is chosen by the last round's, so that alone is on the scoring seed."""
-    last = name.endswith(round_of("", len(protocol.ROUND_STEPS)))
-    seed = (protocol.SCORING if last else protocol.CHOOSING)["seed"]
-    return runs.audit(name, purpose="search", seed=seed)
+    """An audit on the seed for choosing."""
+    return runs.audit(name, purpose="search", seed=protocol.CHOOSING["seed"])
 
 
 def worth_feeding(runs, name):
@@ -50,16 +47,11 @@ def feed_back(runs, planner, rounds):
 
 
 def settle(runs, planner):
+    if runs.is_adopted(protocol.last_of(planner)):
+        return
     for rounds in range(len(protocol.ROUND_STEPS)):
         if not feed_back(runs, planner, rounds):
             break
-
-
-def pairs(runs):
-    """The names of each planner's pairs, round by round."""
-    rounds = range(len(protocol.ROUND_STEPS) + 1)
-    names = (round_of(planner, count) for planner in protocol.SETTLING for count in rounds)
-    return [name for name in names if runs[name].exists()]
 
 
 def bunching_gains(runs, episodes=128):
@@ -77,12 +69,6 @@ def bunching_gains(runs, episodes=128):
         returns.append(np.array(rewards))
     steps, gains = np.arange(config.episode_length), returns[1] - returns[0]
     return {f"{it:g}": asdict(Estimate.of(it**steps @ gains)) for it in (1, 0.998)}
-
-
-def seats_fed(runs, name):
-    """Those whose deviations the run began by copying."""
-    config = runs[name] / "config.yaml"
-    return sorted(load_stored_config(config).imitation.seats) if config.exists() else []
 
 
 def _discount(policy):

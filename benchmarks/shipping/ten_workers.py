@@ -1,14 +1,11 @@
-"""Trains, scores and installs the runs of a ten-worker economy."""
-
-import shutil
+"""Trains and scores the runs of a ten-worker economy."""
 
 import protocol
-from protocol import BEST_SAEZ, LEARNED, OBJECTIVES
+from protocol import BEST_SAEZ, OBJECTIVES
 from runs import recorded
 
 from ai_economist_lab.evaluation import audit, evaluate
-from ai_economist_training.policies.pretrained import FOLDER, TAX_AWARE
-from ai_economist_training.policies.trained import PLANNER_FILE, WORKERS_FILE, load_workers
+from ai_economist_training.policies.pretrained import TAX_AWARE
 
 METRICS = {objective: objective.replace("-", "_") for objective in OBJECTIVES.values()}
 
@@ -33,7 +30,7 @@ class TenWorkers:
                     grid.setdefault(objective, {})[planner] = round(result[metric].mean, 2)
             return grid
 
-        if not self.runs[self.name(TAX_AWARE, 0)].exists():
+        if not self.runs.finished([self.name(TAX_AWARE, 0)]):
             return recorded().get(self.economy, {}).get("saez_grid", {})
         return self.runs.kept(f"{self.economy}/saez-grid", scores)
 
@@ -47,6 +44,7 @@ class TenWorkers:
     def train(self, planner, seed):
         settings = {"economy": self.economy}
         if planner == TAX_AWARE:
+            settings |= protocol.TEN_FIRST.get(self.economy, {})
             return self.runs.launch(self.name(planner, seed), "taxed-10", seed, None, settings)
         settings["start_from"] = self.runs[self.name(TAX_AWARE, seed)]
         settings |= protocol.TEN_SETTINGS.get(self.economy, {})
@@ -63,11 +61,7 @@ class TenWorkers:
     def finished(self):
         """The planner and the seed of each run that has all its steps."""
         pairs = [(planner, seed) for planner in self.planners() for seed in protocol.SEEDS]
-        begun = [it for it in pairs if (self.runs[self.name(*it)] / WORKERS_FILE).exists()]
-        infos = {it: load_workers(self.runs[self.name(*it)]).info for it in begun}
-        return [
-            k for k, it in infos.items() if it["env_steps"] >= it["recipe"]["phase_two"]["steps"]
-        ]
+        return [it for it in pairs if self.runs.finished([self.name(*it)])]
 
     def score(self, planner, seed):
         name = self.name(planner, seed)
@@ -99,11 +93,3 @@ class TenWorkers:
             "runs": {f"{it}.{seed}": self.score(it, seed) for it, seed in finished},
             "audits": {f"{it}.{seed}": self.audit(it, seed) for it, seed in finished},
         }
-
-    def install(self):
-        folder, planners = FOLDER / self.economy, [it for it, k in self.finished() if k == 0]
-        for planner in [TAX_AWARE, *planners] if planners else ():
-            run, file = self.runs[self.name(planner, 0)], f"{planner.replace(':', '+')}.safetensors"
-            load_workers(run).save(folder / "workers" / file)
-            if planner in OBJECTIVES:
-                shutil.copyfile(run / PLANNER_FILE, folder / file.replace(LEARNED, "planner"))
