@@ -41,7 +41,9 @@ def test_a_restored_optimiser_takes_the_same_steps(name, stop, tmp_path):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_soap_takes_the_library_s_steps_and_goes_on_from_its_state(threads, monkeypatch):
+@pytest.mark.parametrize("move", [soap._move, soap._torch_move], ids=["cpu", "as on a gpu"])
+def test_soap_takes_the_library_s_steps_and_goes_on_from_its_state(threads, move, monkeypatch):
+    monkeypatch.setattr(soap, "_move", move)
     monkeypatch.setattr(soap, "_WORTH_SPLITTING", 10)
     torch.manual_seed(0)
     ours = torch.nn.Linear(3, 3).double()

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import partial, reduce
+from functools import partial
 from itertools import pairwise, starmap
-from operator import matmul
 from typing import Any
 
+import numpy as np
 import torch
 from pytorch_optimizer import SOAP
 from torch import Tensor, nn
 
+from ai_economist_env.core.arrays import Array
 from ai_economist_training.learning.threads import Threads
+from ai_economist_training.networks.fused.arithmetic import vectorised
 
 SETTINGS: dict[str, Any] = {
     "betas": (0.9, 0.99),
@@ -19,6 +21,8 @@ SETTINGS: dict[str, Any] = {
     "precondition_frequency": 40,
     "eps": 1e-6,
 }
+_NEW_IN_MEAN, _NEW_IN_SQUARE = (np.float32(1 - beta) for beta in SETTINGS["betas"])
+_EPS = np.float32(SETTINGS["eps"])
 _WORTH_SPLITTING = 10**7  # multiplications
 
 State = dict[str, Any]
@@ -102,26 +106,65 @@ def along_directions(values: Tensor, state: State) -> Tensor:
 
 def _move(gradient: Tensor, state: State, part: slice) -> Tensor:
     """Adam's step along some of the directions among a layer's inputs."""
+    if gradient.is_cpu:
+        return torch.from_numpy(_compiled_move(gradient.numpy(), state, part))
+    return _torch_move(gradient, state, part)
+
+
+def _torch_move(gradient: Tensor, state: State, part: slice) -> Tensor:
     first, second = SETTINGS["betas"]
     mean, square = state["exp_avg"][..., part], state["exp_avg_sq"][..., part]
     if is_matrix := gradient.dim() == 2:
         rows, columns = state["Q"][0], state["Q"][1][:, part]
-        gradient = _product(rows.T, gradient, columns)
+        gradient = rows.T @ gradient @ columns
     mean.lerp_(gradient, 1 - first)
     square.lerp_(gradient.square(), 1 - second)
     change: Tensor = mean / square.sqrt().add_(SETTINGS["eps"])
-    return _product(rows, change, columns.T) if is_matrix else change
+    return rows @ change @ columns.T if is_matrix else change
+
+
+def _compiled_move(gradient: Array, state: State, part: slice) -> Array:
+    """In one call, since threads would queue for the GIL between torch's small operations."""
+    gradient = np.ascontiguousarray(gradient)
+    mean, square = state["exp_avg"].numpy(), state["exp_avg_sq"].numpy()
+    if gradient.ndim == 1:
+        return _adam(gradient[None], mean[None], square[None], 0).ravel()
+    rows, columns = state["Q"][0].numpy().T, state["Q"][1].numpy().T[part]
+    rows, columns = np.ascontiguousarray(rows), np.ascontiguousarray(columns)
+    return _adam_along(rows, columns, gradient, mean, square, part.start)
+
+
+@vectorised
+def _adam_along(
+    rows: Array, columns: Array, gradient: Array, mean: Array, square: Array, start: int
+) -> Array:
+    change = _adam(rows @ (gradient @ columns.T), mean, square, start)
+    return (rows.T @ change) @ columns
+
+
+@vectorised
+def _adam(gradient: Array, mean: Array, square: Array, start: int) -> Array:
+    """Updates the moments in as many columns from `start` as the gradient has."""
+    change, stop = np.empty_like(gradient), start + gradient.shape[1]
+    for row in range(len(gradient)):
+        means, squares = mean[row, start:stop], square[row, start:stop]
+        for at in range(gradient.shape[1]):
+            means[at] += _NEW_IN_MEAN * (gradient[row, at] - means[at])
+            squares[at] += _NEW_IN_SQUARE * (gradient[row, at] ** 2 - squares[at])
+            change[row, at] = means[at] / (np.sqrt(squares[at]) + _EPS)
+    return change
 
 
 def _observe(gradients: list[Tensor], mean: Tensor) -> None:
     """Take each gradient's product with itself, in turn, into a moving mean."""
     kept, count = SETTINGS["betas"][1], len(gradients)
     stack = torch.cat([it * kept ** ((count - turn) / 2) for turn, it in enumerate(gradients, 1)])
-    mean.mul_(kept**count).add_(_product(stack.T, stack), alpha=1 - kept)
+    mean.mul_(kept**count).add_(_gram(stack), alpha=1 - kept)
 
 
-def _product(*matrices: Tensor) -> Tensor:
+def _gram(matrix: Tensor) -> Tensor:
     """On a CPU, by NumPy's BLAS: torch's leaves the widest vectors of AMD's processors unused."""
-    if not matrices[0].is_cpu:
-        return reduce(matmul, matrices)
-    return torch.from_numpy(reduce(matmul, (matrix.numpy() for matrix in matrices)))
+    if not matrix.is_cpu:
+        return matrix.T @ matrix
+    values = matrix.numpy()
+    return torch.from_numpy(values.T @ values)
