@@ -99,9 +99,8 @@ def _runs():
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    runs[f"{SEARCHED}.0"] = Run("adapt", 0, "taxed.0", SEARCHED)
     runs[f"{INVERSE}.0"] = Run("settle", 0, last_of(LEARNED), INVERSE)
-    brief = (*BRIEF, *HELD_OUT)
+    brief = (*BRIEF, SEARCHED, *HELD_OUT)
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in brief}
     runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}
     return runs
