@@ -1,6 +1,7 @@
 """Loads and checks any of the project's configs: a preset, a YAML file or a dict."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import reduce
 from os import PathLike
 from types import NoneType, UnionType
 from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
@@ -139,27 +140,48 @@ def merge(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, An
     return merged
 
 
+class _Whole(dict[str, Any]):
+    """An economy that was given whole. It takes another's place, and keeps none of its keys."""
+
+
 def _merge(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
+    merged = _Whole(base) if isinstance(base, _Whole) else dict(base)
     for key, value in overrides.items():
         name = next((known for known in base if str(known).lower() == str(key).lower()), key)
+        under = merged.get(name)
         if isinstance(value, Section):
             value = value.model_dump(exclude_unset=True)
-        if isinstance(value, Mapping) and isinstance(merged.get(name), Mapping):
-            value = _merge(merged[name], value)
+            value = _Whole(value) if _is_economy(key) else value
+        if isinstance(value, Mapping) and not isinstance(value, _Whole):
+            if _is_economy(key) and isinstance(under, str | PathLike):
+                under = _Whole(read_settings("economy", under)[0])
+            value = _merge(under, value) if isinstance(under, Mapping) else value
         merged[name] = value
     return merged
 
 
+def _is_economy(key: object) -> bool:
+    return str(key).lower() == "economy"
+
+
+def combined(overrides: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """Several overrides as one. An economy's keys change the one that is named, in any order."""
+
+    def names_none(values: Mapping[str, Any]) -> bool:
+        return not any(_is_economy(k) and isinstance(x, str | PathLike) for k, x in values.items())
+
+    return reduce(merge, sorted(overrides, key=names_none), {})
+
+
 def parse_overrides(assignments: Iterable[str] | None) -> dict[str, Any]:
     """Turn `--set a.b=1` options into nested values."""
-    overrides: dict[str, Any] = {}
+    overrides = []
     for assignment in assignments or ():
         path, equals, text = assignment.partition("=")
         if not equals or not path.strip():
             raise InputError(f"--set {assignment}: write it as key=value, such as a.b=1")
-        overrides = merge(overrides, nested(path, parse_yaml(text, f"--set {path}")))
-    return overrides
+        overrides.append(nested(path, parse_yaml(text, f"--set {path}")))
+    return combined(overrides)
 
 
 def nested(path: str, value: Any) -> dict[str, Any]:

@@ -1,6 +1,13 @@
 from pathlib import Path
 
+import pytest
+
+from ai_economist_env import load_config
+from ai_economist_env.reading.settings import parse_overrides
 from ai_economist_training.config import load_training_config
+from ai_economist_training.runs import sweeps
+
+NAMED, KEY = "economy=split-10", "economy.workers.eta=0.5"
 
 
 def test_a_training_config_finds_its_files_from_any_folder(tmp_path):
@@ -12,3 +19,31 @@ def test_a_training_config_finds_its_files_from_any_folder(tmp_path):
     config = load_training_config(tmp_path / "train.yaml")
     found = (config.economy.world.layout, config.planner, config.start_from)
     assert [Path(path).parent for path in found] == [tmp_path] * 3
+
+
+@pytest.mark.parametrize("preset", ["quick", "adapt-10", "human"])
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        parse_overrides([NAMED, KEY]),
+        parse_overrides([KEY, NAMED]),
+        {"economy.workers.eta": 0.5, "economy": "split-10"},
+        {"economy": load_config("split-10"), "economy.workers.eta": 0.5},
+    ],
+)
+def test_a_key_changes_the_economy_that_is_named_and_none_of_the_preset_s_stays(preset, overrides):
+    expected = load_config("split-10", workers={"eta": 0.5})
+    assert load_training_config(preset, overrides).economy == expected
+
+
+@pytest.mark.parametrize(
+    ("shared", "grid"),
+    [(KEY, {"economy": ["split-10"]}), (NAMED, {"economy.workers.eta": [0.5]})],
+)
+def test_so_it_does_in_a_sweep(shared, grid, tmp_path, monkeypatch):
+    runs = {}
+    monkeypatch.setattr(
+        sweeps, "_tune", lambda asked, *_: runs.update(asked) or {k: {} for k in asked}
+    )
+    sweeps.sweep("quick", tmp_path, grid, overrides=parse_overrides([shared]))
+    assert [it.economy for it in runs.values()] == [load_config("split-10", workers={"eta": 0.5})]

@@ -12,7 +12,7 @@ from unittest import mock
 
 from ai_economist_env.core.cores import usable_cores
 from ai_economist_env.core.errors import InputError, SolverError
-from ai_economist_env.reading.settings import Source, merge, nested
+from ai_economist_env.reading.settings import Source, combined, nested
 from ai_economist_env.reading.writing import write_csv
 from ai_economist_training.config import TrainingConfig, load_training_config
 from ai_economist_training.learning.job import make_job
@@ -76,9 +76,7 @@ def sweep(
     points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     runs = {}
     for index, point in enumerate(points):
-        changes = dict(overrides or {})
-        for key, value in point.items():
-            changes = merge(changes, nested(key, value))
+        changes = combined([overrides or {}, *(nested(key, it) for key, it in point.items())])
         settings = load_training_config(config, changes)
         make_job(settings)  # a mistake stops the sweep before any run starts
         refuse_missing_gpus(settings.resources, address)
