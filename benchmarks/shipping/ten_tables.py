@@ -34,13 +34,14 @@ class TenTables:
 
     def ten_scores(self):
         outcomes = ("Productivity", "Equality", "Product", "Inverse-income welfare")
-        yield "Economy", "Planner", *outcomes, "Gain by deviating", "Mean rates, %"
+        yield "Economy", "Planner", "Seeds", *outcomes, "Gain by deviating", "Mean rates, %"
         for economy, scores in self.economies.items():
             for planner in dict.fromkeys(name.rpartition(".")[0] for name in scores["runs"]):
                 runs = self.seeds(economy, planner)
                 gain = cells.largest_gain(*self.seeds(economy, planner, "audits"))
                 rates = cells.rates(np.mean(cells.column(runs, "rates"), axis=0))
-                yield f"`{economy}`", f"`{planner}`", *cells.outcomes(runs, SPECS), gain, rates
+                labels = f"`{economy}`", f"`{planner}`", str(len(runs))
+                yield *labels, *cells.outcomes(runs, SPECS), gain, rates
 
     def ten_saez(self):
         yield "Economy", "Objective", *(f"`saez:{it:g}`" for it in ELASTICITIES)
