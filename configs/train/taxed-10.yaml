@@ -1,5 +1,5 @@
 # Tax-aware workers for a ten-worker economy, from those of the default one.
-# For the other, add --set economy=split-10.
+# For the other, add --set economy=split-10 and a first phase with free labour: docs/ten-workers.md.
 version: 1
 economy: quadrant-10
 planner: random-schedules:timetables
