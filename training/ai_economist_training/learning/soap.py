@@ -46,7 +46,8 @@ class SharedSoap(SOAP):
         step, (first, second) = group["step"], group["betas"]
         group["step"] += 1
         size = group["lr"] * math.sqrt(1 - second**step) / (1 - first**step)
-        moved, moves = [], []
+        moved: list[Tensor] = []
+        moves: list[Task] = []
         for parameter in group["params"]:
             state, cost = self.state[parameter], parameter.numel() * sum(parameter.shape)
             parts = self._threads.size if parameter.dim() == 2 and cost > _WORTH_SPLITTING else 1
@@ -138,8 +139,9 @@ def _compiled_move(gradient: Array, state: State, part: slice) -> Array:
 def _adam_along(
     rows: Array, columns: Array, gradient: Array, mean: Array, square: Array, start: int
 ) -> Array:
-    change = _adam(rows @ (gradient @ columns.T), mean, square, start)
-    return (rows.T @ change) @ columns
+    turned = _adam(rows @ (gradient @ columns.T), mean, square, start)
+    change: Array = (rows.T @ turned) @ columns
+    return change
 
 
 @vectorised
