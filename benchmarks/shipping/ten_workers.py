@@ -5,7 +5,7 @@ from protocol import BEST_SAEZ, OBJECTIVES
 from runs import recorded
 
 from ai_economist_lab.evaluation import audit, evaluate
-from ai_economist_training.policies.pretrained import TAX_AWARE
+from ai_economist_training.policies.pretrained import PLANNER_PATH, TAX_AWARE
 
 METRICS = {objective: objective.replace("-", "_") for objective in OBJECTIVES.values()}
 
@@ -48,8 +48,10 @@ class TenWorkers:
             return self.runs.launch(self.name(planner, seed), "taxed-10", seed, None, settings)
         settings["start_from"] = self.runs[self.name(TAX_AWARE, seed)]
         settings |= protocol.TEN_SETTINGS.get(self.economy, {})
+        settings["planner_from"] = PLANNER_PATH  # by name, it would be this economy's own
         if planner == protocol.INVERSE:
             settings |= protocol.FOR_INVERSE
+            settings["planner_from"] = self.runs[self.name(protocol.LEARNED, seed)]
         against = "learned" if planner in OBJECTIVES else planner
         return self.runs.launch(self.name(planner, seed), "adapt-10", seed, against, settings)
 

@@ -1,4 +1,4 @@
-# As `adapt`, with ten workers. A learned planner starts from that of the default economy.
+# As `adapt`, with ten workers. A learned planner starts from the one that ships for the economy.
 # For the other, add --set economy=split-10 --set start_from=pretrained:split-10/tax-aware.
 version: 1
 economy: quadrant-10

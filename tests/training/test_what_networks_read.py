@@ -8,6 +8,7 @@ from ai_economist_env import InputError, load_config, make_economy, resolve_plan
 from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import make_job
+from ai_economist_training.policies import pretrained
 from ai_economist_training.policies.trained import (
     TrainedPlanner,
     TrainedWorkers,
@@ -50,7 +51,7 @@ def test_a_sorting_planner_does_not_care_how_workers_are_numbered(sort, tmp_path
 
 def test_a_planner_of_four_workers_starts_among_ten_as_if_each_were_their_mean():
     four = resolve_planner("ai-economist", load_config()).network
-    keys = {"planner_from": "ai-economist", "economy": "quadrant-10"}
+    keys = {"planner_from": str(pretrained.PLANNER_PATH), "economy": "quadrant-10"}
     with pytest.warns(ValidityWarning, match="learned with 4 workers, and has yet to meet 10"):
         ten = make_job(load_training_config("laptop", keys)).networks["planner"]
     assert ten.config.sort_workers

@@ -55,7 +55,7 @@ def untrained(resting):
 @pytest.fixture
 def few_policies(monkeypatch):
     policies = {name: pretrained.load(name) for name in ("free-market", "human")}
-    monkeypatch.setattr(pretrained, "policies_to_try", lambda: policies)
+    monkeypatch.setattr(pretrained, "policies_to_try", lambda _config: policies)
 
 
 @pytest.fixture(scope="module")
@@ -185,7 +185,7 @@ def test_ray_gets_room_for_the_learners_of_a_large_machine(monkeypatch):
 
     monkeypatch.setattr("ai_economist_training.learning.resources.usable_cores", lambda: 8)
     monkeypatch.setattr("ai_economist_training.rllib.placement.ray_session", refuse)
-    monkeypatch.setattr(pretrained, "policies_to_try", lambda: {})
+    monkeypatch.setattr(pretrained, "policies_to_try", lambda _config: {})
     monkeypatch.setattr(auditor.Auditor, "_best", lambda *_: pytest.fail("Ray was not sized"))
     with pytest.raises(RuntimeError, match="asked for 8 CPUs"):
         audit("free-market", "scripted", SHORT, steps=1, episodes=2)
