@@ -22,6 +22,13 @@ def test_each_policy_has_the_discount_that_its_name_promises():
         assert pretrained.load(name).info["recipe"]["workers_policy"]["gamma"] == discount, name
 
 
+@pytest.mark.parametrize("name", [it for it in pretrained.shipped_names() if "/" in it])
+def test_a_ten_worker_policy_was_trained_in_the_economy_that_it_is_named_for(name):
+    info = pretrained.load(name).info
+    economy = load_config(name.partition("/")[0], welfare=info["objective"])
+    assert info["economy"] == economy.fingerprint()
+
+
 @pytest.mark.parametrize("name", [it for it in pretrained.shipped_names() if LEARNED.match(it)])
 def test_a_planner_ships_with_the_workers_of_its_own_run(name):
     economy, _, planner = name.rpartition("/")
