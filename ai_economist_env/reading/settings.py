@@ -102,6 +102,8 @@ def read_settings(kind: str, source: Source) -> tuple[dict[str, Any], str]:
         raise InputError(f"{origin}: expected keys with values, such as 'key: 1'")
     if kind == "economy" and is_foundation(values):
         values = economy_values(values, origin)
+    if kind == "train":  # now, since a key such as economy.workers.eta makes `merge` read the file
+        values = files_here_or_beside(source, values, "economy")
     values = merge({}, values)
     if kind == "economy":
         values = files_here_or_beside(source, values, "world.layout", "workers.skills")

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,19 @@ def test_a_training_config_finds_its_files_from_any_folder(tmp_path):
     config = load_training_config(tmp_path / "train.yaml")
     found = (config.economy.world.layout, config.planner, config.start_from)
     assert [Path(path).parent for path in found] == [tmp_path] * 3
+
+
+@pytest.mark.parametrize("folder", [".", "..", "../configs"])
+def test_and_its_economy_when_it_also_changes_one_key_of_that(folder, tmp_path, monkeypatch):
+    for name in ("configs", "elsewhere"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "configs/economy.yaml").write_text("episode_length: 300")
+    (tmp_path / "configs/train.yaml").write_text(
+        "{economy: economy.yaml, economy.workers.eta: 0.5}"
+    )
+    monkeypatch.chdir(tmp_path / "elsewhere" / folder)
+    economy = load_training_config(os.path.relpath(tmp_path / "configs/train.yaml")).economy
+    assert (economy.episode_length, economy.workers.eta) == (300, 0.5)
 
 
 @pytest.mark.parametrize("preset", ["quick", "adapt-10", "human"])

@@ -255,7 +255,7 @@ def load_training_config(
     values, origin = read_settings("train", source)
     if is_foundation(values):
         values = training_values(values, origin, overrides or {})
-    files = ("economy", "economy.world.layout", "economy.workers.skills", "planner")
+    files = ("economy.world.layout", "economy.workers.skills", "planner")
     policies = ("start_from", "planner_from", "imitation.seats.*")
     values = files_here_or_beside(source, values, *files, *policies)
     if isinstance(values.get("economy"), str):  # so that economy.a.b=1 overrides one key of it
