@@ -6,7 +6,9 @@ from ai_economist_env.core.arrays import Array
 from ai_economist_env.core.jit import jit
 
 # Sums may be reordered, but NaN stays NaN, so that a run that diverges is noticed.
-vectorised = jit(fastmath={"arcp", "contract", "nsz", "reassoc"})
+# A callee that is not inlined is compiled twice, each time with its own order of sums: a process
+# that compiles would call one copy, and a process that reads the cache the other.
+vectorised = jit(fastmath={"arcp", "contract", "nsz", "reassoc"}, forceinline=True)
 
 f32 = np.float32
 ZERO, ONE, TWO = f32(0), f32(1), f32(2)
