@@ -6,7 +6,7 @@
         --runs runs/0 runs/1 runs/2 --made-by "ai-economist sweep ... --grid seed=0,1,2"
 
 `make` goes on from what `--out` has, and adds to the shipped entries. The first call in which
-an entry beats the free market fixes the scale, so give it all the entries.
+an entry clearly beats the free market fixes the scale, so give it all the entries.
 """
 
 import argparse

@@ -1,7 +1,7 @@
 """What each task's version stands for, so that nothing changes a score in silence.
 
 `pins.json` has each task's `definition`, which is checked before every run, its `probe`, which
-the tests check, and its `scale` once it has standings. benchmarks/standings.py writes it.
+the tests check, and its `scale` once an entry leads. benchmarks/standings.py writes it.
 """
 
 import hashlib

@@ -67,9 +67,10 @@ class Ranking:
         if self.pinned_scale:
             return self.pinned_scale
         methods = self.results.entries.values()
-        zero = next((bootstrap(each.by_seed).value for each in methods if each.untaxed), math.nan)
+        free = next((bootstrap(each.by_seed) for each in methods if each.untaxed), None)
         one = max((bootstrap(each.by_seed).value for each in methods), default=math.nan)
-        return (zero, one) if one > zero else (math.nan, math.nan)
+        # A lead within the free market's own spread would make noise the unit.
+        return (free.value, one) if free and one > free.high else (math.nan, math.nan)
 
     @cached_property
     def rows(self) -> dict[str, Row]:
@@ -88,12 +89,12 @@ class Ranking:
             return
         if math.isnan(self.scale[0]):
             yield (
-                f"{task} has no standings to scale by, and no entry here beats a free-market "
-                "entry. So only the objective is given."
+                f"{task} has no fixed scale, and no entry here lies above the interval of a "
+                "free-market entry. So only the objective is given."
             )
         elif not self.pinned_scale:
             yield (
-                f"{task} has no standings to scale by, so 1 is the best entry here. These scaled "
+                f"{task} has no fixed scale, so 1 is the best entry here. These scaled "
                 "scores do not compare with another table's."
             )
         if self.results.workers == OWN_WORKERS:

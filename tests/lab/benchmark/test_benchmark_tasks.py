@@ -1,5 +1,6 @@
 """A task's version stands for one protocol, and the shipped standings are of that protocol."""
 
+import math
 import runpy
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from ai_economist_lab.benchmark import TASKS, Task, benchmark_run, benchmark_tab
 pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
 ONE_STEP, PAPER = "one-step/inverse-income-v1", "paper/equality-times-productivity-v1"
+NO_WINNER = "split-10/equality-times-productivity-v1"
 RAISE = (
     "this could change a score: raise the task's version, and run benchmarks/standings.py pin "
     "(for a version that was never released, pin --again)"
@@ -66,11 +68,20 @@ def test_shipped_standings_run_from_the_free_market_to_the_best_and_name_their_c
     assert standings[ONE_STEP].rows
     for task, ranking in standings.tasks.items():
         assert bool(ranking.rows) != (f"{task} has no shipped standings." in standings.notes)
-        if ranking.rows:
+        for method in ranking.results.entries.values():
+            assert method.made_by or len(method.planners) == 1
+        if ranking.rows and task != NO_WINNER:
             assert ranking["free-market"].mean.value == 0
+            assert ranking["free-market"].mean.high < 1
             assert max(max(row.scores) for row in ranking.rows.values()) >= 1
-            for method in ranking.results.entries.values():
-                assert method.made_by or len(method.planners) == 1
+
+
+def test_a_lead_within_the_free_market_s_interval_makes_no_scale():
+    ranking = benchmark_table(NO_WINNER)[NO_WINNER]
+    best, free = ranking["cma-es"], ranking["free-market"]
+    assert free.objective.value < best.objective.value < free.objective.high
+    assert math.isnan(best.mean.value)
+    assert "only the objective is given" in next(ranking.notes())
 
 
 def test_the_docs_have_the_shipped_standings():
