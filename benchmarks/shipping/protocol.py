@@ -58,7 +58,6 @@ ELASTICITIES = (0.5, 1, 2, 3, 5, 10)
 TEN_CHOOSING = {**CHOOSING, "episodes": 32}
 TEN_SCORING = {**SCORING, "episodes": 128}
 TEN_AUDIT = {**SCORING, "episodes": 32, "steps": 0}
-TEN_AUDITED = SEEDS[:1]
 
 # For nothing but the tax-aware workers' error. Rates in %; two rows are the first and last period.
 HELD_OUT = {

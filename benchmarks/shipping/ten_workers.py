@@ -89,10 +89,9 @@ class TenWorkers:
     def scores(self):
         if not (finished := self.finished()):
             return {}
-        audited = [(it, seed) for it, seed in finished if seed in protocol.TEN_AUDITED]
         return {
             "saez_grid": self.saez_grid(),
             BEST_SAEZ: self.best_saez(),
             "runs": {f"{it}.{seed}": self.score(it, seed) for it, seed in finished},
-            "audits": {f"{it}.{seed}": self.audit(it, seed) for it, seed in audited},
+            "audits": {f"{it}.{seed}": self.audit(it, seed) for it, seed in finished},
         }
