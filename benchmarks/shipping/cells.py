@@ -42,9 +42,9 @@ def audit(result, discount):
     )
 
 
-def largest_gain(*results):
-    gain = _largest([seat["gain"] for it in results for seat in it["seats"]])
-    return f"{gain:.1f}, or {gain.mean / np.mean([it['mean_utility'] for it in results]):.0%}"
+def largest_gain(result):
+    gain = _largest([seat["gain"] for seat in result["seats"]])
+    return f"{gain:.1f}, or {gain.mean / result['mean_utility']:.0%}"
 
 
 def _largest(gains):

@@ -116,7 +116,7 @@ class Ranking:
                 f"{task}: the audit found a worker who gains by deviating alone under "
                 f"{', '.join(unsettled)}. Those workers are not in equilibrium."
             )
-        said = (note for each in entries.values() for score in each.scores for note in score.notes)
+        said = (note for each in entries.values() for note in _notes_of_seeds(each))
         yield from (f"{task}: {printable(note)}" for note in dict.fromkeys(said))
         if varied := [k for k, it in entries.items() if len(it.planners) == 1 < len(it.scores)]:
             yield Aside(f"{task}: the seeds of {', '.join(varied)} are the workers' adaptation's.")
@@ -142,3 +142,11 @@ class Ranking:
 
 def _has_gainer(method: Method) -> bool:
     return any(seat.gain > seat.gain_ci95 for score in method.scores for seat in score.audit)
+
+
+def _notes_of_seeds(method: Method) -> Iterator[str]:
+    """A note that not every seed has says whose it is, counting from 1."""
+    for note in dict.fromkeys(note for score in method.scores for note in score.notes):
+        seeds = [str(k) for k, score in enumerate(method.scores, 1) if note in score.notes]
+        whose = f"{'Seeds' if seeds[1:] else 'Seed'} {', '.join(seeds)} of {len(method.scores)}."
+        yield note if len(seeds) == len(method.scores) else f"{note} {whose}"

@@ -9,6 +9,7 @@ import pytest
 
 from ai_economist_env import InputError, resolve_workers
 from ai_economist_lab.benchmark import TASKS, Task, benchmark_run, benchmark_table, pins
+from ai_economist_lab.benchmark.ranking import Ranking
 
 pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 
@@ -82,6 +83,16 @@ def test_a_lead_within_the_free_market_s_interval_makes_no_scale():
     assert free.objective.value < best.objective.value < free.objective.high
     assert math.isnan(best.mean.value)
     assert "only the objective is given" in next(ranking.notes())
+
+
+def test_a_note_of_only_some_seeds_says_which():
+    results = benchmark_table(PAPER)[PAPER].results
+    method, said = results.entries["saez"], (["All.", "Two."], ["All.", "One."], ["Two.", "All."])
+    scores = [it.model_copy(update={"notes": n}) for it, n in zip(method.scores, said, strict=True)]
+    entries = {"saez": method.model_copy(update={"scores": scores})}
+    notes = Ranking(results.model_copy(update={"entries": entries})).notes()
+    expected = ("All.", "Two. Seeds 1, 3 of 3.", "One. Seed 2 of 3.")
+    assert {f"{PAPER}: {note}" for note in expected} < set(notes)
 
 
 def test_the_docs_have_the_shipped_standings():
