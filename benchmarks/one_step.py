@@ -21,7 +21,7 @@ from ai_economist_training.rllib.session import ray_session
 from ai_economist_training.runs.training import train
 
 EPISODES, SCORING_SEED = 256, 2028
-AUDIT_STEPS = 3200
+AUDIT_STEPS = 6400
 BEST_ON_GRID = 1043.51
 
 
@@ -88,7 +88,6 @@ def audited(folder, seeds):
     run, recipe = trained(folder, 0), load_training_config("one-step")
     own = recipe.model_dump(include={"workers_policy", "resources"})
     own |= {"sampling": {"worlds": 32, "rollout": 2, "stagger": False}}
-    own["phase_two"] = {"learning_rate": [2e-3, 2e-4], "entropy": 0}
     options = {"episodes": 32, "seed": SCORING_SEED, "steps": AUDIT_STEPS, "train_overrides": own}
     economies = (kind(labor={"cost": 0.001}) for kind in (OneStepConfig, Unsolved))
     exact, searched = (audit("us-federal", run, economy, **options) for economy in economies)

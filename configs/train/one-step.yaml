@@ -7,26 +7,27 @@ phase_one:
   learning_rate: [3.0e-3, 3.0e-3]
   entropy: [0.02, 0.02]
 phase_two:
-  steps: 11_040
+  steps: 47_520
   cap_steps: 0
-  learning_rate: [4.0e-3, 6.0e-4]
-  entropy: [0.02, 0.0]
-  planner_learning_rate: [1.5e-3, 2.0e-4]
-  planner_entropy: [0.22, 0.12]  # workers learn to answer only the rates that they meet
+  learning_rate: [4.0e-3, 2.0e-5]
+  entropy: [0.004, 0.0]
+  # A quicker planner outruns the workers, and seeks out the rates that they answer wrongly.
+  planner_learning_rate: [3.6e-4, 1.0e-6]
+  planner_entropy: [0.15, 0.0]  # workers learn to answer only the rates that they meet
 workers_policy:
   network:
     convolutions: [1]
     near_radius: null
     routes: false
-    dense: [32, 32]
+    dense: [64, 64]
     lstm: 1
     shared_value: false
-    action_spread: 0.08
+    action_spread: 0.04
     # Hours follow from the net wages alone. Given the rates too, they drift with rates that do
     # not touch the worker, and the planner learns to serve that drift.
     value_only: [rate_, log_skill]
   sequence: 1
-  minibatches: 2
+  minibatches: 4
   gamma: 0  # nothing follows from a worker's choice but its own reward
   reward_scale: 0.001
 planner_policy:

@@ -15,4 +15,4 @@ def test_workers_and_planner_come_close_to_the_known_answers(ray_running, tmp_pa
     gains, utilities = np.array([(seat.gain.mean, seat.utility.mean) for seat in seats]).T
     assert 0 < gains.sum() < 0.01 * utilities.sum()
     scores = compare({"learned": tmp_path}, "exact", episodes=256)["learned"]
-    assert scores["inverse_income"].mean > 0.98 * 1043.51
+    assert scores["inverse_income"].mean > 0.98 * 1049.18
