@@ -113,8 +113,8 @@ class Ranking:
             yield f"{task}: no interval covers training again for {', '.join(lone)}, with one run."
         if unsettled := [label for label, each in entries.items() if _has_gainer(each)]:
             yield (
-                f"{task}: the audit found a worker who gains by deviating alone under "
-                f"{', '.join(unsettled)}. Those workers are not in equilibrium."
+                f"{task}: the audit found a worker who gains utility by deviating alone under "
+                f"{', '.join(unsettled)}. Those workers are impatient, or not in equilibrium."
             )
         said = (note for each in entries.values() for note in _notes_of_seeds(each))
         yield from (f"{task}: {printable(note)}" for note in dict.fromkeys(said))

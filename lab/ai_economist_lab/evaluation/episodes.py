@@ -105,7 +105,8 @@ class Match:
     seed: int
     record: bool = False  # the first episode in full, if it fits
     repeats: int = 1
-    by_role: bool = False  # each role's utility is an outcome too
+    by_role: bool = False  # each role's utility and return are outcomes too
+    discount: float = 1  # of those returns, per step
     rates: Callable[[Array, int], Floats] | None = None
     """(rows of the result, period) -> their rates, in place of a fixed `planner`'s."""
 
@@ -207,11 +208,14 @@ def _play_part(match: Match, rows: Array, on_share: OnShare) -> Episodes:
     log = _blank_periods(config, rows)
     kept = len(log.rates)
     order = by_skill(worlds.outcomes())[:kept]
+    returns = np.zeros((len(rows), worlds.num_workers))
     for step in range(config.episode_length):
         number, within = divmod(step, period)
         if match.rates and not within:
             worlds.set_rates(match.rates(rows, number))
-        observation = worlds.step(workers.act(observation))[0]
+        observation, rewards = worlds.step(workers.act(observation))[:2]
+        if match.by_role:
+            returns += match.discount**step * rewards
         if recorder:
             recorder.capture()
         if not within:
@@ -227,7 +231,7 @@ def _play_part(match: Match, rows: Array, on_share: OnShare) -> Episodes:
     early = rows < _MOST_ROWS_BY_WORKER // worlds.num_workers
     return Episodes(
         measures.outcomes(final, config)
-        | (measures.utility_by_role(final) if match.by_role else {}),
+        | (measures.by_role(final, returns) if match.by_role else {}),
         {name: measures.group_means(values) for name, values in accounts.items()},
         ledger.rates / ledger.periods if ledger.periods else worlds.rates.copy(),
         recorder.record() if recorder else None,

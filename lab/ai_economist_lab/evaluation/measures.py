@@ -54,9 +54,14 @@ def outcomes(workers: Outcomes, config: EconomySettings) -> dict[str, Floats]:
     return values
 
 
-def utility_by_role(workers: Outcomes) -> dict[str, Floats]:
-    utility = np.take_along_axis(workers["utility"], workers["role"].argsort(axis=1), axis=1)
-    return {f"utility of role {role}": column for role, column in enumerate(utility.T)}
+def by_role(workers: Outcomes, returns: Floats) -> dict[str, Floats]:
+    """Each role's utility, and its discounted sum of rewards."""
+    order = workers["role"].argsort(axis=1)
+    return {
+        f"{name} of role {role}": column
+        for name, values in (("utility", workers["utility"]), ("return", returns))
+        for role, column in enumerate(np.take_along_axis(values, order, axis=1).T)
+    }
 
 
 def skill_groups(count: int) -> list[Array]:

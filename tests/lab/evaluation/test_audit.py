@@ -1,6 +1,7 @@
 """The audit finds a planted flaw, and finds nothing where nothing can be gained."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import torch
 import yaml
@@ -45,8 +46,8 @@ class OneIdles:
         return self.workers.act(observation) * self.works
 
 
-def untrained(resting):
-    network = make_job(load_training_config({"economy": BARREN})).networks["workers"]
+def untrained(resting, economy=BARREN):
+    network = make_job(load_training_config({"economy": economy})).networks["workers"]
     with torch.no_grad():
         network.policy.bias[0] = resting
     return TrainedWorkers(network, {})
@@ -138,6 +139,74 @@ def test_nothing_is_found_where_nothing_can_be_gained():
     result = audit("free-market", workers, BARREN, **options)
     assert [(seat.gain.mean, seat.policy) for seat in result.seats] == [(0, "its own")] * 2
     assert result.verdict.startswith("No seat")
+
+
+def discounting(workers, discount):
+    workers.info = {"discount": discount}
+    return workers
+
+
+def test_a_return_is_the_discounted_sum_of_each_roles_rewards():
+    class Walks:
+        def reset(self, worlds, seed):
+            self.step, self.walker = 0, worlds.outcomes()["role"] == 1
+
+        def act(self, observation):
+            self.step += 1
+            last_legal = observation["action_mask"].cumsum(axis=-1).argmax(axis=-1)
+            return last_legal * self.walker * (self.step == 4)
+
+    match = Match(NO_TAX, Walks(), load_config(BARREN), 6, 0, by_role=True, discount=0.5)
+    outcomes = play_matches([match])[0].outcomes
+    a_move = outcomes["utility of role 1"] - outcomes["utility of role 0"]
+    assert (a_move < 0).all()
+    np.testing.assert_allclose(outcomes["return of role 1"], 0.5**3 * a_move)
+    np.testing.assert_equal(outcomes["return of role 0"], 0)
+
+
+@pytest.mark.usefixtures("few_policies")
+def test_workers_who_rightly_pass_up_a_later_gain_are_not_said_to_be_out_of_equilibrium():
+    """At a discount of 0 only the first step counts, in which no work pays yet."""
+    idle = discounting(untrained(50, SHORT), 0)
+    result = audit("free-market", idle, SHORT, steps=0, episodes=16)
+    assert result.gainers
+    moves = [seat.discounted for seat in result.seats]
+    assert [(move.gain.mean, move.policy) for move in moves] == [(0, "its own")] * 4
+    assert result.verdict.startswith("These workers discount by 0, and no seat was found to gain")
+    assert "gains at least" in result.verdict
+
+
+@pytest.mark.usefixtures("ray_running")
+def test_a_gain_in_the_workers_own_return_is_measured_and_its_policy_kept(monkeypatch, tmp_path):
+    monkeypatch.setattr(auditor, "train_alone", lambda *_: untrained(resting=50))
+    result = audit("free-market", discounting(untrained(0), 0.9), BARREN, steps=1, episodes=64)
+    for seat in result.seats:  # the labor that it drops was spread evenly over the 20 steps
+        share = (1 - 0.9**20) / (1 - 0.9) / 20
+        assert seat.discounted.gain.mean == pytest.approx(share * seat.gain.mean, rel=0.05)
+    gains = [seat["discounted"]["gain"]["mean"] for seat in result.to_json()["seats"]]
+    assert result.mean_return == pytest.approx(-np.mean(gains))
+    assert "not in equilibrium" in result.verdict
+    assert "in discounted return" in result.verdict
+    assert tmp_path / "seat-2-discounted.safetensors" in result.save_policies(tmp_path)
+
+
+@pytest.mark.parametrize("discount", [None, 1])
+def test_without_a_discount_there_is_only_utility(discount):
+    result = audit("free-market", discounting(untrained(0), discount), BARREN, steps=0, episodes=2)
+    assert (result.discount, result.seats[0].discounted) == (None, None)
+    assert "Gain in discounted return" not in result.table().columns
+
+
+@pytest.mark.usefixtures("few_policies")
+def test_audits_with_and_without_a_discount_share_a_table(tmp_path):
+    planners = {"discounting": "free-market", "patient": "free-market"}
+    workers = {"discounting": "pretrained:free-market", "patient": "pretrained:saez:undiscounted"}
+    short = {"episode_length": 5}
+    result = compare(planners, workers, short, episodes=2, audit=True, audit_steps=0)
+    result.write_report(tmp_path)
+    table = pd.read_csv(tmp_path / "audit.csv")
+    seats = table[table["Seat"] != "Sum"].groupby("Planner")["Gain in discounted return"]
+    assert seats.count().to_dict() == {"discounting": 4, "patient": 0}
 
 
 @pytest.mark.usefixtures("few_policies")

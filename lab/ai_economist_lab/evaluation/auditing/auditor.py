@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ai_economist_env.registry import exact_workers_of, make_economy, resolve_wo
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.auditing.deviating import Deviating
-from ai_economist_lab.evaluation.auditing.seats import OWN_POLICY, Audit, Seat
+from ai_economist_lab.evaluation.auditing.seats import OWN_POLICY, Audit, Discounted, Seat
 from ai_economist_lab.evaluation.episodes import AUDIT, NO_TAX, Episodes, other_seed, play_matches
 from ai_economist_lab.evaluation.runner import Pairing, Runner
 from ai_economist_lab.evaluation.workforces import Workforce
@@ -33,11 +33,12 @@ _SCREENING, _CHOOSING, _TRAINING = range(3)  # purposes of seeds
 
 
 class _Found(NamedTuple):
-    """One seat's finalists, and the names of the best of all and of the best at each discount."""
+    """One seat's finalists, and the names of those that won."""
 
     policies: Mapping[str, Workers | None]
-    best: str
-    trained_at: dict[float, str]
+    best: str  # by utility
+    trained_at: dict[float, str]  # the same, of those trained at each discount
+    best_return: str  # by the return at the workers' own discount
 
 
 @dataclass
@@ -93,6 +94,8 @@ class Auditor:
         goal = measures.objective(runner.config)
         measured = [self._measure(pairing, rank, before, found) for rank, found in chosen.items()]
         seats, gains = [seat for seat, _ in measured], [gain for _, gain in measured]
+        returns = [_return(before, role) for role in range(runner.config.workers.count)]
+        discount = self._discount(pairing)
         return Audit(
             planner=label,
             workers=pairing.workforce.name,
@@ -105,36 +108,57 @@ class Auditor:
             episodes=runner.episodes,
             seed=runner.seed,
             notes=[],
+            discount=discount,
+            mean_return=None if discount is None else float(np.mean(returns)),
         )
+
+    def _discount(self, pairing: Pairing) -> float | None:
+        """The workers', if that makes them seek something else than an episode's utility."""
+        discount = pairing.workforce.discount
+        return None if self._exact or discount == 1 else discount
 
     def _measure(
         self, pairing: Pairing, rank: int, before: Episodes, found: _Found
     ) -> tuple[Seat, Floats]:
         """The seat, and its gain in each episode."""
-        runner, role, policy = self.runner, self._roles[rank], found.policies[found.best]
-        names = [n for n in {found.best, *found.trained_at.values()} if found.policies[n]]
+        runner, role = self.runner, self._roles[rank]
+        winners = {found.best, found.best_return, *found.trained_at.values()}
+        names = [name for name in winners if found.policies[name]]
         policies = [found.policies[name] for name in names]
         played = self._play(pairing, role, policies, runner.episodes, runner.seed)
         after = {OWN_POLICY: before, **dict(zip(names, played, strict=True))}
         gains = {name: _utility(it, role) - _utility(before, role) for name, it in after.items()}
-        is_new = isinstance(policy, TrainedWorkers) and found.best not in self._known
+        goal = measures.objective(runner.config)
+
+        def if_new(name: str) -> TrainedWorkers | None:
+            policy = found.policies[name]
+            return (
+                policy if isinstance(policy, TrainedWorkers) and name not in self._known else None
+            )
+
+        discounted = None
+        if self._discount(pairing) is not None:
+            name = found.best_return
+            gain = Estimate.of(_return(after[name], role) - _return(before, role))
+            discounted = Discounted(gain, after[name][goal], name, if_new(name))
         seat = Seat(
             rank,
             Estimate.of(_utility(before, role)),
             Estimate.of(gains[found.best]),
-            after[found.best][measures.objective(runner.config)],
+            after[found.best][goal],
             found.best,
-            cast(TrainedWorkers, policy) if is_new else None,
+            if_new(found.best),
             {discount: Estimate.of(gains[name]) for discount, name in found.trained_at.items()},
+            discounted,
         )
         return seat, gains[found.best]
 
     def _best(self, pairing: Pairing, role: int, on_share: Callable[[float], object]) -> _Found:
         if self._exact:
-            return _Found({self._exact: resolve_workers(self._exact)}, self._exact, {})
+            return _Found({self._exact: resolve_workers(self._exact)}, self._exact, {}, self._exact)
         own = pairing.workforce.workers
         known = {n: it for n, it in self._known.items() if not _same(it, own)}
-        ranked = self._ranked(pairing, role, known, self.runner.episodes // 4, _SCREENING)
+        ranked, by_return = self._ranked(pairing, role, known, _SCREENING)
         finalists: dict[str, TrainedWorkers | None] = {OWN_POLICY: None}
         finalists |= {name: known[name] for name in ranked[:2]}
         starts = {OWN_POLICY: own} if isinstance(own, TrainedWorkers) else {}
@@ -152,24 +176,29 @@ class Auditor:
             finalists[trained] = train_alone(
                 starts[name], role, own, pairing.planner, settings, told
             )
-        ranked = self._ranked(pairing, role, finalists, self.runner.episodes // 2, _CHOOSING)
+        everyone = finalists | {name: known[name] for name in by_return[:1]}
+        ranked, by_return = self._ranked(pairing, role, everyone, _CHOOSING)
+        best = next(name for name in ranked if name in finalists)
         best_at = {discounts[name]: name for name in reversed(ranked) if name in discounts}
         on_share(1)
-        return _Found(finalists, ranked[0], dict(sorted(best_at.items())))
+        return _Found(everyone, best, dict(sorted(best_at.items())), by_return[0])
 
     def _ranked(
         self,
         pairing: Pairing,
         role: int,
         policies: Mapping[str, TrainedWorkers | None],
-        episodes: int,
         purpose: int,
-    ) -> list[str]:
-        """Names by falling utility in that seat. Of equals, the first stays first."""
+    ) -> tuple[list[str], list[str]]:
+        """Names by falling utility in that seat, and by falling return. Equals keep their order."""
         seed = other_seed(self.runner.seed, AUDIT, purpose)
-        played = self._play(pairing, role, list(policies.values()), max(episodes, 2), seed)
-        utility = dict(zip(policies, (_utility(it, role).mean() for it in played), strict=True))
-        return sorted(utility, key=lambda name: -utility[name])
+        episodes = max(self.runner.episodes // (4 if purpose == _SCREENING else 2), 2)
+        results = self._play(pairing, role, list(policies.values()), episodes, seed)
+        played = dict(zip(policies, results, strict=True))
+        by_utility = sorted(played, key=lambda name: -_utility(played[name], role).mean())
+        if self._discount(pairing) is None:
+            return by_utility, by_utility
+        return by_utility, sorted(played, key=lambda name: -_return(played[name], role).mean())
 
     def _play(
         self,
@@ -180,6 +209,8 @@ class Auditor:
         seed: int,
     ) -> list[Episodes]:
         match = replace(self.runner.match(pairing), episodes=episodes, seed=seed, by_role=True)
+        if (discount := self._discount(pairing)) is not None:
+            match = replace(match, discount=discount)
         return play_matches(
             [
                 replace(match, workers=Deviating(match.workers, role, policy)) if policy else match
@@ -190,6 +221,10 @@ class Auditor:
 
 def _utility(episodes: Episodes, role: int) -> Floats:
     return episodes.outcomes[f"utility of role {role}"]
+
+
+def _return(episodes: Episodes, role: int) -> Floats:
+    return episodes.outcomes[f"return of role {role}"]
 
 
 def _same(policy: TrainedWorkers, workers: Workers) -> bool:

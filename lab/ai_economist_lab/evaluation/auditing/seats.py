@@ -1,5 +1,6 @@
 """What an audit returns: for each seat, what it gained by deviating alone."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,20 @@ OWN_POLICY = "its own"
 
 
 @dataclass(frozen=True)
+class Discounted:
+    """A seat's best policy by the discounted return that its workers were trained to raise."""
+
+    gain: Estimate
+    objective_after: Estimate
+    policy: str
+    found: "TrainedWorkers | None" = field(default=None, repr=False, compare=False)
+
+    def to_json(self) -> dict[str, Any]:
+        estimates = {n: asdict(getattr(self, n)) for n in ("gain", "objective_after")}
+        return {**estimates, "policy": self.policy}
+
+
+@dataclass(frozen=True)
 class Seat:
     """One worker's best policy of those tried, measured on episodes that did not choose it."""
 
@@ -29,11 +44,13 @@ class Seat:
     policy: str
     found: "TrainedWorkers | None" = field(default=None, repr=False, compare=False)
     trained_at: dict[float, Estimate] = field(default_factory=dict)  # the gain, by discount
+    discounted: Discounted | None = None  # of workers who discount
 
     def to_json(self) -> dict[str, Any]:
         estimates = {n: asdict(getattr(self, n)) for n in ("utility", "gain", "objective_after")}
         trained = {f"{discount:g}": asdict(gain) for discount, gain in self.trained_at.items()}
-        return {"rank": self.rank, **estimates, "policy": self.policy, "trained_at": trained}
+        values = {"rank": self.rank, **estimates, "policy": self.policy, "trained_at": trained}
+        return values | {"discounted": self.discounted and self.discounted.to_json()}
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,6 +69,8 @@ class Audit:
         episodes: That each gain was measured on.
         seed: Of those episodes.
         notes: What a reader must know.
+        discount: The workers', per step. None if it is unknown or makes no difference.
+        mean_return: Of all workers at that discount, before anyone deviates.
 
     Example:
         >>> from ai_economist_lab.evaluation import audit
@@ -72,24 +91,45 @@ class Audit:
     episodes: int
     seed: int
     notes: list[str]
+    discount: float | None = None
+    mean_return: float | None = None
 
     @property
     def gainers(self) -> list[Seat]:
-        """The seats whose gain is clear of its interval."""
-        return [seat for seat in self.seats if seat.gain.low > 0]
+        """The seats whose gain, in utility or in discounted return, is clear of its interval."""
+        return [
+            seat
+            for seat in self.seats
+            if seat.gain.low > 0 or (seat.discounted and seat.discounted.gain.low > 0)
+        ]
 
     @property
     def verdict(self) -> str:
-        """The largest clear gain and what it does to the objective, in a sentence."""
+        """The largest clear gains, and what they do to the objective."""
         if not self.gainers:
             return "No seat was found to gain by deviating alone. A wider search may yet find one."
-        seat = max(self.gainers, key=lambda seat: seat.gain.mean)
-        metric = METRICS[self.objective_name]
-        share = f", {seat.gain.mean / self.mean_utility:.0%} of the mean" * (self.mean_utility > 0)
+        in_utility = self._largest({it.rank: it for it in self.seats}, "utility", self.mean_utility)
+        moves = {seat.rank: seat.discounted for seat in self.seats if seat.discounted}
+        in_return = self._largest(moves, "discounted return", self.mean_return or 0)
+        if moves and not in_return:
+            return (
+                f"These workers discount by {self.discount:g}, and no seat was found to gain in "
+                f"that return. One that did not discount would: {in_utility}."
+            )
+        found = "; ".join(filter(None, (in_utility, in_return)))
+        return f"These workers are not in equilibrium: {found}."
+
+    def _largest(self, moves: Mapping[int, Seat | Discounted], measure: str, mean: float) -> str:
+        """The largest clear gain of those seats, in words. Empty if there is none."""
+        if not (clear := [rank for rank, move in moves.items() if move.gain.low > 0]):
+            return ""
+        rank = max(clear, key=lambda rank: moves[rank].gain.mean)
+        move, metric = moves[rank], METRICS[self.objective_name]
+        share = f", {move.gain.mean / mean:.0%} of the mean" if mean > 0 else ""
         return (
-            f"These workers are not in equilibrium: seat {seat.rank} gains at least "
-            f"{seat.gain:.1f} in utility{share}, and its move takes {metric.title.lower()} from "
-            f"{self.objective:{metric.spec}} to {seat.objective_after:{metric.spec}}."
+            f"seat {rank} gains at least {move.gain:.1f} in {measure}{share}, and its move takes "
+            f"{metric.title.lower()} from {self.objective:{metric.spec}} to "
+            f"{move.objective_after:{metric.spec}}"
         )
 
     def table(self) -> Table:
@@ -99,14 +139,16 @@ class Audit:
         columns |= {f"{metric.title} after": metric.spec, "Best policy found": ""}
         discounts = list(self.seats[0].trained_at)
         columns |= {f"Gain, trained at {discount:g}": "+.1f" for discount in discounts}
+        columns |= {"Gain in discounted return": "+.1f"} if self.discount is not None else {}
         rows: list[tuple[Any, ...]] = [
             (
                 *(str(it.rank), it.utility, it.gain, it.objective_after, it.policy),
                 *(it.trained_at[discount] for discount in discounts),
+                *([it.discounted.gain] if it.discounted else []),
             )
             for it in self.seats
         ]
-        rows.append(("Sum", None, self.total_gain, None, "", *[None] * len(discounts)))
+        rows.append(("Sum", None, self.total_gain, None, "", *[None] * (len(columns) - 5)))
         caption = (
             f"{self.planner}, with workers {self.workers}: seats by rising skill, each deviating "
             f"alone; {self.episodes:,} paired episodes, 95% intervals"
@@ -121,6 +163,8 @@ class Audit:
             "seats": [seat.to_json() for seat in self.seats],
             "total_gain": asdict(self.total_gain),
             "mean_utility": self.mean_utility,
+            "discount": self.discount,
+            "mean_return": self.mean_return,
             "objective": self.objective_name,
             "objective_before": asdict(self.objective),
             "steps": self.steps,
@@ -149,12 +193,16 @@ class Audit:
         return figure
 
     def save_policies(self, folder: Path) -> list[Path]:
-        """Write each policy that the audit trained and chose, as `seat-<rank>.safetensors`."""
+        """Write each policy that the audit trained and chose, as `seat-<rank>.safetensors`.
+
+        One that won by discounted return is `seat-<rank>-discounted.safetensors`.
+        """
         paths = []
         for seat in self.seats:
-            if seat.found:
-                paths.append(folder / f"seat-{seat.rank}.safetensors")
-                seat.found.save(paths[-1])
+            for ending, move in (("", seat), ("-discounted", seat.discounted)):
+                if move and move.found:
+                    paths.append(folder / f"seat-{seat.rank}{ending}.safetensors")
+                    move.found.save(paths[-1])
         return paths
 
     def __repr__(self) -> str:

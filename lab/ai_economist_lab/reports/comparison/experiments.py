@@ -30,7 +30,8 @@ def add_audit(page: Page, comparison: Comparison) -> None:
             "A score holds only if no worker does better by changing its ways alone. Each seat "
             "tried other policies and trained its own, while the rest and the planner stayed as "
             "they were. Its gain is a lower bound. A small gain can cost the planner a great deal, "
-            "so the objective after the move stands beside it.",
+            "so the objective after the move stands beside it. Workers who discount may rightly "
+            "pass up a gain in utility; one in discounted return is what they failed to learn.",
         )
         page.add(table)
 

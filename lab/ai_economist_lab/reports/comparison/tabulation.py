@@ -55,12 +55,13 @@ def cross_play(comparison: Comparison) -> Table:
 
 def audits(comparison: Comparison) -> Table:
     """The seats of every audited planner and training seed."""
-    rows: list[tuple[Any, ...]] = []
-    columns: dict[str, str] = {}
+    seats: list[tuple[str, dict[str, Any]]] = []
+    columns: dict[str, str] = {}  # not every planner's audit has them all
     for label, each in comparison.planners.items():
         for table in (run.audit.table() for run in each.seeds if run.audit):
-            rows += [(label, *row) for row in table.rows]
-            columns = {**table.columns}
+            seats += [(label, dict(zip(table.columns, row, strict=True))) for row in table.rows]
+            columns |= table.columns
+    rows = [(label, *map(cells.get, columns)) for label, cells in seats]
     caption = "Seats by rising skill, each deviating alone from the planner's own workers"
     return Table("audit", caption, _WHO | columns, rows)
 
