@@ -2,7 +2,7 @@
 
     python benchmarks/shipping adopt runs/all       # optional: goes on from the shipped policies
     python benchmarks/shipping train runs/all NAME...       # those runs, or else all
-    python benchmarks/shipping settle runs/all      # feeds deviations back into seed 0's pairs
+    python benchmarks/shipping settle runs/all      # feeds deviations back into their pairs
     python benchmarks/shipping ten runs/all split-10 0      # one seed of a ten-worker economy
     python benchmarks/shipping install runs/all
     python benchmarks/shipping score runs/all --released FIRST_RELEASE_SOURCE
@@ -19,7 +19,7 @@ import installing
 import pages
 import scoring
 import settling
-from protocol import INVERSE, LEARNED, MEAN, RUNS, SEEDS, SETTLING, TEN
+from protocol import FRESH_SEED, INVERSE, LEARNED, MEAN, RUNS, SEEDS, SETTLING, TEN
 from runs import Runs
 from ten_workers import TenWorkers
 
@@ -53,6 +53,7 @@ elif given.stage == "train":
 elif given.stage == "settle":
     for planner in SETTLING:
         settling.settle(given.runs, planner)
+    settling.settle(given.runs, LEARNED, FRESH_SEED)
 elif given.stage == "ten":
     TenWorkers(given.runs, given.economy).train_seed(given.seed)
 elif given.stage == "score":

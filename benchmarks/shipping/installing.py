@@ -49,7 +49,7 @@ def adopt(runs):
 
 def _places(runs):
     """For each run that ships, where its files go."""
-    planners = dict.fromkeys((*protocol.MAIN, *protocol.SAEZ, *protocol.BRIEF, protocol.INVERSE))
+    planners = dict.fromkeys((*protocol.MAIN, *protocol.SAEZ, *protocol.OTHERS, protocol.INVERSE))
     del planners[BEST_SAEZ]
     names = {last_of(it): it for it in ("phase-one", "taxed", *planners)} | {TAX_AWARE: TAX_AWARE}
     for it in protocol.UNDISCOUNTED:

@@ -73,7 +73,7 @@ class Tables:
         yield "Planner", "Steps", "Productivity", "Equality", "Product", "Lead", "Mean rates, %"
         learned = np.array(self.shipped(LEARNED)[PRODUCT])
         others = (it for it in protocol.SAEZ if it != self.scores[BEST_SAEZ])
-        planners = (*MAIN, *others, protocol.SEARCHED, *protocol.BRIEF)
+        planners = (*MAIN, *others, protocol.SEARCHED, *protocol.OTHERS)
         for planner in sorted(planners, key=lambda it: -np.mean(self.shipped(it)[PRODUCT])):
             run, steps = self.shipped(planner), protocol.steps_of(f"{planner}.0")
             steps += sum(protocol.ROUND_STEPS) * _is_settled(planner)

@@ -24,7 +24,7 @@ MAIN = ("free-market", "us-federal", BEST_SAEZ, LEARNED)  # on every seed
 SAEZ = ("saez", "saez:10")  # both get the full budget on seed 0, and the better one is BEST_SAEZ
 UNDISCOUNTED = ("free-market", BEST_SAEZ, LEARNED)  # seed 0's pairs go on without a discount
 MEAN = f"{LEARNED}:mean"
-BRIEF, BRIEF_STEPS = ("saez:3", "mirrlees-ga", "olg", MEAN), 2_000_000  # on seed 0
+OTHERS = ("saez:3", "mirrlees-ga", "olg", MEAN)  # on seed 0, with the same budget
 
 INVERSE = f"{LEARNED}:inverse-income"  # goes on from the learned pair that ships
 
@@ -35,6 +35,11 @@ INVERSE = f"{LEARNED}:inverse-income"  # goes on from the learned pair that ship
 SETTLED = (LEARNED, "saez")  # those that needed it
 SETTLING = (*SETTLED, "us-federal")
 WORTH_FEEDING, ROUND_STEPS = 0.02, (3_000_000, 6_000_000)
+# Those rounds were designed on seed 0. One more seed, from nothing, repeats the learned planner's.
+FRESH_SEED = 3
+
+# The pairs that ship are audited once more, for their gains in discounted return: (planner, steps).
+LAST_AUDITS = (*((it, AUDIT_STEPS) for it in MAIN), (LEARNED, 1_000_000))
 
 # The ten-worker economies. Saez's elasticity is chosen for each objective, on `CHOOSING`, against
 # seed 0's tax-aware workers.
@@ -68,6 +73,7 @@ HELD_OUT = {
     "easing": [[30, 20, 55, 50, 35, 30, 30], [10, 5, 25, 15, 10, 5, 10]],
     "tightening": [[0, 0, 10, 10, 10, 10, 10], [20, 30, 40, 45, 45, 45, 45]],
 }
+HELD_OUT_STEPS = 2_000_000
 CUTOFFS = load_config().tax.cutoffs
 
 
@@ -81,27 +87,28 @@ class Run(NamedTuple):
     steps: int | None = None
 
 
-def round_of(planner, rounds):
-    """The name of seed 0's pair after so many rounds of feedback."""
-    return f"{planner}:settled-{rounds}.0" if rounds else f"{planner}.0"
+def round_of(planner, rounds, seed=0):
+    """The name of a pair after so many rounds of feedback."""
+    return f"{planner}:settled-{rounds}.{seed}" if rounds else f"{planner}.{seed}"
 
 
-def last_of(planner):
-    """The name of the pair that ships."""
+def last_of(planner, seed=0):
+    """The name of a planner's last pair. Seed 0's ships."""
     planner = planner.replace(BEST_SAEZ, "saez")
-    return round_of(planner, len(ROUND_STEPS) * (planner in SETTLED))
+    return round_of(planner, len(ROUND_STEPS) * (planner in SETTLED), seed)
 
 
 def _runs():
     runs = {"tax-aware": Run("tax-aware")}
-    for seed in SEEDS:
+    for seed in (*SEEDS, FRESH_SEED):
         runs[f"phase-one.{seed}"] = Run("phase-one", seed)
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
+    runs[f"{LEARNED}.{FRESH_SEED}"] = Run("adapt", FRESH_SEED, f"taxed.{FRESH_SEED}", LEARNED)
     runs[f"{INVERSE}.0"] = Run("settle", 0, last_of(LEARNED), INVERSE)
-    brief = (*BRIEF, SEARCHED, *HELD_OUT)
-    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, BRIEF_STEPS) for it in brief}
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in (*OTHERS, SEARCHED)}
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, HELD_OUT_STEPS) for it in HELD_OUT}
     runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}
     return runs
 

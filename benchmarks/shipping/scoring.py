@@ -14,7 +14,7 @@ from ai_economist_env.tax.welfare import equality
 from ai_economist_lab.evaluation import evaluate
 
 DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0, "inverse_income": 1}
-SETTLED = [last_of(it) for it in protocol.SETTLED]
+SETTLED = [*map(last_of, protocol.SETTLED), last_of(LEARNED, protocol.FRESH_SEED)]
 PAIRS = [name for name, run in RUNS.items() if run.planner] + SETTLED
 AUDITED = [f"{it}.0" for it in protocol.MAIN]
 AUDITED += [f"{it}.{seed}" for it in (BEST_SAEZ, LEARNED) for seed in protocol.SEEDS[1:]]
@@ -90,12 +90,21 @@ def impatient(runs, released):
 
 
 def audits(runs):
-    """Seed 0's train. The other seeds' only try the policies that are known by then."""
+    """Seed 0's and the settled pairs' train. The rest only try the policies known by then."""
     known = [name for name in recorded()["audits"] if runs.is_adopted(name)]
     return {
-        name: runs.audit(name, protocol.AUDIT_STEPS * name.endswith(".0"))
+        name: runs.audit(name, protocol.AUDIT_STEPS * (name.endswith(".0") or name in SETTLED))
         for name in runs.finished(AUDITED)
         if name not in known
+    }
+
+
+def last_audits(runs):
+    """Of the pairs that ship."""
+    return {
+        f"{planner} {steps}": runs.audit(last_of(planner), steps, f"last-{steps}")
+        for planner, steps in protocol.LAST_AUDITS
+        if runs.finished([last_of(planner)])
     }
 
 
@@ -107,6 +116,7 @@ def score(runs, released=None):
         "saez_choice": runs.saez_choice(),
         "runs": {name: score_run(runs, name) for name in scored},
         "audits": audits(runs),
+        "last_audits": last_audits(runs),
         **{economy: TenWorkers(runs, economy).scores() for economy in protocol.TEN},
     }
     if runs.finished(["tax-aware"]):
@@ -115,6 +125,10 @@ def score(runs, released=None):
         new["bunching_gains"] = runs.kept("bunching", lambda: settling.bunching_gains(runs))
     if released:
         new["impatient"] = impatient(runs, released)
+    record(new)
+
+
+def record(new):
     scores = _updated(recorded(), new)
     compact = {"separators": (",", ":"), "ensure_ascii": False}
     lines = (f"{json.dumps(key)}: {json.dumps(value, **compact)}" for key, value in scores.items())

@@ -1,4 +1,4 @@
-"""Feeds the deviations that searches find back into seed 0's pairs."""
+"""Feeds the deviations that searches find back into their pairs."""
 
 import shutil
 from dataclasses import asdict
@@ -29,9 +29,9 @@ def worth_feeding(runs, name):
     return {rank: it for rank, it in policies.items() if _discount(it) < 1}
 
 
-def feed_back(runs, planner, rounds):
+def feed_back(runs, planner, rounds, seed):
     """Trains the next round's pair, unless the first search finds too little."""
-    name, following = round_of(planner, rounds), round_of(planner, rounds + 1)
+    name, following = round_of(planner, rounds, seed), round_of(planner, rounds + 1, seed)
     seats = worth_feeding(runs, name)
     if not (seats or rounds):
         return False
@@ -40,17 +40,17 @@ def feed_back(runs, planner, rounds):
     against, network = planner, runs[name] / PLANNER_FILE
     if planner == protocol.LEARNED:
         against, settings["planner_from"] = "learned" if rounds else network, network
-    runs.launch(following, "settle", rounds, against, settings)
+    runs.launch(following, "settle", 10 * seed + rounds, against, settings)
     if against == network:
         shutil.copyfile(network, runs[following] / PLANNER_FILE)
     return True
 
 
-def settle(runs, planner):
-    if runs.is_adopted(protocol.last_of(planner)):
+def settle(runs, planner, seed=0):
+    if runs.is_adopted(protocol.last_of(planner, seed)):
         return
     for rounds in range(len(protocol.ROUND_STEPS)):
-        if not feed_back(runs, planner, rounds):
+        if not feed_back(runs, planner, rounds, seed):
             break
 
 
