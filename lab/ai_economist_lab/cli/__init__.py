@@ -1,6 +1,5 @@
 """The `ai-economist` command: gathers the subcommands and turns errors into exit codes."""
 
-import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -68,14 +67,9 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    """The console script."""
+    """Run the process's own command line, and exit."""
     write_any_encoding()
-    # Importing torch and numba makes a million objects that all stay. Looking among them for
-    # garbage, as they come and again at exit, would take a second.
-    gc.set_threshold(100_000)
-    code = run(sys.argv[1:])
-    gc.freeze()
-    sys.exit(code)
+    sys.exit(run(sys.argv[1:]))
 
 
 def _fail(message: str, code: int) -> int:
