@@ -10,6 +10,7 @@ import resource
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
@@ -63,6 +64,10 @@ def serve(preset, kind):
 
 
 def one_round(tree, preset, kind):
+    if kind == "pair":  # what two cores give when nothing is shared: the machine's own limit
+        with ThreadPoolExecutor(2) as pool:
+            both = pool.map(lambda _: one_round(tree, preset, "1"), range(2))
+            return [sum(parts) for parts in zip(*both, strict=True)]
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     command = [sys.executable, __file__, preset, "--serve", kind]
     said = subprocess.check_output(command, env=environment_of(tree, **threads), text=True)
@@ -81,6 +86,7 @@ def main():
     if options.serve:
         return serve(options.preset, options.serve)
     contenders = {"one core": (HERE, "1"), "two cores": (HERE, "2")}
+    contenders["two runs of one core"] = (HERE, "pair")
     if options.released:
         contenders["released, one core"] = (options.released.resolve(), "1")
     if not options.no_stock:
