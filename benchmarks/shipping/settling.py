@@ -21,12 +21,16 @@ def search(runs, name):
 
 
 def worth_feeding(runs, name):
-    """Policies by seat. Those trained without a discount are left out."""
+    """Policies by seat. One trained without a discount gives way to the best by return, if any."""
     found = search(runs, name)
     least = protocol.WORTH_FEEDING * found["mean_utility"]
     seats = (it for it in found["seats"] if it["gain"]["mean"] > max(it["gain"]["ci95"], least))
     policies = {seat["rank"]: _policy(runs, name, seat) for seat in seats}
-    return {rank: it for rank, it in policies.items() if _discount(it) < 1}
+    for rank in [rank for rank, it in policies.items() if _discount(it) == 1]:
+        policies[rank] = runs.deviations(name, "search") / f"seat-{rank}-discounted.safetensors"
+        if not policies[rank].exists() or _discount(policies[rank]) == 1:
+            del policies[rank]
+    return policies
 
 
 def feed_back(runs, planner, rounds, seed):
