@@ -81,6 +81,8 @@ def test_undiscounted_workers_count_as_adapted_to_their_own_planner_alone():
     ("economy", "run"),
     [
         (None, "free-market"),
+        (None, "olg"),
+        (None, "ai-economist:mean"),
         (None, "saez:settled-2"),
         (None, "ai-economist:settled-2"),
         (None, "ai-economist:undiscounted"),
