@@ -12,6 +12,7 @@ AUDIT_HEADINGS = (
     "At the workers' discount",
     "Objective, and the lowest after a move",
 )
+RETURN_HEADINGS = ("3% of mean return", *AUDIT_HEADINGS[1:5], AUDIT_HEADINGS[-1])
 
 
 def column(runs, metric):
@@ -33,18 +34,29 @@ def ratio(first, second):
 def audit(result, discount):
     seats = result["seats"]
     trained = [it["trained_at"][discount] for it in seats if result["steps"]]
-    after = min(seat["objective_after"]["mean"] for seat in seats)
     return (
         f"{0.03 * result['mean_utility']:.1f}",
         *(f"{Estimate(**seat['gain']):.1f}" for seat in seats),
         f"{_largest(trained):.1f}" if trained else "not trained",
-        f"{result['objective_before']['mean']:,.0f}, then {after:,.0f}",
+        _objective(result, seats),
     )
 
 
-def largest_gain(result):
-    gain = _largest([seat["gain"] for seat in result["seats"]])
-    return f"{gain:.1f}, or {gain.mean / result['mean_utility']:.0%}"
+def in_return(result):
+    moves = [seat["discounted"] for seat in result["seats"]]
+    gains = (f"{Estimate(**move['gain']):.1f}" for move in moves)
+    return f"{0.03 * result['mean_return']:.1f}", *gains, _objective(result, moves)
+
+
+def _objective(result, moves):
+    after = min(move["objective_after"]["mean"] for move in moves)
+    return f"{result['objective_before']['mean']:,.0f}, then {after:,.0f}"
+
+
+def largest_gain(*results):
+    """Of some audits of one pair."""
+    gain = _largest([seat["gain"] for result in results for seat in result["seats"]])
+    return f"{gain:.1f}, or {gain.mean / results[0]['mean_utility']:.0%}"
 
 
 def _largest(gains):

@@ -53,10 +53,14 @@ class Tables:
         for planner in MAIN:
             after = ""
             if _is_settled(planner):
-                gain = cells.largest_gain(self.audits[last_of(planner)])
+                gain = self.largest_gain(last_of(planner))
                 after = f"{Estimate.of(self.shipped(planner)[PRODUCT]):,.0f}, and {gain}"
-            gain, outcomes = cells.largest_gain(self.audits[f"{planner}.0"]), self.seeds(planner)
+            gain, outcomes = self.largest_gain(f"{planner}.0"), self.seeds(planner)
             yield self.label(planner), *cells.outcomes(outcomes), gain, after, PAPER[planner]
+
+    def largest_gain(self, pair):
+        keys = (f"{it} {steps}" for it, steps in protocol.LAST_AUDITS if last_of(it) == pair)
+        return cells.largest_gain(self.audits[pair], *map(self.scores["last_audits"].get, keys))
 
     def seed_by_seed(self):
         yield "Planner", *(f"Seed {k}" for k in SEEDS), "The learned planner's lead"
@@ -91,10 +95,20 @@ class Tables:
             yield self.label(planner), seed, *cells.audit(audit, discount)
 
     def settled(self):
-        yield "Pair", "Productivity", "Equality", "Product", *cells.AUDIT_HEADINGS
-        for planner, name in zip(protocol.SETTLED, SETTLED, strict=True):
-            found = cells.audit(self.audits[name], "0.998")
-            yield self.label(planner), *cells.outcomes([self.runs[name]]), *found
+        outcomes = ("Product before", "Productivity", "Equality", "Product")
+        yield "Pair", "Seed", *outcomes, *cells.AUDIT_HEADINGS
+        for name in sorted(SETTLED):
+            planner, seed = name.partition(":settled")[0], name.rpartition(".")[2]
+            before = Estimate.of(self.runs[f"{planner}.{seed}"][PRODUCT])
+            after = *cells.outcomes([self.runs[name]]), *cells.audit(self.audits[name], "0.998")
+            yield self.label(planner), seed, f"{before:,.0f}", *after
+
+    def last_audits(self):
+        yield "Pair", "Steps", *cells.RETURN_HEADINGS, "Largest gain in utility"
+        for planner, steps in protocol.LAST_AUDITS:
+            audit = self.scores["last_audits"][f"{planner} {steps}"]
+            found = *cells.in_return(audit), cells.largest_gain(audit)
+            yield self.label(planner), f"{steps / 1e6:g}M", *found
 
     def objectives(self):
         yield "Planner", "Productivity", "Equality", "Product", "Inverse-income welfare"
