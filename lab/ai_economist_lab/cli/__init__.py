@@ -1,5 +1,6 @@
 """The `ai-economist` command: gathers the subcommands and turns errors into exit codes."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -67,9 +68,14 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    """Run the process's own command line, and exit."""
+    """The console script."""
     write_any_encoding()
-    sys.exit(run(sys.argv[1:]))
+    # Importing torch and numba makes a million objects that all stay. Looking among them for
+    # garbage, as they come and again at exit, would take a second.
+    gc.set_threshold(100_000)
+    code = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(code)
 
 
 def _fail(message: str, code: int) -> int:
