@@ -97,11 +97,11 @@ class Tables:
     def settled(self):
         outcomes = ("Product before", "Productivity", "Equality", "Product")
         yield "Pair", "Seed", *outcomes, *cells.AUDIT_HEADINGS
-        for name in sorted(SETTLED):
-            planner, seed = name.partition(":settled")[0], name.rpartition(".")[2]
+        for planner, seed in sorted(protocol.FED_BACK):
+            name = last_of(planner, seed)
             before = Estimate.of(self.runs[f"{planner}.{seed}"][PRODUCT])
             after = *cells.outcomes([self.runs[name]]), *cells.audit(self.audits[name], "0.998")
-            yield self.label(planner), seed, f"{before:,.0f}", *after
+            yield self.label(planner), str(seed), f"{before:,.0f}", *after
 
     def last_audits(self):
         yield "Pair", "Steps", *cells.RETURN_HEADINGS, "Largest gain in utility"

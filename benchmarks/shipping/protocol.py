@@ -37,6 +37,7 @@ SETTLING = (*SETTLED, "us-federal")
 WORTH_FEEDING, ROUND_STEPS = 0.02, (3_000_000, 6_000_000)
 # Those rounds were designed on seed 0. One more seed, from nothing, repeats the learned planner's.
 FRESH_SEED = 3
+FED_BACK = (*((it, 0) for it in SETTLED), (LEARNED, FRESH_SEED))  # (planner, seed)
 
 # The pairs that ship are audited once more, for their gains in discounted return: (planner, steps).
 LAST_AUDITS = (*((it, AUDIT_STEPS) for it in MAIN), (LEARNED, 1_000_000))

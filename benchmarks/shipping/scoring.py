@@ -14,7 +14,7 @@ from ai_economist_env.tax.welfare import equality
 from ai_economist_lab.evaluation import evaluate
 
 DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0, "inverse_income": 1}
-SETTLED = [*map(last_of, protocol.SETTLED), last_of(LEARNED, protocol.FRESH_SEED)]
+SETTLED = [last_of(planner, seed) for planner, seed in protocol.FED_BACK]
 PAIRS = [name for name, run in RUNS.items() if run.planner] + SETTLED
 AUDITED = [f"{it}.0" for it in protocol.MAIN]
 AUDITED += [f"{it}.{seed}" for it in (BEST_SAEZ, LEARNED) for seed in protocol.SEEDS[1:]]
@@ -100,11 +100,13 @@ def audits(runs):
 
 
 def last_audits(runs):
-    """Of the pairs that ship."""
+    """Of the pairs that ship. As in `audits`, an adopted pair keeps its recorded one."""
+    known = recorded()["last_audits"]
     return {
         f"{planner} {steps}": runs.audit(last_of(planner), steps, f"last-{steps}")
         for planner, steps in protocol.LAST_AUDITS
         if runs.finished([last_of(planner)])
+        and not (f"{planner} {steps}" in known and runs.is_adopted(last_of(planner)))
     }
 
 
