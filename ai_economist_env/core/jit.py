@@ -40,3 +40,9 @@ rule = jit(
 pasted = jit(cache=False, inline="always")
 # An index of this type spares the test for a negative one, which keeps a loop from vectorising.
 unsigned = np.uint64
+
+
+@rule
+def natural(index: int) -> int:
+    """An index that is not negative. It spares the same test, and stays signed for arithmetic."""
+    return index & 0x7FFFFFFF

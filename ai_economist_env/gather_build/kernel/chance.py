@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_env.core.jit import rule
+from ai_economist_env.core.jit import natural, rule
 
 from .state import Record
 
@@ -47,6 +47,6 @@ def below(clock: Record, count: int) -> int:
 def permute(clock: Record, order: Array) -> None:
     """Fill `order` with a random permutation of its indices."""
     for index in range(len(order)):
-        other = below(clock, index + 1)
+        other = natural(below(clock, index + 1))
         order[index] = order[other]
         order[other] = index

@@ -5,7 +5,7 @@ most one order a step, so the orders themselves live in a ring with one row per 
 """
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_env.core.jit import rule
+from ai_economist_env.core.jit import natural, rule
 
 from .state import BID, FIRST_TRADE, NO_ORDER, NOBODY, OFFER, RESOURCES, SIDES, Record, World
 
@@ -16,7 +16,7 @@ HISTORY_DECAY = 0.995
 def first_queue(world: World, resource: int, side: int) -> int:
     """The queue at price 0; higher prices follow it."""
     queue: int = (resource * SIDES + side) * world.rules.prices
-    return queue
+    return natural(queue)
 
 
 @rule
@@ -34,7 +34,7 @@ def prices_open_to(world: World, worker: Record, resource: int, side: int) -> in
 def trade(world: World, actions: Array) -> None:
     """Enter new orders in worker order, match until nothing crosses, and expire the oldest."""
     workers = len(actions)
-    this_row = world.clock.step * workers % len(world.orders)
+    this_row = natural(world.clock.step * workers % len(world.orders))
     world.clock.trades = 0
     entered = 0  # a bit per resource
     for who in range(workers):
@@ -47,12 +47,12 @@ def trade(world: World, actions: Array) -> None:
     for resource in range(RESOURCES):
         if entered & 1 << resource:
             _match(world, resource)
-    oldest_row = (this_row + workers) % len(world.orders)
+    oldest_row = this_row + workers if this_row + workers < len(world.orders) else 0
     for slot in range(oldest_row, oldest_row + workers):
         if world.orders[slot].queue != NO_ORDER:
             _close(world, slot)
     for resource in range(RESOURCES):
-        for price in range(world.rules.prices):
+        for price in range(world.price_history.shape[1]):
             world.price_history[resource, price] *= HISTORY_DECAY
 
 
@@ -103,14 +103,15 @@ def _pledge(world: World, order: Record, sign: int) -> None:
     if side == BID:
         worker.coin -= sign * price
         worker.escrow_coin += sign * price
-        beaten = range(order.queue - price, order.queue + 1)
+        first, stop = order.queue - price, order.queue + 1
     else:
         worker.held[resource] -= sign
         worker.escrow[resource] += sign
-        beaten = range(order.queue, order.queue - price + world.rules.prices)
-    for queue in beaten:
+        first, stop = order.queue, order.queue - price + world.rules.prices
+    own_depth = world.own_depth[order.worker]
+    for queue in range(natural(first), stop):  # those whose price it meets or beats
         world.depth[queue] += sign
-        world.own_depth[order.worker, queue] += sign
+        own_depth[queue] += sign
 
 
 @rule

@@ -1,13 +1,14 @@
 """Moving and gathering."""
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_env.core.jit import rule
+from ai_economist_env.core.jit import natural, rule
 
 from .chance import permute, uniform
 from .state import (
     ANY_STOCK,
     COLUMN_STEP,
     HOUSE,
+    MOVES,
     ROW_STEP,
     STOCK,
     STONE,
@@ -21,10 +22,13 @@ from .state import (
 
 
 @rule
-def can_move(world: World, who: int, direction: int) -> bool:
+def beside(row: int, column: int, direction: int) -> tuple[int, int]:
+    return natural(row + ROW_STEP[direction]), natural(column + COLUMN_STEP[direction])
+
+
+@rule
+def can_enter(world: World, who: int, target: tuple[int, int]) -> bool:
     """Water, the edge, another worker and another worker's house block a move."""
-    row, column = cell_of(world, world.workers[who])
-    target = row + ROW_STEP[direction], column + COLUMN_STEP[direction]
     cell = world.cells[target]
     enterable = (cell & HOUSE == 0) | (world.owner[target] == who)
     return bool((cell & (WATER | WORKER_HERE) == 0) & enterable)
@@ -35,14 +39,15 @@ def move_and_gather(world: World, actions: Array) -> None:
     """In a fresh random order, each worker moves and then takes what it stands on."""
     permute(world.clock, world.turn)
     for turn in range(len(actions)):
-        who = world.turn[turn]
+        who = natural(world.turn[turn])
         worker = world.workers[who]
         direction = actions[who] - world.rules.first_move
-        if 0 <= direction < len(ROW_STEP) and can_move(world, who, direction):
-            world.cells[cell_of(world, worker)] ^= WORKER_HERE
+        row, column = cell_of(world, worker)
+        if 0 <= direction < len(MOVES) and can_enter(world, who, beside(row, column, direction)):
+            world.cells[row, column] ^= WORKER_HERE
+            world.cells[beside(row, column, direction)] ^= WORKER_HERE
             worker.row += ROW_STEP[direction]
             worker.column += COLUMN_STEP[direction]
-            world.cells[cell_of(world, worker)] ^= WORKER_HERE
             worker.labor += world.rules.move_labor
         _gather(world, worker)
 

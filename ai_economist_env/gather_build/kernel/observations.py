@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_env.core.jit import rule, unsigned
+from ai_economist_env.core.jit import natural, rule
 
 from .building import can_build
-from .features import OWN, SHARE, Range, prospects, rounded, saturate, saturated, write_own
+from .features import OWN, SHARE, Range, prospects, rounded, saturated, write_own
 from .market import first_queue, prices_open_to
-from .movement import can_move
-from .state import BUILD, FIRST_TRADE, NOOP, RESOURCES, ROW_STEP, SIDES, World
+from .movement import beside, can_enter
+from .state import BUILD, FIRST_TRADE, NOOP, RESOURCES, ROW_STEP, SIDES, World, cell_of
+from .vectors import write_below, write_copy, write_saturated
 from .windows import WORKER_CHANNELS as WORKER_CHANNELS
 from .windows import write_window
 
@@ -64,10 +65,8 @@ def observe(world: World, features: Array, view: Array, legal: Array) -> None:
         worker.tax_owed = seen.owed
         write_own(world.rules, worker, seen, features[who])
         if who > 0:
-            copy = features[who, OWN_COUNT:]
-            for index in range(shared):
-                copy[index] = public[index]
-        _write_book(world, who, features[who, OWN_COUNT + shared :])
+            write_copy(features[who], OWN_COUNT, shared, (public,))
+        _write_book(world, who, features[who], OWN_COUNT + shared)
         write_window(world, who, view[who])
         _write_mask(world, who, legal[who])
 
@@ -85,31 +84,28 @@ def write_public(world: World, out: Array) -> int:
         rank = (quantile * (len(world.workers) - 1) * 2 + INCOME_QUANTILES - 1) // (
             2 * (INCOME_QUANTILES - 1)
         )
-        out[at] = world.sorted_incomes[rank] * 0.01
+        out[at] = world.sorted_incomes[natural(rank)] * 0.01
         at += 1
-    prices = world.rules.prices
+    prices = natural(world.rules.prices)
     per_worker = 1 / len(world.workers)
     for resource in range(RESOURCES):
-        history, counts = world.price_history[resource], out[at:]
+        history = world.price_history[resource]
         trades = value = 0.0
         for price in range(prices):
             trades += history[price]
             value += history[price] * price
-            counts[price] = math.sqrt(np.float32(history[price] * per_worker))
+            out[at + price] = math.sqrt(np.float32(history[price] * per_worker))
         out[at + prices] = value / (trades * prices) if trades > 0 else 0.0
         at += prices + 1
     return at
 
 
 @rule
-def _write_book(world: World, who: int, out: Array) -> None:
+def _write_book(world: World, who: int, out: Array, at: int) -> None:
     """Others' orders, then its own: how many stand at each price or a better one."""
     depth, own = world.depth, world.own_depth[who]
-    own_out = out[len(depth) :]
-    for queue in range(len(depth)):
-        out[queue] = saturate(depth[queue] - own[queue])
-    for queue in range(len(depth)):
-        own_out[queue] = saturate(own[queue])
+    write_saturated(out, at, len(depth), (depth, own))
+    write_saturated(out, at + len(depth), len(depth), (own,))
 
 
 @rule
@@ -121,7 +117,8 @@ def _write_mask(world: World, who: int, out: Array) -> None:
         for side in range(SIDES):
             open_prices = prices_open_to(world, worker, resource, side)
             first = FIRST_TRADE + first_queue(world, resource, side)
-            for price in range(prices):
-                out[unsigned(first + price)] = price < open_prices
+            write_below(out, first, prices, (open_prices,))
+    row, column = cell_of(world, worker)
+    first_move = natural(world.rules.first_move)
     for direction in range(len(ROW_STEP)):
-        out[world.rules.first_move + direction] = can_move(world, who, direction)
+        out[first_move + direction] = can_enter(world, who, beside(row, column, direction))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_env.core.jit import pasted, rule
+from ai_economist_env.core.jit import natural, pasted, rule
 
 Record = Any  # one element of a structured array, whose fields numba reads as attributes
 
@@ -218,4 +218,4 @@ def total_coin(worker: Record) -> float:
 @rule
 def cell_of(world: World, worker: Record) -> tuple[int, int]:
     """Where the worker is in `cells`."""
-    return worker.row + world.rules.border, worker.column + world.rules.border
+    return natural(worker.row + world.rules.border), natural(worker.column + world.rules.border)

@@ -10,7 +10,7 @@ import numpy as np
 from numba import prange
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_env.core.jit import entry, jit, rule
+from ai_economist_env.core.jit import entry, jit, natural, rule
 
 from . import tax
 from .building import build
@@ -40,7 +40,7 @@ def _advance_world(rules: Rules, world: World, io: Buffers, index: int, stages: 
     if stages & ACT:
         actions = io.actions[index]
         for who in range(len(actions)):
-            if not io.legal[index, who, actions[who]]:
+            if not io.legal[index, who, natural(actions[who])]:
                 world.workers[who].illegal_actions += 1
                 actions[who] = NOOP
         if tax.rates_due(clock):
@@ -109,7 +109,7 @@ def _compile(checksum: int) -> Kernel:
         if stages & ACT and not _actions_fit(rules.constants[0], io, first, stop):
             return BAD_ACTION
         events = checksum & 0
-        for index in range(first, stop):
+        for index in range(natural(first), stop):
             events |= _advance_world(rules, world_at(rules, state, index), io, index, stages)
         return events
 

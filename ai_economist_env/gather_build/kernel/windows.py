@@ -1,7 +1,7 @@
-"""A worker's view of the map, written four cells at a time.
+"""A worker's view of the map, written a row at a time.
 
 The views are most of an observation's bytes, and LLVM does not vectorise a loop over their cells.
-So the step from cells to channels is spelled out in its portable vector instructions.
+So the step from cells to channels is spelled out, as in `vectors.py`.
 """
 
 from collections.abc import Callable
@@ -14,9 +14,10 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_env.core.jit import rule
+from ai_economist_env.core.jit import natural, rule
 
 from .state import HOUSE, SOURCE, STOCK, STONE, WATER, WOOD, WORKER_HERE, World, cell_of
+from .vectors import constant, repeated
 
 _MINE = 128  # takes the place of HOUSE in a cell's bits when the house is the viewer's
 TERRAIN_CHANNELS = {
@@ -34,11 +35,11 @@ _CHANNEL_BITS = {
 }
 WORKER_CHANNELS = tuple(_CHANNEL_BITS)
 _BUT_OTHER_WORKER = np.array([c != "other_worker" for c in WORKER_CHANNELS], "u1").view("u8")[0]
-_RUN = 4  # cells whose channels fill a 256-bit register
+_LONG, _SHORT = 11, 4  # cells: a row of the default view, and a 256-bit register of channels
 
 
-def _vector(bits: int, values: list[int]) -> Any:
-    return ir.VectorType(ir.IntType(bits), len(values))(values)
+def _bytes(values: list[int]) -> Any:
+    return constant(ir.IntType(8), values)
 
 
 def _channel_writer(run: int) -> Callable[..., None]:
@@ -57,17 +58,13 @@ def _channel_writer(run: int) -> Callable[..., None]:
             first = cgutils.get_item_pointer(context, code, kind, data, indices)
             return code.bitcast(first, ir.VectorType(ir.IntType(bits), count).as_pointer())
 
-        def repeat(vector: Any, elements: int, times: int) -> Any:
-            order = [element for element in range(elements) for _ in range(times)]
-            return code.shuffle_vector(vector, vector, _vector(32, order))
-
         out, spot, cells, owner, cell, who = range(len(arguments))
         bits = code.load(address(cells, cell, 8, run), align=1)
         owners = code.load(address(owner, cell, 16, run), align=1)
-        viewer = code.bitcast(code.trunc(arguments[who], ir.IntType(16)), _vector(16, [0]).type)
-        mine = code.or_(code.and_(bits, _vector(8, [~HOUSE] * run)), _vector(8, [_MINE] * run))
-        bits = code.select(code.icmp_signed("==", owners, repeat(viewer, 1, run)), mine, bits)
-        tested = code.and_(repeat(bits, run, channels), _vector(8, [*_CHANNEL_BITS.values()] * run))
+        viewer = repeated(code, code.trunc(arguments[who], ir.IntType(16)), run)
+        mine = code.or_(code.and_(bits, _bytes([~HOUSE] * run)), _bytes([_MINE] * run))
+        bits = code.select(code.icmp_signed("==", owners, viewer), mine, bits)
+        tested = code.and_(repeated(code, bits, channels), _bytes([*_CHANNEL_BITS.values()] * run))
         flags = code.zext(code.icmp_unsigned("!=", tested, tested.type(None)), tested.type)
         code.store(flags, address(out, spot, 8, run * channels), align=1)
 
@@ -82,24 +79,34 @@ def _channel_writer(run: int) -> Callable[..., None]:
     return writer
 
 
-_write_cell, _write_run = _channel_writer(1), _channel_writer(_RUN)
+def _square_writer(run: int) -> Callable[..., None]:
+    """For a view of at least `run` cells a side."""
+    write_run = _channel_writer(run)
+
+    @rule
+    def write(world: World, who: int, top: int, left: int, out: Array) -> None:
+        for start in range(0, len(out), run):
+            across = min(start, len(out) - run)  # the last run overlaps the one before
+            for down in range(len(out)):
+                cell = top + down, left + across
+                write_run(out, (down, across), world.cells, world.owner, cell, who)
+
+    return write
+
+
+_write_long, _write_short, _write_single = map(_square_writer, (_LONG, _SHORT, 1))
 
 
 @rule
 def write_window(world: World, who: int, out: Array) -> None:
     """Write the square around the worker: a word for each cell, a byte for each channel."""
-    side, radius = len(out), world.rules.view_radius
+    side, radius = len(out), natural(world.rules.view_radius)
     row, column = cell_of(world, world.workers[who])
     top, left = row - radius, column - radius
-    if side < _RUN:
-        for down in range(side):
-            for across in range(side):
-                cell = top + down, left + across
-                _write_cell(out, (down, across), world.cells, world.owner, cell, who)
+    if side >= _LONG:
+        _write_long(world, who, top, left, out)
+    elif side >= _SHORT:
+        _write_short(world, who, top, left, out)
     else:
-        for start in range(0, side, _RUN):
-            across = min(start, side - _RUN)  # the last run overlaps the one before
-            for down in range(side):
-                cell = top + down, left + across
-                _write_run(out, (down, across), world.cells, world.owner, cell, who)
+        _write_single(world, who, top, left, out)
     out[radius, radius] &= _BUT_OTHER_WORKER
