@@ -30,7 +30,6 @@ from ai_economist_env.gather_build.unpickling import upgraded
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.registry import PlannerSpec, make_economy, resolve_planner
 from ai_economist_env.tax.schedule import TaxSchedule
-from ai_economist_env.tax.welfare import utility_of_coin
 
 Info = dict[str, Array]
 
@@ -278,10 +277,9 @@ class BatchedEnv:
 
     def settlement_gain(self) -> Floats:
         """The utility that paying `taxes_owed` and sharing them equally now would add."""
-        workers, owed = self.state.workers, self.taxes_owed()
-        settled = np.maximum(workers["valued_coin"] - owed + owed.mean(axis=1, keepdims=True), 0)
-        utility = utility_of_coin(settled, self.config.workers.eta)
-        return np.asarray(utility - workers["coin_utility"])
+        gains = np.empty(self.state.workers.shape)
+        kernel.settlement_gains(self.rules, self.state, gains)
+        return gains
 
     def critic_state(self) -> Array:
         """By world: the planner's features, the workers' skills and labor, and the whole map."""

@@ -8,7 +8,6 @@ from ai_economist_env.core import cores
 from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning import resources
-from ai_economist_training.learning.threads import Threads
 from ai_economist_training.networks.network import weights_of
 from ai_economist_training.policies import pretrained
 from ai_economist_training.runs.adaptation import adapt, adaptation_config, describe
@@ -70,11 +69,3 @@ def test_a_container_s_quota_limits_the_cores(quota, usable, tmp_path, monkeypat
     monkeypatch.setattr(cores, "_QUOTA", tmp_path / "cpu.max")
     monkeypatch.setattr(cores.os, "sched_getaffinity", lambda _: set(range(8)), raising=False)
     assert cores.usable_cores() == usable
-
-
-def test_threads_answer_in_order_and_leave_the_caller_its_cores():
-    before = cores.usable_cores()
-    assert Threads(before).map(lambda item: -item, range(7)) == [0, -1, -2, -3, -4, -5, -6]
-    with pytest.raises(ZeroDivisionError):
-        Threads(before).map(lambda item: 1 / item, [0, 1])
-    assert cores.usable_cores() == before

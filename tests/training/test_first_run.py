@@ -14,11 +14,11 @@ ACT_AND_LEARN = """
 import hashlib, pickle, sys
 import numpy as np
 from ai_economist_training.learning.buffers import OBSERVED
+from ai_economist_training.learning.fused_gradient import FusedGradient
 from ai_economist_training.learning.soap import SharedSoap
 from ai_economist_training.learning.threads import Threads
-from ai_economist_training.learning.updates import fused_gradient
+from ai_economist_training.learning.updates import zero_gradient
 from ai_economist_training.networks.actors import FusedActor
-from ai_economist_training.networks.fused.layers import Packer
 
 def show(name, arrays):
     print(name, hashlib.sha256(b"".join(it.tobytes() for it in arrays)).hexdigest())
@@ -30,7 +30,7 @@ uniform = np.linspace(0, 1, len(starts), endpoint=False)
 show("acting", FusedActor(network.weights()).decide(seen, starts, memory, uniform))
 soap = SharedSoap(network.parameters(), Threads(1))
 for _ in range(3):
-    fused_gradient(network, Packer(network.weights()), settings, 0.1, Threads(1), [columns])
+    FusedGradient(network.weights(), settings, Threads(1))(0.1, [columns], zero_gradient(network))
     soap.step()
 show("learning", [it.detach().numpy() for it in network.parameters()])
 """

@@ -6,13 +6,14 @@ import torch
 
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.buffers import OBSERVED
+from ai_economist_training.learning.fused_gradient import FusedGradient
 from ai_economist_training.learning.job import make_job
 from ai_economist_training.learning.sampling import Request, Sampler
 from ai_economist_training.learning.threads import Threads
-from ai_economist_training.learning.updates import DivergedError, dealt, fused_gradient
+from ai_economist_training.learning.updates import DivergedError, dealt, zero_gradient
 from ai_economist_training.networks.actors import FusedActor
 from ai_economist_training.networks.fused import arithmetic
-from ai_economist_training.networks.fused.layers import Packer, fits
+from ai_economist_training.networks.fused.layers import fits
 from ai_economist_training.policies import pretrained
 
 ODD = {"convolutions": [5], "dense": [19, 7], "lstm": 3, "near_radius": 1, "pooled_side": 7}
@@ -91,20 +92,12 @@ def test_the_gradient_equals_that_of_rllib_s_loss(tiny, kind, imitating):
         learner = algorithm.learner_group._learner
         network = learner.module["workers"].network
         learner.entropy_coeff_schedulers_per_module["workers"].get_current_value = lambda: 0.3
-        expected_outputs = learner.plain_gradient("workers", [columns], imitating)
+        expected_outputs = learner.plain_gradient("workers", [columns], imitating=imitating)
         expected = {name: it.grad.clone() for name, it in network.named_parameters()}
         for threads in (1, 3):
-            network.zero_grad()
-            pieces = dealt(columns, threads)
-            outputs = fused_gradient(
-                network,
-                Packer(network.weights()),
-                job.config.workers_policy,
-                0.3,
-                Threads(threads),
-                pieces,
-                imitating,
-            )
+            fused = FusedGradient(network.weights(), job.config.workers_policy, Threads(threads))
+            for _ in range(2):  # the second call finds its sums used
+                outputs = fused(0.3, dealt(columns, threads), zero_gradient(network), imitating)
             np.testing.assert_allclose(np.sort(outputs), np.sort(expected_outputs), atol=1e-4)
             for name, parameter in network.named_parameters():
                 assert (parameter.grad - expected[name]).norm() < 2e-4 * expected[name].norm(), name

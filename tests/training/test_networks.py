@@ -10,6 +10,7 @@ from ai_economist_env import batched_env
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import make_job
 from ai_economist_training.networks import network as networks
+from ai_economist_training.networks.planners import PlainPlanner
 from ai_economist_training.networks.sparse import sparse_linear
 
 
@@ -57,3 +58,45 @@ def test_the_paper_preset_has_no_departure_from_the_paper():
     switches = [config.sampling, config.planner_policy, config.workers_policy]
     switches += [config.planner_policy.network, config.workers_policy.network]
     assert [key for section in switches for key, value in section if value is True] == []
+
+
+@pytest.mark.parametrize(
+    "network",
+    [{}, {"shared_value": True, "keep_bias": 2, "keep_logit": -1, "dense": [19, 5, 7], "lstm": 3}],
+)
+def test_a_planner_decides_in_numpy_as_it_does_in_torch(network):
+    config = load_training_config({"planner_policy": {"network": network}})
+    planner, rng = make_job(config).networks["planner"], np.random.default_rng(0)
+    assert PlainPlanner.covers(planner)
+    plain = PlainPlanner(planner)
+    with torch.no_grad():  # it follows the weights
+        for weights in planner.parameters():
+            weights += torch.from_numpy(rng.normal(0, 0.1, weights.shape))
+    worlds = batched_env(num_worlds=40, planner=None)
+    worlds.rate_cap = 0.6
+    worlds.reset(seed=0, start_steps=np.arange(40) * 20)
+    seen, starts = planner.prepare(worlds.planner_observation()), np.arange(40) % 3 == 0
+    memory = rng.normal(size=(40, planner.memory_size)).astype(np.float32)
+    given = seen, starts, memory, rng.random((40, 7))
+    ours, theirs = plain.decide(*given), planner.decide(*given)
+    assert (ours.actions == theirs.actions).all()
+    assert ours.actions.min() == 0 < ours.actions.max() <= 13
+    for mine, torch_s in zip(ours[1:], theirs[1:], strict=True):
+        assert mine.dtype == torch_s.dtype
+        np.testing.assert_allclose(mine, torch_s, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        {"sort_workers": True},
+        {"value_only": ["worker_0"]},
+        {"near_radius": 1},
+        {"rate_spread": None},
+        {"bypass": False},
+        {"convolutions": [4, 4]},
+    ],
+)
+def test_other_planners_are_left_to_torch(network):
+    config = load_training_config({"planner_policy": {"network": network}})
+    assert not PlainPlanner.covers(make_job(config).networks["planner"])

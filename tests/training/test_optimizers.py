@@ -1,6 +1,7 @@
 """An optimiser goes on from its stored state as if it had never stopped."""
 
 import copy
+from functools import partial
 
 import numpy as np
 import pytest
@@ -41,7 +42,11 @@ def test_a_restored_optimiser_takes_the_same_steps(name, stop, tmp_path):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize("move", [soap._move, soap._torch_move], ids=["cpu", "as on a gpu"])
+@pytest.mark.parametrize(
+    "move",
+    [soap._move, lambda *given: partial(soap._torch_move, *given)],
+    ids=["cpu", "as on a gpu"],
+)
 def test_soap_takes_the_library_s_steps_and_goes_on_from_its_state(threads, move, monkeypatch):
     monkeypatch.setattr(soap, "_move", move)
     monkeypatch.setattr(soap, "_WORTH_SPLITTING", 10)

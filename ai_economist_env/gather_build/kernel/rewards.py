@@ -7,6 +7,7 @@ from ai_economist_env.core.jit import rule
 from ai_economist_env.tax.compiled import EQUALITY_TIMES_PRODUCTIVITY, welfare
 
 from .state import World, total_coin
+from .tax import tax_owed
 
 
 @rule
@@ -37,3 +38,16 @@ def reward(world: World, rewards: Array) -> float:
     if coin_moved or rules.welfare != EQUALITY_TIMES_PRODUCTIVITY:
         world.clock.welfare = welfare(rules.welfare, coins, utilities)
     return float(world.clock.welfare - previous)
+
+
+@rule
+def settlement_gain(world: World, gains: Array) -> None:
+    """Write the utility that paying the tax owed and sharing it equally would add."""
+    revenue = 0.0
+    for who in range(len(gains)):
+        gains[who] = tax_owed(world, world.workers[who])
+        revenue += gains[who]
+    for who in range(len(gains)):
+        worker = world.workers[who]
+        settled = worker.valued_coin - gains[who] + revenue / len(gains)
+        gains[who] = utility_of_coin(settled, world.rules.eta) - worker.coin_utility

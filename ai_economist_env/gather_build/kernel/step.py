@@ -22,7 +22,7 @@ from .movement import move_and_gather
 from .observations import observe
 from .planner_observations import observe_planner
 from .regrowth import regrow
-from .rewards import reward
+from .rewards import reward, settlement_gain
 from .state import NOOP, WORKER, Buffers, Record, Rules, State, World, world_at
 
 ACT, COLLECT, SETTLE, RESTART, OBSERVE = (1 << stage for stage in range(5))
@@ -98,6 +98,7 @@ class Kernel(NamedTuple):
     observe_planners: Callable[..., None]
     planner_draws: Callable[..., None]
     taxes_owed: Callable[..., None]
+    settlement_gains: Callable[..., None]
 
 
 def _compile(checksum: int) -> Kernel:
@@ -155,7 +156,14 @@ def _compile(checksum: int) -> Kernel:
             for who in range(len(world.workers)):
                 out[index, who] = tax.tax_owed(world, world.workers[who])
 
-    return Kernel(advance, advance_in_threads, observe_planners, planner_draws, taxes_owed)
+    @entry
+    def settlement_gains(rules: Rules, state: State, out: Array) -> None:
+        for index in range(checksum & 0, len(out)):
+            settlement_gain(world_at(rules, state, index), out[index])
+
+    return Kernel(
+        advance, advance_in_threads, observe_planners, planner_draws, taxes_owed, settlement_gains
+    )
 
 
 kernel = _compile(SOURCE_CHECKSUM)

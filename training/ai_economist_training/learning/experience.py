@@ -49,6 +49,8 @@ class _PhasedPlanner:
             return 0.0
         if isinstance(self.planner, TaxSchedule):
             return self.planner.rates
+        if isinstance(self.planner, PlannerActor) and self.planner.without_torch:
+            return self.planner.set_rates(view)
         with _ONE_PLANNER_AT_A_TIME:
             return self.planner.set_rates(view)
 

@@ -11,6 +11,7 @@ from ai_economist_training.learning.buffers import Columns, RolloutBuffer, with_
 from ai_economist_training.learning.luck import luck_of
 from ai_economist_training.networks.interface import rates_of
 from ai_economist_training.networks.network import Network
+from ai_economist_training.networks.planners import PlainPlanner
 
 
 class PlannerActor:
@@ -18,6 +19,8 @@ class PlannerActor:
 
     def __init__(self, network: Network, config: TrainingConfig, worlds: int) -> None:
         self.network, self.settings = network, config.planner_policy
+        self.without_torch = PlainPlanner.covers(network)
+        self.decider = PlainPlanner(network) if self.without_torch else network
         self.gamma = self.settings.gamma**config.economy.tax.period
         self.rate_step = config.economy.tax.rate_step
         self.buffer = RolloutBuffer(worlds, self.settings.sequence)
@@ -33,7 +36,7 @@ class PlannerActor:
     def set_rates(self, view: PlannerView) -> ArrayLike:
         due, starts = view.worlds, view.period == 0
         seen, memory = self.network.prepare(view.observation), self.memory[due]
-        made = self.network.decide(seen, starts, memory, view.uniform)
+        made = self.decider.decide(seen, starts, memory, view.uniform)
         self._close_transitions(due, made.value, starts)
         opening = self.filled[due] == 0
         self.first_memory[due[opening]] = memory[opening]

@@ -10,8 +10,7 @@ from ai_economist_training.learning.curriculum import stage_at
 from ai_economist_training.learning.experience import Collector, Experience
 from ai_economist_training.learning.job import PLANNER, WORKERS, Job
 from ai_economist_training.learning.resources import threads_of
-from ai_economist_training.learning.threads import Threads
-from ai_economist_training.networks.network import set_weights
+from ai_economist_training.learning.threads import process_threads
 from ai_economist_training.policies.tensor_files import Arrays
 
 
@@ -32,16 +31,18 @@ class Sampler:
 
     def __init__(self, job: Job, process: int, processes: int) -> None:
         self.job = replace(job, networks=copy.deepcopy(job.networks))
+        self._weights = {name: it.weights().arrays for name, it in self.job.networks.items()}
         threads, worlds = threads_of(job.config.resources), job.config.sampling.worlds
         everyone = threads * processes
         self._shares = [range(k, worlds, everyone) for k in range(process, everyone, processes)]
         self._shares = [share for share in self._shares if share]
-        self._threads = Threads(threads)
+        self._threads = process_threads(threads)
         self._collectors: list[Collector] = []
 
     def sample(self, request: Request) -> list[Experience]:
         for name, weights in request.weights.items():
-            set_weights(self.job.networks[name], weights)
+            for key, own in self._weights[name].items():
+                own[...] = weights[key]
         if not self._collectors:
             self._collectors = [self._collector(share, request.step) for share in self._shares]
         stage = stage_at(self.job.config, request.step)

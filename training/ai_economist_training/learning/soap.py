@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import pairwise, starmap
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import torch
@@ -12,7 +12,7 @@ from pytorch_optimizer import SOAP
 from torch import Tensor, nn
 
 from ai_economist_env.core.arrays import Array
-from ai_economist_training.learning.threads import Threads
+from ai_economist_training.learning.threads import Tasks, Threads
 from ai_economist_training.networks.fused.arithmetic import vectorised
 
 SETTINGS: dict[str, Any] = {
@@ -26,7 +26,17 @@ _EPS = np.float32(SETTINGS["eps"])
 _WORTH_SPLITTING = 10**7  # multiplications
 
 State = dict[str, Any]
-Task = tuple[int, Callable[[], Any]]  # its cost, and the work
+Move = Callable[[Tensor], Tensor]  # from a parameter's gradient to its change
+
+
+class _Piece(NamedTuple):
+    """A parameter's step along some of its directions, or along all."""
+
+    parameter: Tensor
+    weights: Tensor
+    move: Move
+    first: bool
+    whole: bool
 
 
 class SharedSoap(SOAP):
@@ -36,66 +46,70 @@ class SharedSoap(SOAP):
         super().__init__(parameters, **SETTINGS)
         self._threads = threads
         self._unobserved: dict[Tensor, list[Tensor]] = {}  # each matrix's latest gradients
+        self._plan: list[list[_Piece]] = []  # holds views of the state, until `catch_up`
+        self._chores: Tasks[None] = Tasks(_observe_and_turn, [])
 
     def step(self, closure: Any = None) -> Any:
+        self._chores.results()
         (group,) = self.param_groups
         if not group.get("step"):  # the first step only finds directions
             self.init_group(group)
-            group["step"] = 1
+            group["step"], self._plan, self._unobserved = 1, [], {}
             return
         step, (first, second) = group["step"], group["betas"]
         group["step"] += 1
         size = group["lr"] * math.sqrt(1 - second**step) / (1 - first**step)
-        moved: list[Tensor] = []
-        moves: list[Task] = []
-        for parameter in group["params"]:
-            state, cost = self.state[parameter], parameter.numel() * sum(parameter.shape)
-            parts = self._threads.size if parameter.dim() == 2 and cost > _WORTH_SPLITTING else 1
-            ends = [parameter.shape[-1] * part // parts for part in range(parts + 1)]
-            for columns in starmap(slice, pairwise(ends)):
-                moved.append(parameter.detach())
-                moves.append((2 * cost // parts, partial(_move, parameter.grad, state, columns)))
-            if parameter.dim() == 2:
-                self._unobserved.setdefault(parameter, []).append(parameter.grad.clone())
-        for weights, change in zip(moved, self._share(moves), strict=True):
-            weights.add_(change, alpha=-size)
+        self._plan = self._plan or self._planned()
+        for left in self._threads.map(partial(self._take, size), self._plan):
+            for weights, change in left:
+                weights.add_(change, alpha=-size)
         if step % group["precondition_frequency"] == 0:
-            self.catch_up()
-            matrices = [p for p in group["params"] if p.dim() == 2]
-            self._share([(max(p.shape) ** 3, partial(self._turn, self.state[p])) for p in matrices])
+            self.catch_up(self.get_orthogonal_matrix_qr)
 
-    def catch_up(self) -> None:
-        """Bring `GG` up to date. Only a turn reads it, and many gradients at once are quicker."""
-        tasks: list[Task] = []
-        for parameter, gradients in self._unobserved.items():
-            rows, columns = self.state[parameter]["GG"]
-            cost = parameter.numel() * len(gradients)
-            tasks.append((cost * len(rows), partial(_observe, [it.T for it in gradients], rows)))
-            tasks.append((cost * len(columns), partial(_observe, gradients, columns)))
-        self._unobserved = {}
-        self._share(tasks)
+    def catch_up(self, directions_of: Callable[[State], Any] | None = None) -> None:
+        """Have free threads bring `GG` up to date, and then turn to new directions if asked.
+
+        Only a turn reads `GG`, and many gradients at once are quicker.
+        """
+        self._chores.results()
+        # Small chores fit the short wait after an update. The next step waits for a turn's largest.
+        by_size = sorted(self._unobserved, key=Tensor.numel, reverse=bool(directions_of))
+        chores = [(self.state[it], self._unobserved[it], directions_of) for it in by_size]
+        self._unobserved, self._plan = {}, []
+        self._chores = self._threads.meanwhile(_observe_and_turn, chores)
 
     def state_dict(self) -> dict[str, Any]:
         self.catch_up()
+        self._chores.results()
         return super().state_dict()
 
-    def _turn(self, state: State) -> None:
-        rows, columns = state["Q"]
-        momentum = rows @ state["exp_avg"] @ columns.T
-        state["Q"] = self.get_orthogonal_matrix_qr(state)
-        state["exp_avg"] = along_directions(momentum, state)
+    def _planned(self) -> list[list[_Piece]]:
+        """A task for the small parameters together, and several for each large one."""
+        small: list[_Piece] = []
+        large: list[list[_Piece]] = []
+        for parameter in self.param_groups[0]["params"]:
+            state, cost = self.state[parameter], parameter.numel() * sum(parameter.shape)
+            split = parameter.dim() == 2 and cost > _WORTH_SPLITTING and self._threads.size > 1
+            parts = 2 * self._threads.size if split else 1
+            ends = [parameter.shape[-1] * part // parts for part in range(parts + 1)]
+            for part, columns in enumerate(starmap(slice, pairwise(ends))):
+                move = _move(state, columns)
+                piece = _Piece(parameter, parameter.detach(), move, part == 0, not split)
+                large.append([piece]) if split else small.append(piece)
+        return [small, *large]
 
-    def _share(self, tasks: list[Task]) -> list[Any]:
-        """The tasks' results. A thread that is free takes the costliest that is left."""
-        waiting = iter(sorted(enumerate(tasks), key=lambda task: -task[1][0]))
-        results: list[Any] = [None] * len(tasks)
-
-        def work(_: int) -> None:
-            for index, (_cost, task) in waiting:
-                results[index] = task()
-
-        self._threads.map(work, range(self._threads.size))
-        return results
+    def _take(self, size: float, pieces: list[_Piece]) -> list[tuple[Tensor, Tensor]]:
+        """Step whole parameters. The others' changes are returned, to be added in a fixed order."""
+        left = []
+        for parameter, weights, move, first, whole in pieces:
+            gradient = cast(Tensor, parameter.grad)
+            if first and gradient.dim() == 2:
+                self._unobserved.setdefault(parameter, []).append(gradient.clone())
+            if whole:
+                weights.add_(move(gradient), alpha=-size)
+            else:
+                left.append((weights, move(gradient)))
+        return left
 
 
 def along_directions(values: Tensor, state: State) -> Tensor:
@@ -105,14 +119,24 @@ def along_directions(values: Tensor, state: State) -> Tensor:
     return torch.mm(rows.T @ values, columns)
 
 
-def _move(gradient: Tensor, state: State, part: slice) -> Tensor:
-    """Adam's step along some of the directions among a layer's inputs."""
-    if gradient.is_cpu:
-        return torch.from_numpy(_compiled_move(gradient.numpy(), state, part))
-    return _torch_move(gradient, state, part)
+def _move(state: State, part: slice) -> Move:
+    """Adam's step along some of the directions among a layer's inputs.
+
+    On a CPU it is one call, since threads would queue for the GIL between torch's small operations.
+    """
+    if not state["exp_avg"].is_cpu:
+        return partial(_torch_move, state, part)
+    mean, square = state["exp_avg"].numpy(), state["exp_avg_sq"].numpy()
+    if mean.ndim == 1:
+        mean, square = mean[None], square[None]
+        return lambda gradient: torch.from_numpy(_adam(gradient.numpy()[None], mean, square, 0)[0])
+    rows, columns = state["Q"][0].numpy().T, state["Q"][1].numpy().T[part]
+    rows, columns = np.ascontiguousarray(rows), np.ascontiguousarray(columns)
+    along = partial(_adam_along, rows, columns, mean, square, part.start)
+    return lambda gradient: torch.from_numpy(along(np.ascontiguousarray(gradient.numpy())))
 
 
-def _torch_move(gradient: Tensor, state: State, part: slice) -> Tensor:
+def _torch_move(state: State, part: slice, gradient: Tensor) -> Tensor:
     first, second = SETTINGS["betas"]
     mean, square = state["exp_avg"][..., part], state["exp_avg_sq"][..., part]
     if is_matrix := gradient.dim() == 2:
@@ -124,20 +148,9 @@ def _torch_move(gradient: Tensor, state: State, part: slice) -> Tensor:
     return rows @ change @ columns.T if is_matrix else change
 
 
-def _compiled_move(gradient: Array, state: State, part: slice) -> Array:
-    """In one call, since threads would queue for the GIL between torch's small operations."""
-    gradient = np.ascontiguousarray(gradient)
-    mean, square = state["exp_avg"].numpy(), state["exp_avg_sq"].numpy()
-    if gradient.ndim == 1:
-        return _adam(gradient[None], mean[None], square[None], 0).ravel()
-    rows, columns = state["Q"][0].numpy().T, state["Q"][1].numpy().T[part]
-    rows, columns = np.ascontiguousarray(rows), np.ascontiguousarray(columns)
-    return _adam_along(rows, columns, gradient, mean, square, part.start)
-
-
 @vectorised
 def _adam_along(
-    rows: Array, columns: Array, gradient: Array, mean: Array, square: Array, start: int
+    rows: Array, columns: Array, mean: Array, square: Array, start: int, gradient: Array
 ) -> Array:
     turned = _adam(rows @ (gradient @ columns.T), mean, square, start)
     change: Array = (rows.T @ turned) @ columns
@@ -157,11 +170,19 @@ def _adam(gradient: Array, mean: Array, square: Array, start: int) -> Array:
     return change
 
 
-def _observe(gradients: list[Tensor], mean: Tensor) -> None:
-    """Take each gradient's product with itself, in turn, into a moving mean."""
+def _observe_and_turn(chore: tuple[State, list[Tensor], Callable[[State], Any] | None]) -> None:
+    """Take each gradient's products with itself, in turn, into the moving means."""
+    state, gradients, directions_of = chore
     kept, count = SETTINGS["betas"][1], len(gradients)
-    stack = torch.cat([it * kept ** ((count - turn) / 2) for turn, it in enumerate(gradients, 1)])
-    mean.mul_(kept**count).add_(_gram(stack), alpha=1 - kept)
+    stack = torch.stack(gradients)
+    stack *= stack.new_tensor([[[kept ** (age / 2)]] for age in reversed(range(count))])
+    for mean, matrices in zip(state["GG"], (stack.mT, stack), strict=True):
+        mean.mul_(kept**count).add_(_gram(matrices.flatten(0, 1)), alpha=1 - kept)
+    if directions_of:
+        rows, columns = state["Q"]
+        momentum = rows @ state["exp_avg"] @ columns.T
+        state["Q"] = directions_of(state)
+        state["exp_avg"] = along_directions(momentum, state)
 
 
 def _gram(matrix: Tensor) -> Tensor:

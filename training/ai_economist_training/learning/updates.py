@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable
-from functools import partial, reduce
-from operator import iadd
+from itertools import chain
 
 import numpy as np
 import torch
-from torch import Tensor, distributed, nn
+from torch import Tensor, distributed
 from torch.optim import Optimizer
 
 from ai_economist_env.core.arrays import Array
@@ -15,15 +14,11 @@ from ai_economist_env.core.errors import SolverError
 from ai_economist_training.config import PolicyConfig
 from ai_economist_training.learning.buffers import Columns
 from ai_economist_training.learning.soap import SharedSoap
-from ai_economist_training.learning.threads import Threads
-from ai_economist_training.networks.actors import plain, seen_of
-from ai_economist_training.networks.fused.backward import Loss, Targets, add_gradient
-from ai_economist_training.networks.fused.layers import Layers, Packer
 from ai_economist_training.networks.network import Network
 
-# Sets the network's `grad` to that of the mean loss over some columns, and returns a
-# (3, decisions) array of their log-probabilities, entropies and values.
-Gradient = Callable[[list[Columns]], Array]
+# Given some columns and the network's `zero_gradient`, makes that the gradient of their mean loss.
+# It returns a (3, decisions) array of their log-probabilities, entropies and values.
+Gradient = Callable[[list[Columns], Tensor], Array]
 
 LEARNER_METRICS = ("entropy", "vf_loss", "vf_explained_var", "kl", "clipped_share")
 
@@ -40,48 +35,39 @@ def update(
     gradient: Gradient,
 ) -> dict[str, float]:
     """Take every minibatch's step, in step with the other processes. Metrics are means over all."""
-    parameters = list(network.parameters())
-    device = parameters[0].device
-    parts = _standardised(parts, device)
+    flat = zero_gradient(network)
+    parts = _standardised(parts, flat.device)
+    count = settings.minibatches
+    minibatches = [_minibatch(parts, index, count) for index in range(count)]
     sums = np.zeros(8)
-    for index in list(range(settings.minibatches)) * settings.epochs:
-        pieces = [_slice(part, index, settings.minibatches) for part in parts]
-        pieces = [piece for piece in pieces if len(piece["starts"])]
-        optimizer.zero_grad()
-        if pieces:
-            sums += _sums(pieces, gradient(pieces), settings.clip)
-        if _pool_gradients(parameters, sum(piece["starts"].size for piece in pieces)):
-            _limit_norm(
-                [it.grad for it in parameters if it.grad is not None], settings.gradient_clip
-            )
-            optimizer.step()
+    for _ in range(settings.epochs):
+        outputs = []
+        for pieces in minibatches:
+            flat.zero_()
+            if pieces:
+                outputs.append(gradient(pieces, flat))
+            if _pool_gradients(flat, sum(piece["starts"].size for piece in pieces)):
+                _limit_norm(flat, settings.gradient_clip)
+                optimizer.step()
+        if outputs:
+            sums += _sums(list(chain(*minibatches)), np.concatenate(outputs, 1), settings.clip)
     if isinstance(optimizer, SharedSoap):
         optimizer.catch_up()  # or a checkpoint would, and its timing would change the rounding
-    count, *totals = _over_processes(sums, device)
+    count, *totals = _over_processes(sums, flat.device)
     entropy, kl, clipped, error, squared_error, target, squared_target = np.array(totals) / count
     explained = 1 - (squared_error - error**2) / max(squared_target - target**2, 1e-12)
     values = (entropy, squared_error, max(explained, -1), kl, clipped)
     return {name: float(value) for name, value in zip(LEARNER_METRICS, values, strict=True)}
 
 
-def fused_gradient(
-    network: Network,
-    packer: Packer,
-    settings: PolicyConfig,
-    entropy: float,
-    threads: Threads,
-    pieces: list[Columns],
-    imitating: bool = False,
-) -> Array:
-    """A `Gradient`, given its first five arguments. A thread takes each piece."""
-    decisions = float(sum(piece["starts"].size for piece in pieces))
-    weights = float(settings.value_weight), float(entropy)
-    loss = Loss(float(settings.clip), *weights, decisions, imitating)
-    found = threads.map(partial(_of_piece, packer, packer.layers(), loss), pieces)
-    gradients = packer.gradients(reduce(iadd, (flat for flat, _ in found)))
-    for name, parameter in network.named_parameters():
-        parameter.grad = torch.from_numpy(gradients[name])
-    return np.concatenate([outputs for _, outputs in found], axis=1)
+def zero_gradient(network: Network) -> Tensor:
+    """Zeros in a row, of which each parameter's `grad` becomes a view."""
+    parameters = list(network.parameters())
+    sizes = [parameter.numel() for parameter in parameters]
+    flat = parameters[0].new_zeros(sum(sizes))
+    for parameter, part in zip(parameters, flat.split(sizes), strict=True):
+        parameter.grad = part.view_as(parameter)
+    return flat
 
 
 def joined(parts: list[Columns]) -> Columns:
@@ -95,18 +81,14 @@ def dealt(columns: Columns, hands: int) -> list[Columns]:
     return [{key: rows[hand::hands] for key, rows in columns.items()} for hand in range(hands)]
 
 
-def _of_piece(packer: Packer, layers: Layers, loss: Loss, piece: Columns) -> tuple[Array, Array]:
-    flat, gradient = packer.blank()
-    outputs = np.empty((3, piece["starts"].size), np.float32)
-    targets = Targets(*(plain(piece[name]).ravel() for name in Targets._fields))
-    seen, memory = seen_of(piece, piece["starts"]), plain(piece["memory"])
-    add_gradient(layers, packer.shape, seen, targets, memory, loss, gradient, outputs)
-    return flat, outputs
-
-
-def _slice(part: Columns, index: int, count: int) -> Columns:
-    rows = len(part["starts"])
-    return {k: v[rows * index // count : rows * (index + 1) // count] for k, v in part.items()}
+def _minibatch(parts: list[Columns], index: int, count: int) -> list[Columns]:
+    """A piece of each part, unless it would be empty."""
+    pieces = []
+    for part in parts:
+        first, stop = (len(part["starts"]) * edge // count for edge in (index, index + 1))
+        if first < stop:
+            pieces.append({name: column[first:stop] for name, column in part.items()})
+    return pieces
 
 
 def _standardised(parts: list[Columns], device: torch.device) -> list[Columns]:
@@ -129,34 +111,32 @@ def _sums(pieces: list[Columns], outputs: Array, clip: float) -> Array:
     return np.array([len(old), *(term.sum(dtype=float) for term in terms)])
 
 
-def _limit_norm(gradients: list[Tensor], limit: float) -> None:
-    norm = math.hypot(*torch.stack(torch._foreach_norm(gradients)).tolist())
+def _limit_norm(flat: Tensor, limit: float) -> None:
+    norm = math.sqrt(flat.dot(flat))
     if not math.isfinite(norm):
         raise DivergedError("training diverged: lower the learning rate")
     if norm > limit:
-        torch._foreach_mul_(gradients, limit / norm)
+        flat.mul_(limit / norm)
 
 
-def _in_company() -> bool:
+def in_company() -> bool:
+    """Whether other processes learn too."""
     return distributed.is_initialized() and distributed.get_world_size() > 1
 
 
 def _over_processes(values: Array, device: torch.device) -> Array:
-    if not _in_company():
+    if not in_company():
         return values
     total = torch.from_numpy(values).to(device)
     distributed.all_reduce(total)
     return total.cpu().numpy()
 
 
-def _pool_gradients(parameters: list[nn.Parameter], decisions: int) -> bool:
+def _pool_gradients(flat: Tensor, decisions: int) -> bool:
     """Average the processes' gradients by their decisions. False if none of them had any."""
-    if not _in_company():
+    if not in_company():
         return decisions > 0
-    own: list[Tensor] = [torch.zeros_like(p) if p.grad is None else p.grad for p in parameters]
-    flat = torch.cat([*(part.flatten() for part in own), own[0].new_ones(1)]) * decisions
-    distributed.all_reduce(flat)
-    pooled = (flat[:-1] / flat[-1]).split([parameter.numel() for parameter in parameters])
-    for parameter, part in zip(parameters, pooled, strict=True):
-        parameter.grad = part.view_as(parameter)
-    return bool(flat[-1] > 0)
+    total = torch.cat([flat, flat.new_ones(1)]) * decisions
+    distributed.all_reduce(total)
+    torch.div(total[:-1], total[-1], out=flat)
+    return bool(total[-1] > 0)

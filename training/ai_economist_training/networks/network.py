@@ -26,8 +26,8 @@ from ai_economist_training.networks.routes import ROUTE_SHAPE, ROUTE_UNIT
 from ai_economist_training.networks.sparse import sparse_linear
 
 MASKED_LOGIT = -1e9
-_FIRST_RATE = 0.2  # from 50%, trade would die before the planner had learned anything
-_CENTRE_SCALE, _SPREAD_SCALE = 1.2, 0.6  # how fast a bell moves and widens as the network learns
+FIRST_RATE = 0.2  # from 50%, trade would die before the planner had learned anything
+CENTRE_SCALE, SPREAD_SCALE = 1.2, 0.6  # how fast a bell moves and widens as the network learns
 
 
 @cache
@@ -196,11 +196,7 @@ class Network(nn.Module):
             inputs, torch.from_numpy(starts)[:, None], torch.from_numpy(memory)
         )
         probabilities = functional.softmax(logits[:, 0], -1).numpy()
-        actions, chances = np.empty(uniform.shape, np.int64), np.empty(uniform.shape, np.float32)
-        flat = probabilities.reshape(uniform.size, -1)
-        _draw(flat, uniform.ravel(), actions.ravel(), chances.ravel())
-        log_probability = np.log(chances).reshape(len(starts), -1).sum(axis=1)
-        return Decision(actions, log_probability, value[:, 0].numpy(), after.numpy())
+        return Decision(*drawn(probabilities, uniform), value[:, 0].numpy(), after.numpy())
 
     def blank_memory(self, agents: int) -> Array:
         return np.zeros((agents, self.memory_size), np.float32)
@@ -219,6 +215,14 @@ def set_weights(network: Network, weights: dict[str, Array]) -> None:
     network.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
 
 
+def drawn(probabilities: Array, uniform: Array) -> tuple[Array, Array]:
+    """Each agent's actions, and the log-probability of all of them together."""
+    actions, chances = np.empty(uniform.shape, np.int64), np.empty(uniform.shape, np.float32)
+    flat = probabilities.reshape(uniform.size, -1)
+    _draw(flat, uniform.ravel(), actions.ravel(), chances.ravel())
+    return actions, np.log(chances).reshape(len(uniform), -1).sum(axis=1)
+
+
 def _quiet_head(inputs: int, outputs: int) -> nn.Linear:
     """A layer whose outputs start near 0."""
     head = nn.Linear(inputs, outputs)
@@ -231,8 +235,8 @@ def _quiet_head(inputs: int, outputs: int) -> nn.Linear:
 def _bell_logits(outputs: Tensor, choices: int, first_spread: float) -> Tensor:
     """Log-probabilities of evenly spaced amounts, from outputs for their centre and width."""
     shift, widening = outputs.split(1, dim=-1)
-    centre = _FIRST_RATE + _CENTRE_SCALE * shift
-    spread = first_spread * torch.exp((_SPREAD_SCALE * widening).clamp(-2, 2))
+    centre = FIRST_RATE + CENTRE_SCALE * shift
+    spread = first_spread * torch.exp((SPREAD_SCALE * widening).clamp(-2, 2))
     amounts = torch.linspace(0, 1, choices, device=outputs.device)
     return functional.log_softmax(-0.5 * ((amounts - centre) / spread) ** 2, dim=-1)
 

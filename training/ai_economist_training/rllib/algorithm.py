@@ -134,8 +134,11 @@ class EconomistPPO(PPO):  # type: ignore[misc]
             return
         self._heard = time.monotonic()
         metrics = summarise(samples, self.job.config, self.steps)
-        metrics |= self._learn(WORKERS, [s.workers for s in samples if s.workers] or None)
-        metrics |= self._teach_planner([rows for sample in samples for rows in sample.planner])
+        given = {WORKERS: [sample.workers for sample in samples if sample.workers] or None}
+        if batch := self._planner_batch([rows for sample in samples for rows in sample.planner]):
+            given[PLANNER] = [batch]
+        step = self.steps
+        metrics |= self._on_learners(lambda learner: learner.learn_each(given, step))[0]
         if isinstance(self.planner, LearningPlanner) and self.job.planner_learns:
             for sample in samples:
                 for incomes, marginal_rates in sample.taxed:
@@ -212,7 +215,8 @@ class EconomistPPO(PPO):  # type: ignore[misc]
             shares = [self.env_runner.sample(request=request)]
         return [sample for share in shares for sample in share]
 
-    def _teach_planner(self, fresh: list[Columns]) -> Metrics:
+    def _planner_batch(self, fresh: list[Columns]) -> Columns:
+        """Nothing, until there are enough decisions."""
         settings = self.job.config.planner_policy
         self._planner_rows += fresh
         if sum(rows["starts"].size for rows in self._planner_rows) < settings.batch:
@@ -220,12 +224,7 @@ class EconomistPPO(PPO):  # type: ignore[misc]
         columns, self._planner_rows = dict(joined(self._planner_rows)), []
         if settings.subtract_luck:
             columns["advantages"] = without_luck(columns["advantages"], columns["luck"])
-        return self._learn(PLANNER, [columns])
-
-    def _learn(self, name: str, parts: list[Columns] | None) -> Metrics:
-        step = self.steps
-        metrics = self._on_learners(lambda learner: learner.learn(name, parts, step))[0]
-        return {f"{name}_{key}": value for key, value in metrics.items()}
+        return columns
 
 
 def batched_config(config: Source = None, **sections: Any) -> PPOConfig:

@@ -10,18 +10,20 @@ import torch
 from ray.rllib.algorithms.ppo.torch.ppo_torch_learner import PPOTorchLearner
 from ray.rllib.core.columns import Columns as Key
 from ray.rllib.utils.schedules.scheduler import Scheduler
+from torch import Tensor
 
 from ai_economist_env.core.arrays import Array
 from ai_economist_training.learning.buffers import OBSERVED, Columns
 from ai_economist_training.learning.curriculum import stage_at
 from ai_economist_training.learning.experience import Experience
+from ai_economist_training.learning.fused_gradient import FusedGradient
 from ai_economist_training.learning.job import WORKERS, Job
 from ai_economist_training.learning.optimizers import make_optimizer, moments_of, set_moments
 from ai_economist_training.learning.resources import threads_of
 from ai_economist_training.learning.sampling import Request, Sampler
-from ai_economist_training.learning.threads import Threads
-from ai_economist_training.learning.updates import dealt, fused_gradient, joined, update
-from ai_economist_training.networks.fused.layers import Packer, fits
+from ai_economist_training.learning.threads import process_threads
+from ai_economist_training.learning.updates import dealt, in_company, joined, update
+from ai_economist_training.networks.fused.layers import fits
 from ai_economist_training.networks.network import Network, set_weights, weights_of
 from ai_economist_training.networks.process import torch_threads, tune_process
 from ai_economist_training.policies.tensor_files import Arrays
@@ -34,14 +36,16 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
 
     def build(self) -> None:
         self.job: Job = self.config.env_config["job"]
-        self.threads = Threads(threads_of(self.job.config.resources))
+        self.threads = process_threads(threads_of(self.job.config.resources))
         self._sampler: Sampler | None = None
         self._sampled: list[Columns] = []
         tune_process()
         super().build()
         self.load_arrays({name: weights_of(it) for name, it in self.job.networks.items()}, {})
         weights = self._network(WORKERS).weights()
-        self._packer = Packer(weights) if fits(weights) and self._device.type == "cpu" else None
+        self._fused: FusedGradient | None = None
+        if fits(weights) and self._device.type == "cpu":
+            self._fused = FusedGradient(weights, self.job.policies[WORKERS], self.threads)
 
     def _make_modules_ddp_if_necessary(self) -> None:
         """`update` pools the gradients itself, since fused ones pass through no hook."""
@@ -59,6 +63,19 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         self._sampled = [sample.workers for sample in samples]
         return [replace(sample, workers={}) for sample in samples]
 
+    def learn_each(self, given: dict[str, list[Columns] | None], step: int) -> dict[str, float]:
+        """Update these modules, side by side if the workers' gradient is the fused one."""
+
+        def metrics_of(name: str) -> dict[str, float]:
+            return {f"{name}_{k}": it for k, it in self.learn(name, given[name], step).items()}
+
+        if self._fused and not in_company():  # learners must exchange gradients in one order
+            with self.threads.on_own_cores():
+                each = self.threads.map(metrics_of, list(given))
+        else:
+            each = [metrics_of(name) for name in given]
+        return {key: value for metrics in each for key, value in metrics.items()}
+
     def learn(self, name: str, parts: list[Columns] | None, step: int) -> dict[str, float]:
         """Update one module from its share of `parts`, or else from what it sampled itself."""
         network, optimizer = self._network(name), self.get_optimizer(name)
@@ -73,17 +90,17 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         elif self.config.num_learners > 1:
             parts = [dealt(joined(parts), self.config.num_learners)[self._learner_index]]
         gradient: Callable[..., Array] = partial(self.plain_gradient, name)
-        if name == WORKERS and self._packer:
-            gradient = partial(
-                fused_gradient, network, self._packer, settings, entropy, self.threads
-            )
+        if name == WORKERS and self._fused:
+            gradient = partial(self._fused, entropy)
         if name == WORKERS and self.job.config.imitates_at(step):
             metrics = update(network, optimizer, settings, parts, partial(gradient, imitating=True))
             return {key: it for key, it in metrics.items() if key not in ("kl", "clipped_share")}
         return update(network, optimizer, settings, parts, gradient)
 
-    def plain_gradient(self, name: str, pieces: list[Columns], imitating: bool = False) -> Array:
-        """An `updates.Gradient` by RLlib's loss and torch's autograd."""
+    def plain_gradient(
+        self, name: str, pieces: list[Columns], flat: Tensor | None = None, imitating: bool = False
+    ) -> Array:
+        """An `updates.Gradient` by RLlib's loss and torch's autograd, which adds to `flat`."""
         given = {k: torch.tensor(v, device=self._device) for k, v in joined(pieces).items()}
         batch = {
             **given,

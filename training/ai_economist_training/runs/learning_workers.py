@@ -22,13 +22,14 @@ from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_training.config import LEARNED, TrainingConfig
 from ai_economist_training.learning.curriculum import stage_at
 from ai_economist_training.learning.experience import Collector
+from ai_economist_training.learning.fused_gradient import FusedGradient
 from ai_economist_training.learning.job import WORKERS, make_job
 from ai_economist_training.learning.metrics import OUTCOMES, Metrics, summarise
 from ai_economist_training.learning.optimizers import make_optimizer
 from ai_economist_training.learning.threads import Threads
-from ai_economist_training.learning.updates import fused_gradient, update
+from ai_economist_training.learning.updates import update
 from ai_economist_training.networks.actors import FusedActor
-from ai_economist_training.networks.fused.layers import Packer, fits
+from ai_economist_training.networks.fused.layers import fits
 from ai_economist_training.networks.process import one_torch_thread
 from ai_economist_training.policies.provenance import record_of
 from ai_economist_training.policies.trained import TrainedWorkers
@@ -145,7 +146,8 @@ class _Practice:
         kind = config.workers_policy.optimizer
         self._optimizer = make_optimizer(kind, self._network.parameters(), self._threads)
         self._optimizer.param_groups[0]["lr"] = self._stage.learning_rate
-        self._packer = Packer(self._network.weights())
+        weights = self._network.weights()
+        self._gradient = FusedGradient(weights, config.workers_policy, self._threads)
         self._met: object = None
 
     def meet(self, spec: PlannerSpec) -> None:
@@ -158,7 +160,6 @@ class _Practice:
         """One rollout, and one update."""
         settings, network = self._config.workers_policy, self._network
         sample = self._collector.collect(self._stage)
-        entropy = self._stage.entropy_weight
-        gradient = partial(fused_gradient, network, self._packer, settings, entropy, self._threads)
+        gradient = partial(self._gradient, self._stage.entropy_weight)
         losses = update(network, self._optimizer, settings, [sample.workers], gradient)
         return {**summarise([sample], self._config, 0), **losses, "env_steps": sample.steps}

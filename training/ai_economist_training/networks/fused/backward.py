@@ -33,6 +33,15 @@ class Targets(NamedTuple):
     value_targets: Array
 
 
+class Batch(NamedTuple):
+    """Whole sequences."""
+
+    seen: Seen
+    targets: Targets
+    memory: Array  # at the start of each
+    outputs: Array  # gets each decision's log-probability, entropy and value
+
+
 class Loss(NamedTuple):
     clip: float
     value_weight: float
@@ -53,21 +62,12 @@ class _Transposed(NamedTuple):
 
 @vectorised
 def add_gradient(
-    layers: Layers,
-    shape: Shape,
-    seen: Seen,
-    targets: Targets,
-    memory: Array,
-    loss: Loss,
-    gradient: Layers,
-    outputs: Array,
+    layers: Layers, shape: Shape, batch: Batch, begin: int, end: int, loss: Loss, gradient: Layers
 ) -> None:
-    """Add the gradient over whole sequences, whose first memories are `memory`.
-
-    `outputs` gets each decision's log-probability, entropy and value.
-    """
-    length = len(seen.starts) // len(memory)
-    parts = min(-(-len(seen.starts) // _ROWS_AT_ONCE), len(memory))
+    """Add the gradient over the batch's sequences from `begin` to before `end`."""
+    seen, targets, memory, outputs = batch
+    length, count = len(seen.starts) // len(memory), end - begin
+    parts = min(-(-count * length // _ROWS_AT_ONCE), count)
     back = _Transposed(
         layers.heads.T.copy(),
         layers.gates.T.copy(),
@@ -76,7 +76,7 @@ def add_gradient(
         layers.first[seen.features.shape[1] + ROUTES :].T.copy(),
     )
     for part in range(parts):
-        first, stop = part * len(memory) // parts, (part + 1) * len(memory) // parts
+        first, stop = begin + part * count // parts, begin + (part + 1) * count // parts
         order = np.empty((stop - first) * length, np.uint32)
         for row in range(len(order)):
             order[row] = (first + row % (stop - first)) * length + row // (stop - first)

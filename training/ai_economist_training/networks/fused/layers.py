@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ai_economist_env.core.arrays import Array
+from ai_economist_env.core.jit import jit
 from ai_economist_training.networks.interface import Weights
 from ai_economist_training.networks.patches import Patches
 from ai_economist_training.networks.routes import ROUTE_SHAPE
@@ -91,8 +92,8 @@ class Packer:
         parts = _arranged(places, self.patches.near_size, nothing)
         self._shapes = [part.shape for part in parts]
         padded = (np.append(part, [nothing] * (-part.size % _LANES)) for part in parts)
-        self._forth = np.concatenate(list(padded)).astype(np.intp)
-        back = np.empty(nothing + 1, np.intp)
+        self._forth = np.concatenate(list(padded)).astype(np.uint32)
+        back = np.empty(nothing + 1, np.uint32)
         back[self._forth] = np.arange(len(self._forth))
         self._second_bias = places["lstm.bias_hh_l0"]
         back[self._second_bias] = back[places["lstm.bias_ih_l0"]]
@@ -104,20 +105,26 @@ class Packer:
         flat = room[-room.ctypes.data // 4 % _LANES :][: len(self._forth)]
         return flat, Layers(*_cut(flat, self._shapes, _LANES))
 
-    def layers(self) -> Layers:
-        """A copy of the present weights."""
-        weights, (flat, layers) = np.concatenate([*self._weights, _ZERO]), self.blank()
-        weights.take(self._forth, out=flat, mode="wrap")
+    def layers(self, into: tuple[Array, Layers] | None = None) -> Layers:
+        """A copy of the present weights, in a `blank`."""
+        weights, (flat, layers) = np.concatenate([*self._weights, _ZERO]), into or self.blank()
+        _take(weights, self._forth, flat)
         layers.gates_bias[:] += weights[self._second_bias]
         return layers
 
-    def gradients(self, flat: Array) -> dict[str, Array]:
-        """A gradient that began as `blank`, by the parameters' names."""
-        return self._named(flat.take(self._back, mode="wrap"))
+    def unpack(self, packed: Array, out: Array) -> None:
+        """Write a gradient that began as `blank` in the order of the network's parameters."""
+        _take(packed, self._back, out)
 
     def _named(self, flat: Array) -> dict[str, Array]:
         parts = _cut(flat, [array.shape for array in self._given.values()])
         return dict(zip(self._given, parts, strict=True))
+
+
+@jit()
+def _take(source: Array, places: Array, out: Array) -> None:
+    for index in range(len(places)):
+        out[index] = source[places[index]]
 
 
 def _short(name: str) -> str:
