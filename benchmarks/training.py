@@ -1,37 +1,48 @@
 """World-steps a second of training, sampling and learning together, in phase two of a preset.
 
-Every contender trains the same networks, the workers' and the planner's, on the same batch size,
-in a new process for each round: an idle one's Ray would take time from a run that needs every core.
-They take turns, so that a slow spell of the machine touches them all.
+Every contender trains the same networks, the workers' and the planner's, on the same batch size, in
+a process of its own. They take turns of a few seconds, so that a slow spell of the machine touches
+them all. The others are suspended meanwhile: their Ray would take time from a run on every core.
+Linux only.
 """
 
 import argparse
+import os
 import resource
+import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from statistics import median
 
+import numpy as np
+from scipy import stats
 from trees import HERE, environment_of
 
-WARM_UP = ITERATIONS = 25  # a whole episode of every world; the planner learns only after one
+WARM_UP = 25  # a whole episode of every world; the planner learns only after one
+ITERATIONS = 9  # of a turn: about one update of the planner
+PAIR = "two runs of one core"  # what two cores give when nothing is shared: the machine's own limit
 
 
-def megabytes_of_children(pid="self"):
-    """The proportional memory of Ray's processes (Linux only)."""
-    total = 0.0
+def descendants(pid):
     for listing in Path(f"/proc/{pid}/task").glob("*/children"):
-        for child in listing.read_text().split():
-            lines = Path(f"/proc/{child}/smaps_rollup").read_text().splitlines()
-            total += sum(int(line.split()[1]) for line in lines if line.startswith("Pss:")) / 1024
-            total += megabytes_of_children(child)
-    return total
+        with suppress(OSError):
+            for child in map(int, listing.read_text().split()):
+                yield from (child, *descendants(child))
+
+
+def megabytes():
+    """This process's peak, and the proportional memory of Ray's processes."""
+    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    for child in descendants("self"):
+        lines = Path(f"/proc/{child}/smaps_rollup").read_text().splitlines()
+        kilobytes += sum(int(line.split()[1]) for line in lines if line.startswith("Pss:"))
+    return kilobytes / 1024
 
 
 def serve(preset, kind):
-    """Time one round. `kind` is a number of threads, or `stock`."""
+    """Time a turn for each line that is read. `kind` is a number of threads, or `stock`."""
     from ai_economist_training.ray_start import ray_session  # before anything imports Ray
 
     # isort: split
@@ -55,54 +66,90 @@ def serve(preset, kind):
             algorithm = stock_config(config).build_algo()
         for _ in range(1 if stock else WARM_UP):
             algorithm.train()
-        began = time.perf_counter()
-        for _ in range(iterations):
-            algorithm.train()
-        speed = steps / (time.perf_counter() - began)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        print("round", speed, peak + megabytes_of_children(), flush=True)
+        print("answer", flush=True)
+        for _ in sys.stdin:
+            began = time.perf_counter()
+            for _ in range(iterations):
+                algorithm.train()
+            print("answer", (time.perf_counter() - began) / steps, megabytes(), flush=True)
 
 
-def one_round(tree, preset, kind):
-    if kind == "pair":  # what two cores give when nothing is shared: the machine's own limit
-        with ThreadPoolExecutor(2) as pool:
-            both = pool.map(lambda _: one_round(tree, preset, "1"), range(2))
-            return [sum(parts) for parts in zip(*both, strict=True)]
+def tell(process, order):
+    for pid in (process.pid, *descendants(process.pid)):
+        with suppress(ProcessLookupError):
+            os.kill(pid, order)
+
+
+def answer_of(process):
+    """What it says next. It is then suspended."""
+    for line in process.stdout:
+        if line.startswith("answer"):
+            tell(process, signal.SIGSTOP)
+            return [float(word) for word in line.split()[1:]]
+    sys.exit(f"timing failed: {process.args}")
+
+
+@contextmanager
+def contender(tree, preset, kind):
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     command = [sys.executable, __file__, preset, "--serve", kind]
-    said = subprocess.check_output(command, env=environment_of(tree, **threads), text=True)
-    line = next(line for line in said.splitlines() if line.startswith("round "))
-    return [float(word) for word in line.split()[1:]]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, env=environment_of(tree, **threads), **pipes) as process:
+        try:
+            answer_of(process)
+            yield process
+        finally:
+            tell(process, signal.SIGCONT)
+
+
+def turn(processes):
+    """The seconds that a step takes when these run at once, and their megabytes."""
+    for process in processes:
+        tell(process, signal.SIGCONT)
+        print(file=process.stdin, flush=True)
+    seconds, memory = np.transpose([answer_of(process) for process in processes])
+    return 1 / (1 / seconds).sum(), memory.sum()
+
+
+def report(name, turns, one_core):
+    """The ratio's 95% interval is over rounds, each paired with one core's."""
+    seconds, memory = np.transpose(turns)
+    ratio = one_core.mean() / seconds.mean()
+    error = stats.t.ppf(0.975, len(seconds) - 1) * stats.sem(one_core - ratio * seconds)
+    print(
+        f"{name:21}{1 / seconds.mean():8,.0f} ({min(1 / seconds):,.0f} to {max(1 / seconds):,.0f})"
+        f", {ratio:.3f} ± {error / seconds.mean():.3f} × one core, {memory[-1]:,.0f} MB"
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("preset", nargs="?", default="laptop")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=40)
     parser.add_argument("--released", type=Path, help="a release's source folder, to time as well")
     parser.add_argument("--no-stock", action="store_true", help="leave RLlib's stock runner out")
     parser.add_argument("--serve", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.serve:
         return serve(options.preset, options.serve)
-    contenders = {"one core": (HERE, "1"), "two cores": (HERE, "2")}
-    contenders["two runs of one core"] = (HERE, "pair")
-    if options.released:
-        contenders["released, one core"] = (options.released.resolve(), "1")
+    if options.rounds < 2:
+        parser.error("take at least two rounds")
+    with ExitStack() as stack:
+
+        def started(kind, tree=HERE):
+            return stack.enter_context(contender(tree, options.preset, kind))
+
+        contenders = {"one core": [started("1")], "two cores": [started("2")]}
+        contenders[PAIR] = [*contenders["one core"], started("1")]
+        if options.released:
+            contenders["released, one core"] = [started("1", options.released.resolve())]
+        rounds = [[turn(each) for each in contenders.values()] for _ in range(options.rounds)]
+    print(f"Over {options.rounds} rounds (slowest to quickest)")
+    for name, turns in zip(contenders, zip(*rounds, strict=True), strict=True):
+        report(name, turns, np.array(rounds)[:, 0, 0])
     if not options.no_stock:
-        contenders["RLlib's stock runner"] = (HERE, "stock")
-    rounds = [
-        {name: one_round(tree, options.preset, kind) for name, (tree, kind) in contenders.items()}
-        for _ in range(options.rounds)
-    ]
-    print(f"Median (least to most) of {options.rounds} rounds")
-    ours = median(each["one core"][0] for each in rounds)
-    for name in contenders:
-        speeds = [each[name][0] for each in rounds]
-        print(
-            f"{name:21}{median(speeds):8,.0f} ({min(speeds):,.0f} to {max(speeds):,.0f}), "
-            f"{median(speeds) / ours:.3f} × one core, {rounds[-1][name][1]:,.0f} MB"
-        )
+        with contender(HERE, options.preset, "stock") as stock:
+            print(f"RLlib's stock runner {1 / turn([stock])[0]:8,.0f} (one iteration)")
 
 
 if __name__ == "__main__":
