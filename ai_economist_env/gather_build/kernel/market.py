@@ -8,6 +8,7 @@ from ai_economist_env.core.arrays import Array
 from ai_economist_env.core.jit import natural, rule
 
 from .state import BID, FIRST_TRADE, NO_ORDER, NOBODY, OFFER, RESOURCES, SIDES, Record, World
+from .vectors import prefetch
 
 HISTORY_DECAY = 0.995
 
@@ -54,6 +55,14 @@ def trade(world: World, actions: Array) -> None:
     for resource in range(RESOURCES):
         for price in range(world.price_history.shape[1]):
             world.price_history[resource, price] *= HISTORY_DECAY
+
+
+@rule
+def prefetch_oldest(world: World) -> None:
+    """The orders that expire next were last read a whole life ago, and have left the cache."""
+    oldest_row = (world.clock.step + 1) * len(world.workers) % len(world.orders)
+    prefetch(world.orders, oldest_row)
+    prefetch(world.orders, oldest_row + len(world.workers))
 
 
 @rule

@@ -30,7 +30,7 @@ def beside(row: int, column: int, direction: int) -> tuple[int, int]:
 def can_enter(world: World, who: int, target: tuple[int, int]) -> bool:
     """Water, the edge, another worker and another worker's house block a move."""
     cell = world.cells[target]
-    enterable = (cell & HOUSE == 0) | (world.owner[target] == who)
+    enterable = cell & HOUSE == 0 or world.owner[target] == who
     return bool((cell & (WATER | WORKER_HERE) == 0) & enterable)
 
 

@@ -64,10 +64,14 @@ def observe(world: World, features: Array, view: Array, legal: Array) -> None:
         seen = prospects(world, worker)
         worker.tax_owed = seen.owed
         write_own(world.rules, worker, seen, features[who])
-        if who > 0:
-            write_copy(features[who], OWN_COUNT, shared, (public,))
+    # Apart, the loops keep their values in registers, and workers' divisions overlap.
+    for who in range(1, len(world.workers)):
+        write_copy(features[who], OWN_COUNT, shared, (public,))
+    for who in range(len(world.workers)):
         _write_book(world, who, features[who], OWN_COUNT + shared)
+    for who in range(len(world.workers)):
         write_window(world, who, view[who])
+    for who in range(len(world.workers)):
         _write_mask(world, who, legal[who])
 
 

@@ -17,7 +17,7 @@ from .building import build
 from .chance import branch, to_unit
 from .compile import SOURCE_CHECKSUM
 from .episode import start_episode
-from .market import trade
+from .market import prefetch_oldest, trade
 from .movement import move_and_gather
 from .observations import observe
 from .planner_observations import observe_planner
@@ -111,6 +111,8 @@ def _compile(checksum: int) -> Kernel:
             return BAD_ACTION
         events = checksum & 0
         for index in range(natural(first), stop):
+            if index + 1 < stop:
+                prefetch_oldest(world_at(rules, state, index + 1))
             events |= _advance_world(rules, world_at(rules, state, index), io, index, stages)
         return events
 

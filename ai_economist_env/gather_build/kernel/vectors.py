@@ -78,6 +78,20 @@ def _elementwise(formula: Callable[..., Any]) -> Callable[..., None]:
     return writer
 
 
+def _prefetch(_: Any, row: Any, index: Any) -> Any:
+    """Ask for an element before it is needed. It may lie outside the row: a hint never faults."""
+
+    def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(row)(context, code, arguments[0]).data
+        address = code.bitcast(code.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        hint = code.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        code.call(hint, [address, word(0), word(3), word(1)])  # to read, in every cache, as data
+
+    return types.void(row, types.intp), generate
+
+
 def _saturated(code: Any, _: Any, counts: Any, less: Any = None) -> Any:
     counts = counts if less is None else code.fsub(counts, less)
     return code.fdiv(counts, code.fadd(counts, counts.type([2] * counts.type.count)))
@@ -88,6 +102,7 @@ def _below(code: Any, places: Any, limit: Any) -> Any:
     return code.zext(code.icmp_signed("<", places, limit), flags)
 
 
+prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
 write_copy = _elementwise(lambda code, _, values: values)
 write_saturated = _elementwise(_saturated)  # x / (x + 2), of a row or of two rows' difference
 write_below = _elementwise(_below)  # 1 in as many first places as the number says, and then 0

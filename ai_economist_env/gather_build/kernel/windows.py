@@ -42,56 +42,69 @@ def _bytes(values: list[int]) -> Any:
     return constant(ir.IntType(8), values)
 
 
-def _channel_writer(run: int) -> Callable[..., None]:
-    """`write(out, spot, cells, owner, cell, who)`, for `run` cells in a row. It does this:
+def _write_run(code: Any, run: int, out: Any, cells: Any, owner: Any, who: Any) -> None:
+    """For `run` cells in a row, from these addresses on:
 
-    bits = where(owner[cell] == who, cells[cell] & ~HOUSE | _MINE, cells[cell])
-    out[spot] = bits[:, None] & _CHANNEL_BITS != 0
+    bits = where(owner == who, cells & ~HOUSE | _MINE, cells)
+    out = bits[:, None] & _CHANNEL_BITS != 0
     """
-    channels = len(_CHANNEL_BITS)
 
-    def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
-        def address(array: int, index: int, bits: int, count: int) -> Any:
-            kind = signature.args[array]
-            data = context.make_array(kind)(context, code, arguments[array])
-            indices = cgutils.unpack_tuple(code, arguments[index])
-            first = cgutils.get_item_pointer(context, code, kind, data, indices)
-            return code.bitcast(first, ir.VectorType(ir.IntType(bits), count).as_pointer())
+    def vector(address: Any, bits: int, count: int) -> Any:
+        return code.bitcast(address, ir.VectorType(ir.IntType(bits), count).as_pointer())
 
-        out, spot, cells, owner, cell, who = range(len(arguments))
-        bits = code.load(address(cells, cell, 8, run), align=1)
-        owners = code.load(address(owner, cell, 16, run), align=1)
-        viewer = repeated(code, code.trunc(arguments[who], ir.IntType(16)), run)
-        mine = code.or_(code.and_(bits, _bytes([~HOUSE] * run)), _bytes([_MINE] * run))
-        bits = code.select(code.icmp_signed("==", owners, viewer), mine, bits)
-        tested = code.and_(repeated(code, bits, channels), _bytes([*_CHANNEL_BITS.values()] * run))
-        flags = code.zext(code.icmp_unsigned("!=", tested, tested.type(None)), tested.type)
-        code.store(flags, address(out, spot, 8, run * channels), align=1)
+    bits = code.load(vector(cells, 8, run), align=1)
+    owners = code.load(vector(owner, 16, run), align=1)
+    mine = code.or_(code.and_(bits, _bytes([~HOUSE] * run)), _bytes([_MINE] * run))
+    bits = code.select(code.icmp_signed("==", owners, repeated(code, who, run)), mine, bits)
+    channels = [*_CHANNEL_BITS.values()]
+    tested = code.and_(repeated(code, bits, len(channels)), _bytes(channels * run))
+    flags = code.zext(code.icmp_unsigned("!=", tested, tested.type(None)), tested.type)
+    code.store(flags, vector(out, 8, tested.type.count), align=1)
 
-    def write(_: Any, out: Any, spot: Any, cells: Any, owner: Any, cell: Any, who: Any) -> Any:
-        expected = (types.uint64[:, ::1], types.uint8[:, ::1], types.int16[:, ::1])
-        if (out, cells, owner) != expected:
-            return None  # which numba reports as a typing error
-        index = types.UniTuple(types.intp, 2)
-        return types.void(out, index, cells, owner, index, types.intp), generate
 
-    writer: Callable[..., None] = intrinsic(write)
-    return writer
+def _define_square(function: Any, run: int) -> None:
+    """Pasted into the whole step, this loop would keep its addresses in memory, not registers."""
+    function.linkage = "internal"
+    function.attributes.add("noinline")
+    code = ir.IRBuilder(function.append_basic_block())
+    out, cells, owner, side, width, who = function.args
+    last = code.sub(side, side.type(run))  # this run overlaps the one before
+    with cgutils.for_range_slice(code, side.type(0), side, side.type(run)) as (start, _):
+        across = code.select(code.icmp_signed("<", start, last), start, last)
+        with cgutils.for_range(code, side) as rows:
+            spot, cell = (code.add(code.mul(rows.index, it), across) for it in (side, width))
+            places = code.gep(out, [spot]), code.gep(cells, [cell]), code.gep(owner, [cell])
+            _write_run(code, run, *places, who)
+    code.ret_void()
 
 
 def _square_writer(run: int) -> Callable[..., None]:
-    """For a view of at least `run` cells a side."""
-    write_run = _channel_writer(run)
+    """`write(out, cells, owner, top_left, who)`, for a view of at least `run` cells a side."""
 
-    @rule
-    def write(world: World, who: int, top: int, left: int, out: Array) -> None:
-        for start in range(0, len(out), run):
-            across = min(start, len(out) - run)  # the last run overlaps the one before
-            for down in range(len(out)):
-                cell = top + down, left + across
-                write_run(out, (down, across), world.cells, world.owner, cell, who)
+    def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
+        out, cells, owner = (
+            context.make_array(kind)(context, code, array)
+            for kind, array in zip(signature.args[:3], arguments, strict=False)
+        )
+        side, width = (code.extract_value(it.shape, 1) for it in (out, cells))
+        top, left = cgutils.unpack_tuple(code, arguments[3])
+        corner = [code.add(code.mul(top, width), left)]
+        given = [out.data, code.gep(cells.data, corner), code.gep(owner.data, corner), side, width]
+        given.append(code.trunc(arguments[4], ir.IntType(16)))
+        kind = ir.FunctionType(ir.VoidType(), [it.type for it in given])
+        function = cgutils.get_or_insert_function(code.module, kind, f"write_square_{run}")
+        if function.is_declaration:
+            _define_square(function, run)
+        code.call(function, given)
 
-    return write
+    def write(_: Any, out: Any, cells: Any, owner: Any, top_left: Any, who: Any) -> Any:
+        expected = (types.uint64[:, ::1], types.uint8[:, ::1], types.int16[:, ::1])
+        if (out, cells, owner) != expected:
+            return None  # which numba reports as a typing error
+        return types.void(*expected, types.UniTuple(types.intp, 2), types.intp), generate
+
+    writer: Callable[..., None] = intrinsic(write)
+    return writer
 
 
 _write_long, _write_short, _write_single = map(_square_writer, (_LONG, _SHORT, 1))
@@ -102,11 +115,11 @@ def write_window(world: World, who: int, out: Array) -> None:
     """Write the square around the worker: a word for each cell, a byte for each channel."""
     side, radius = len(out), natural(world.rules.view_radius)
     row, column = cell_of(world, world.workers[who])
-    top, left = row - radius, column - radius
+    corner = row - radius, column - radius
     if side >= _LONG:
-        _write_long(world, who, top, left, out)
+        _write_long(out, world.cells, world.owner, corner, who)
     elif side >= _SHORT:
-        _write_short(world, who, top, left, out)
+        _write_short(out, world.cells, world.owner, corner, who)
     else:
-        _write_single(world, who, top, left, out)
+        _write_single(out, world.cells, world.owner, corner, who)
     out[radius, radius] &= _BUT_OTHER_WORKER
