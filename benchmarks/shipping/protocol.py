@@ -16,6 +16,7 @@ SCORING = {"episodes": 256, "seed": 2029}
 CHOOSING = {"episodes": 256, "seed": 1}
 AUDIT = {"episodes": 128, "seed": SCORING["seed"]}
 AUDIT_STEPS = 200_000  # for seed 0's pairs; the others try what those found, and train nothing
+LONG_STEPS = 1_000_000  # an audit's default
 SEEDS = (0, 1, 2)
 PRODUCT = "equality_times_productivity"
 
@@ -40,7 +41,9 @@ FRESH_SEED = 3
 FED_BACK = (*((it, 0) for it in SETTLED), (LEARNED, FRESH_SEED))  # (planner, seed)
 
 # The pairs that ship are audited once more, for their gains in discounted return: (planner, steps).
-LAST_AUDITS = (*((it, AUDIT_STEPS) for it in MAIN), (LEARNED, 1_000_000))
+LAST_AUDITS = (*((it, AUDIT_STEPS) for it in MAIN), (LEARNED, LONG_STEPS))
+# The undiscounted pairs are audited once more too, at the default length.
+LONG_AUDITS = tuple(f"{it}:undiscounted.0" for it in UNDISCOUNTED)
 
 # The ten-worker economies. Saez's elasticity is chosen for each objective, on `CHOOSING`, against
 # seed 0's tax-aware workers.

@@ -110,6 +110,12 @@ def last_audits(runs):
     }
 
 
+def long_audits(runs):
+    known = [name for name in recorded().get("long_audits", ()) if runs.is_adopted(name)]
+    due = (name for name in runs.finished(protocol.LONG_AUDITS) if name not in known)
+    return {name: runs.audit(name, protocol.LONG_STEPS, "long") for name in due}
+
+
 def score(runs, released=None):
     """What the folder has no runs for stays as it was recorded."""
     scored = runs.finished(PAIRS)
@@ -119,6 +125,7 @@ def score(runs, released=None):
         "runs": {name: score_run(runs, name) for name in scored},
         "audits": audits(runs),
         "last_audits": last_audits(runs),
+        "long_audits": long_audits(runs),
         **{economy: TenWorkers(runs, economy).scores() for economy in protocol.TEN},
     }
     if runs.finished(["tax-aware"]):
