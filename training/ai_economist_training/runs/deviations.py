@@ -8,8 +8,9 @@ from ai_economist_env.core.protocols import Planner, Workers
 from ai_economist_env.reading.settings import merge
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_training.config import TrainingConfig, load_training_config
-from ai_economist_training.learning.job import make_job
+from ai_economist_training.learning.job import WORKERS, make_job
 from ai_economist_training.learning.seats import Deviator
+from ai_economist_training.networks.network import Network
 from ai_economist_training.policies.trained import TrainedWorkers
 from ai_economist_training.runs.adaptation import trained
 
@@ -37,7 +38,15 @@ def train_alone(
 ) -> TrainedWorkers:
     """A copy of `start` that has learned in that role. It is fit for no other."""
     job = make_job(settings, start, planner)
+    _rescale_values(job.networks[WORKERS], start, settings.workers_policy.reward_scale)
     job.deviator = Deviator(role, others)
     found = trained(job, start, on_progress)
     found.info["role"] = role
     return found
+
+
+def _rescale_values(network: Network, start: TrainedWorkers, reward_scale: float) -> None:
+    """Values in the old unit would be far off, and relearning them would spoil the policy."""
+    if recipe := start.info.get("recipe"):
+        for parameter in network.value.parameters():
+            parameter.detach().mul_(reward_scale / recipe["workers_policy"]["reward_scale"])
