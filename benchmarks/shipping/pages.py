@@ -110,6 +110,12 @@ class Tables:
             found = *cells.in_return(audit), cells.largest_gain(audit)
             yield self.label(planner), f"{steps / 1e6:g}M", *found
 
+    def long_audits(self):
+        yield "Pair", *cells.AUDIT_HEADINGS
+        for name in protocol.LONG_AUDITS:
+            audit = self.scores["long_audits"][name]
+            yield self.label(name.rpartition(".")[0]), *cells.audit(audit, "1")
+
     def objectives(self):
         yield "Planner", "Productivity", "Equality", "Product", "Inverse-income welfare"
         for planner in (*MAIN, protocol.INVERSE):

@@ -111,7 +111,7 @@ def last_audits(runs):
 
 
 def long_audits(runs):
-    known = [name for name in recorded().get("long_audits", ()) if runs.is_adopted(name)]
+    known = [name for name in recorded()["long_audits"] if runs.is_adopted(name)]
     due = (name for name in runs.finished(protocol.LONG_AUDITS) if name not in known)
     return {name: runs.audit(name, protocol.LONG_STEPS, "long") for name in due}
 

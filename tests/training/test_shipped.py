@@ -58,7 +58,7 @@ def test_the_default_economy_s_workers_can_be_asked_for_among_ten():
 
 def test_an_audit_tries_the_policies_of_its_own_economy():
     default, ten = pretrained.policies_to_try(), pretrained.policies_to_try("split-10")
-    deviations = ("bunching", "top-seat", "working-less")
+    deviations = ("bunching", "second-seat", "top-seat", "working-less")
     assert set(default) & set(ten) == {f"deviation {name}" for name in deviations}
     assert "pretrained:split-10/us-federal" in ten
     assert not [name for name in default if "/" in name]
