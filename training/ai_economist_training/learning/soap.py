@@ -86,7 +86,7 @@ class SharedSoap(SOAP):
     def _planned(self) -> list[list[_Piece]]:
         """A task for the small parameters together, and several for each large one."""
         small: list[_Piece] = []
-        large: list[list[_Piece]] = []
+        large: list[_Piece] = []
         for parameter in self.param_groups[0]["params"]:
             state, cost = self.state[parameter], parameter.numel() * sum(parameter.shape)
             split = parameter.dim() == 2 and cost > _WORTH_SPLITTING and self._threads.size > 1
@@ -95,8 +95,8 @@ class SharedSoap(SOAP):
             for part, columns in enumerate(starmap(slice, pairwise(ends))):
                 move = _move(state, columns)
                 piece = _Piece(parameter, parameter.detach(), move, part == 0, not split)
-                large.append([piece]) if split else small.append(piece)
-        return [small, *large]
+                (large if split else small).append(piece)
+        return [small, *([piece] for piece in large)]
 
     def _take(self, size: float, pieces: list[_Piece]) -> list[tuple[Tensor, Tensor]]:
         """Step whole parameters. The others' changes are returned, to be added in a fixed order."""

@@ -37,8 +37,8 @@ def update(
     """Take every minibatch's step, in step with the other processes. Metrics are means over all."""
     flat = zero_gradient(network)
     parts = _standardised(parts, flat.device)
-    count = settings.minibatches
-    minibatches = [_minibatch(parts, index, count) for index in range(count)]
+    cuts = settings.minibatches
+    minibatches = [_minibatch(parts, index, cuts) for index in range(cuts)]
     sums = np.zeros(8)
     for _ in range(settings.epochs):
         outputs = []

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from ai_economist_env.core.arrays import Array, Observation
+from ai_economist_training.networks.fused.forward import NORM_EPSILON
 from ai_economist_training.networks.interface import Decision
 from ai_economist_training.networks.network import (
     CENTRE_SCALE,
@@ -13,8 +14,6 @@ from ai_economist_training.networks.network import (
     Network,
     drawn,
 )
-
-_NORM_EPSILON = 1e-5
 
 
 class PlainPlanner:
@@ -63,7 +62,7 @@ class PlainPlanner:
         hidden = self._linear(f"{name}from_inputs", features)
         hidden += seen.reshape(len(features), -1) @ arrays[f"{name}from_map.weight"].T
         hidden -= hidden.mean(1, keepdims=True)
-        hidden /= np.sqrt((hidden * hidden).mean(1, keepdims=True) + _NORM_EPSILON)
+        hidden /= np.sqrt((hidden * hidden).mean(1, keepdims=True) + NORM_EPSILON)
         hidden = np.maximum(hidden * arrays[f"{name}norm.weight"] + arrays[f"{name}norm.bias"], 0)
         for index in range(len(self._config.dense) - 1):
             hidden = np.maximum(self._linear(f"{name}dense.{index}", hidden), 0)

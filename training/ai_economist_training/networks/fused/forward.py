@@ -25,7 +25,7 @@ from ai_economist_training.networks.routes import ROUTE_SHAPE, ROUTE_UNIT
 
 MOVES, WISHES = ROUTE_SHAPE
 ROUTES = MOVES * WISHES
-_NORM_EPSILON = f32(1e-5)
+NORM_EPSILON = f32(1e-5)
 # Multiplying a word whose bytes are 0 or 1 by this brings them together as its top eight bits.
 _GATHER_BITS = np.uint64(0x0102040810204080)
 
@@ -162,7 +162,7 @@ def _normalise(layers: Layers, normal: Array) -> tuple[Array, Array]:
         mean = total / f32(units)
         for unit in range(units):
             squares += (normal[row, unit] - mean) * (normal[row, unit] - mean)
-        inverse_spread[row] = scale = ONE / np.sqrt(squares / f32(units) + _NORM_EPSILON)
+        inverse_spread[row] = scale = ONE / np.sqrt(squares / f32(units) + NORM_EPSILON)
         for unit in range(units):
             normal[row, unit] = value = (normal[row, unit] - mean) * scale
             first[row, unit] = relu(value * gain[unit] + shift[unit])
