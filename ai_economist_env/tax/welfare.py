@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ai_economist_env.core.arrays import Floats
-from ai_economist_env.tax import compiled
 
 __all__ = [
     "WELFARE_FUNCTIONS",
@@ -69,6 +68,8 @@ def equality(coin: ArrayLike) -> Floats:
         >>> float(equality([1, 3]))
         0.5
     """
+    from ai_economist_env.tax import compiled  # as in `_welfare`
+
     ranked = np.sort(np.asarray(coin, dtype=np.float64), axis=-1)
     return _by_row(lambda row, _: compiled.equality_of_sorted(row), ranked, ranked)
 
@@ -87,7 +88,7 @@ def equality_times_productivity(coin: ArrayLike, utility: ArrayLike = 0.0) -> Fl
         >>> float(equality_times_productivity([1, 3]))
         1.0
     """
-    return _welfare(compiled.EQUALITY_TIMES_PRODUCTIVITY, coin, utility)
+    return _welfare(equality_times_productivity, coin, utility)
 
 
 def inverse_income(coin: ArrayLike, utility: ArrayLike) -> Floats:
@@ -104,7 +105,7 @@ def inverse_income(coin: ArrayLike, utility: ArrayLike) -> Floats:
         >>> float(inverse_income([1, 4], [0, 10]))
         2.0
     """
-    return _welfare(compiled.INVERSE_INCOME, coin, utility)
+    return _welfare(inverse_income, coin, utility)
 
 
 def utilitarian(coin: ArrayLike, utility: ArrayLike) -> Floats:
@@ -121,7 +122,7 @@ def utilitarian(coin: ArrayLike, utility: ArrayLike) -> Floats:
         >>> float(utilitarian([1, 4], [0, 10]))
         5.0
     """
-    return _welfare(compiled.UTILITARIAN, coin, utility)
+    return _welfare(utilitarian, coin, utility)
 
 
 def rawlsian(coin: ArrayLike, utility: ArrayLike) -> Floats:
@@ -138,7 +139,7 @@ def rawlsian(coin: ArrayLike, utility: ArrayLike) -> Floats:
         >>> float(rawlsian([1, 4], [0, 10]))
         0.0
     """
-    return _welfare(compiled.RAWLSIAN, coin, utility)
+    return _welfare(rawlsian, coin, utility)
 
 
 # In the order of the kernel's codes.
@@ -150,7 +151,10 @@ WELFARE_FUNCTIONS: dict[str, Callable[[ArrayLike, ArrayLike], Floats]] = {
 }
 
 
-def _welfare(kind: int, coin: ArrayLike, utility: ArrayLike) -> Floats:
+def _welfare(function: Callable[..., Floats], coin: ArrayLike, utility: ArrayLike) -> Floats:
+    from ai_economist_env.tax import compiled  # every config names these, and numba loads slowly
+
+    kind = list(WELFARE_FUNCTIONS.values()).index(function)
     return _by_row(lambda coins, utilities: compiled.welfare(kind, coins, utilities), coin, utility)
 
 

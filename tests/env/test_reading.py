@@ -240,6 +240,17 @@ def test_parquet(tmp_path):
         read_table(path, ["income"])
 
 
+def test_what_plays_no_episode_does_not_wait_for_numba():
+    check = (
+        "import sys, ai_economist_env as it, ai_economist_lab.cli, ai_economist_lab.reports.reform;"
+        "it.load_config(); assert 'numba' not in sys.modules;"
+        "assert set(it.__all__) <= set(dir(it)) and not hasattr(it, 'batched_envs');"
+        "assert it.spaces.__name__ == 'ai_economist_env.spaces';"
+        "assert isinstance(it.make_economy(), it.BatchedEnv)"
+    )
+    subprocess.run([sys.executable, "-c", check], check=True)
+
+
 def test_importing_the_package_loads_no_table_library():
     check = (
         "import sys, ai_economist_env.tax.files.storage, ai_economist_baselines.planners;"

@@ -99,25 +99,25 @@ def hours_fit(
     return HoursFit(groups, tuple(filter(None, notes)))
 
 
-def _measured(hours: Floats, earnings: Floats) -> Floats:
-    """Each of `MEASURES`, along a new first axis."""
-    works, band = hours > 0, np.searchsorted([20, 35, 45], hours, side="right")
-    return np.array([hours, works, *(works & (band == index) for index in range(4)), earnings])
+def _sums(hours: Floats, earnings: Floats, weights: Floats) -> Floats:
+    """Weighted sums of each of `MEASURES`, and in a second row those of their squares."""
+    band = (hours > 0).astype(np.int8) + (hours >= 20) + (hours >= 35) + (hours >= 45)
+    shares = np.bincount(band.ravel(), weights.ravel(), 5)[1:]
+    amounts = [[np.vdot(weights, it**power) for it in (hours, earnings)] for power in (1, 2)]
+    return np.array([[worked, shares.sum(), *shares, earned] for worked, earned in amounts])
 
 
 def _matches(members: list[tuple[Quadrature, int]]) -> dict[str, Match]:
-    observed, predicted, squares = np.zeros((3, len(MEASURES)))
+    observed, expected = np.zeros(len(MEASURES)), np.zeros((2, len(MEASURES)))
     for part, adult in members:
-        seen = (part.kind.observed(name)[adult, :, 0] for name in ("hours", "earnings"))
-        observed += _measured(*seen) @ part.kind.weight
+        hours, earnings = (part.kind.observed(name)[adult, :, 0] for name in ("hours", "earnings"))
+        observed += _sums(hours, earnings, part.kind.weight)[0]
         chances = part.weight[:, None] * ruro.probabilities(part.logits(part.block.coefficients()))
-        values = _measured(part.jobs.hours[adult], part.jobs.earnings[adult])
-        predicted += np.tensordot(values, chances)
-        squares += np.tensordot(values**2, chances)
+        expected += _sums(part.jobs.hours[adult], part.jobs.earnings[adult], chances)
     weight = np.concatenate([part.weight for part, _ in members])
     people = weight.sum()
-    observed, predicted = observed / people, predicted / people
-    errors = np.sqrt(np.maximum(squares / people - predicted**2, 0) * (weight @ weight)) / people
+    observed, (predicted, squares) = observed / people, expected / people
+    errors = np.sqrt(np.maximum(squares - predicted**2, 0) * (weight @ weight)) / people
     matches = {}
     for name, seen_mean, mean, error in zip(MEASURES, observed, predicted, errors, strict=True):
         _, spec, tolerance = MEASURES[name]
