@@ -19,7 +19,7 @@ import installing
 import pages
 import scoring
 import settling
-from protocol import FRESH_SEED, INVERSE, LEARNED, MEAN, RUNS, SEEDS, SETTLING, TEN
+from protocol import FRESH_SEED, INVERSE, LEARNED, MEAN, PATIENT, RUNS, SEEDS, SETTLING, TEN
 from runs import Runs
 from ten_workers import TenWorkers
 
@@ -54,6 +54,8 @@ elif given.stage == "settle":
     for planner in SETTLING:
         settling.settle(given.runs, planner)
     settling.settle(given.runs, LEARNED, FRESH_SEED)
+    for planner in PATIENT:
+        settling.settle_patient(given.runs, planner)
 elif given.stage == "ten":
     TenWorkers(given.runs, given.economy).train_seed(given.seed)
 elif given.stage == "score":

@@ -40,6 +40,27 @@ WORTH_FEEDING, ROUND_STEPS = 0.02, (3_000_000, 6_000_000)
 FRESH_SEED = 3
 FED_BACK = (*((it, 0) for it in SETTLED), (LEARNED, FRESH_SEED))  # (planner, seed)
 
+# The undiscounted pairs begin with the short advantages of `adapt`. Each then gets two rounds of
+# the preset `undiscounted`, with feedback as above. The first search only tries known policies.
+PATIENT = tuple(f"{it}:undiscounted" for it in UNDISCOUNTED)
+FIRST_PATIENT = {
+    "sampling.worlds": 200,
+    "sampling.rollout": 40,
+    "workers_policy.gae_lambda": 0.95,
+    "workers_policy.minibatches": 8,
+    "phase_two.entropy": "[0.008, 0.005]",
+}
+# Output dips while the first round's learning rate is high, so the second goes gently.
+PATIENT_ROUNDS = (
+    {"phase_two.steps": 12_000_000},
+    {
+        "phase_two.steps": 9_000_000,
+        "phase_two.learning_rate": "[1.2e-4, 1.0e-5]",
+        "phase_two.planner_learning_rate": "[2.0e-4, 3.0e-5]",
+        "phase_two.planner_entropy": "[0.0, 0.0]",
+    },
+)
+
 # The pairs that ship are audited once more, for their gains in discounted return: (planner, steps).
 LAST_AUDITS = (*((it, AUDIT_STEPS) for it in MAIN), (LEARNED, LONG_STEPS))
 # The undiscounted pairs are audited once more too, at the default length.
@@ -98,6 +119,8 @@ def round_of(planner, rounds, seed=0):
 
 def last_of(planner, seed=0):
     """The name of a planner's last pair. Seed 0's ships."""
+    if planner in PATIENT:
+        return round_of(planner, len(PATIENT_ROUNDS), seed)
     planner = planner.replace(BEST_SAEZ, "saez")
     return round_of(planner, len(ROUND_STEPS) * (planner in SETTLED), seed)
 

@@ -91,6 +91,8 @@ class Runs:
         settings = {"phase_two.steps": run.steps, "start_from": run.start and self[run.start]}
         if run.preset != "adapt" and run.planner in (LEARNED, INVERSE):
             settings["planner_from"] = settings["start_from"]
+        if run.preset == "undiscounted":
+            settings |= protocol.FIRST_PATIENT
         if run.planner == INVERSE:
             settings |= protocol.FOR_INVERSE
         self.launch(name, run.preset, run.seed, run.planner and self.planner(run.planner), settings)

@@ -15,17 +15,17 @@ from ai_economist_training.policies.pretrained import FOLDER, policies_to_try
 from ai_economist_training.policies.trained import PLANNER_FILE, load_planner, load_workers
 
 
-def search(runs, name):
-    """An audit on the seed for choosing."""
-    return runs.audit(name, purpose="search", seed=protocol.CHOOSING["seed"])
+def worth_feeding(runs, name, steps=protocol.AUDIT_STEPS):
+    """Policies by seat, from an audit on the seed for choosing.
 
-
-def worth_feeding(runs, name):
-    """Policies by seat. One trained without a discount gives way to the best by return, if any."""
-    found = search(runs, name)
+    If the workers discount, one trained without a discount gives way to the best by return.
+    """
+    found = runs.audit(name, steps, "search", seed=protocol.CHOOSING["seed"])
     least = protocol.WORTH_FEEDING * found["mean_utility"]
     seats = (it for it in found["seats"] if it["gain"]["mean"] > max(it["gain"]["ci95"], least))
     policies = {seat["rank"]: _policy(runs, name, seat) for seat in seats}
+    if _discount(runs[name]) == 1:
+        return policies
     for rank in [rank for rank, it in policies.items() if _discount(it) == 1]:
         policies[rank] = runs.deviations(name, "search") / f"seat-{rank}-discounted.safetensors"
         if not policies[rank].exists() or _discount(policies[rank]) == 1:
@@ -35,19 +35,24 @@ def worth_feeding(runs, name):
 
 def feed_back(runs, planner, rounds, seed):
     """Trains the next round's pair, unless the first search finds too little."""
-    name, following = round_of(planner, rounds, seed), round_of(planner, rounds + 1, seed)
-    seats = worth_feeding(runs, name)
-    if not (seats or rounds):
-        return False
+    seats = worth_feeding(runs, round_of(planner, rounds, seed))
+    if seats or rounds:
+        recipe = "settle", {"phase_two.steps": protocol.ROUND_STEPS[rounds]}
+        _train_round(runs, (planner, rounds, seed), seats, recipe, planner_learns=bool(rounds))
+    return bool(seats or rounds)
+
+
+def _train_round(runs, place, seats, recipe, planner_learns):
+    (planner, rounds, seed), (preset, changes) = place, recipe
+    start, following = runs[round_of(planner, rounds, seed)], round_of(planner, rounds + 1, seed)
     settings = {f"imitation.seats.{rank}": policy for rank, policy in seats.items()}
-    settings |= {"start_from": runs[name], "phase_two.steps": protocol.ROUND_STEPS[rounds]}
-    against, network = planner, runs[name] / PLANNER_FILE
-    if planner == protocol.LEARNED:
-        against, settings["planner_from"] = "learned" if rounds else network, network
-    runs.launch(following, "settle", 10 * seed + rounds, against, settings)
+    settings |= {"start_from": start, **changes}
+    against, network = runs.planner(planner.removesuffix(":undiscounted")), start / PLANNER_FILE
+    if against == "learned":
+        against, settings["planner_from"] = against if planner_learns else network, network
+    runs.launch(following, preset, 10 * seed + rounds, against, settings)
     if against == network:
         shutil.copyfile(network, runs[following] / PLANNER_FILE)
-    return True
 
 
 def settle(runs, planner, seed=0):
@@ -56,6 +61,16 @@ def settle(runs, planner, seed=0):
     for rounds in range(len(protocol.ROUND_STEPS)):
         if not feed_back(runs, planner, rounds, seed):
             break
+
+
+def settle_patient(runs, planner, rounds=None):
+    """An undiscounted pair's rounds, or its first few."""
+    if runs.is_adopted(protocol.last_of(planner)):
+        return
+    for done, changes in enumerate(protocol.PATIENT_ROUNDS[:rounds]):
+        seats = worth_feeding(runs, round_of(planner, done), protocol.AUDIT_STEPS * done)
+        recipe = "undiscounted", changes
+        _train_round(runs, (planner, done, 0), seats, recipe, planner_learns=True)
 
 
 def bunching_gains(runs, episodes=128):

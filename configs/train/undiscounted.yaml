@@ -8,8 +8,10 @@ phase_two:
   steps: 6_000_000
   cap_steps: 0
   learning_rate: [3.5e-4, 2.0e-5]
-  entropy: [0.008, 0.005]
+  entropy: [0.005, 0.003]
   planner_learning_rate: [4.0e-4, 3.0e-5]
   planner_entropy: [0.01, 0.0]
-workers_policy: {gamma: 1}
+# Advantages look far ahead. With those of `adapt`, workers follow their critic's errors downhill.
+sampling: {worlds: 100, rollout: 200}
+workers_policy: {gamma: 1, gae_lambda: 0.995, minibatches: 16}
 planner_policy: {gamma: 1}

@@ -31,3 +31,11 @@ def test_its_values_are_in_the_unit_of_its_new_rewards(discount, recorded, facto
         expected = weights * (factor if name.startswith("value.") else 1)
         np.testing.assert_allclose(begun[name], expected, rtol=1e-6)
     np.testing.assert_equal(weights_of(start.network), before)
+
+
+@pytest.mark.parametrize(("length", "rollout"), [(20, 40), (100, 120), (1000, 200)])
+def test_a_short_episode_does_not_wait_for_a_long_rollout(length, rollout):
+    config = load_config(episode_length=length, tax={"period": 10})
+    assert deviations.deviation_config(config, 1, 0, {}).sampling.rollout == rollout
+    own = {"sampling": {"rollout": 400}}
+    assert deviations.deviation_config(config, 1, 0, own).sampling.rollout == 400

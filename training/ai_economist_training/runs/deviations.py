@@ -1,5 +1,6 @@
 """One seat that seeks a better policy, while the other workers and the planner stay frozen."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -17,14 +18,19 @@ from ai_economist_training.runs.adaptation import trained
 # The paper's discount, and none. Without one, returns are larger and are scaled down to match.
 DISCOUNTS: dict[float, dict[str, Any]] = {
     0.998: {},
-    1.0: {"workers_policy": {"gamma": 1, "gae_lambda": 0.97, "reward_scale": 0.05}},
+    1.0: {"workers_policy": {"gamma": 1, "reward_scale": 0.05}},
 }
 
 
 def deviation_config(
     config: EconomySettings, steps: int, seed: int, overrides: Mapping[str, Any]
 ) -> TrainingConfig:
+    """The preset `deviate`, with rollouts cut to the sequences that an episode fills."""
+    preset = load_training_config("deviate")
+    sequence = preset.workers_policy.sequence
+    rollout = min(preset.sampling.rollout, math.ceil(config.episode_length / sequence) * sequence)
     values = {"seed": seed, "economy": config, "phase_two": {"steps": steps}}
+    values["sampling"] = {"rollout": rollout}
     return load_training_config("deviate", merge(values, overrides))
 
 
