@@ -52,8 +52,7 @@ def _places(runs):
     planners = dict.fromkeys((*protocol.MAIN, *protocol.SAEZ, *protocol.OTHERS, protocol.INVERSE))
     del planners[BEST_SAEZ]
     names = {last_of(it): it for it in ("phase-one", "taxed", *planners)} | {TAX_AWARE: TAX_AWARE}
-    for it in protocol.UNDISCOUNTED:
-        names[f"{it}:undiscounted.0"] = f"{it.replace(BEST_SAEZ, runs.best_saez())}:undiscounted"
+    names |= {last_of(it): it.replace(BEST_SAEZ, runs.best_saez()) for it in protocol.PATIENT}
     places = {run: _files(FOLDER, name) for run, name in names.items()}
     for economy in protocol.TEN:
         ten = TenWorkers(runs, economy)

@@ -34,6 +34,7 @@ class Tables:
     def __init__(self):
         self.scores = recorded()
         self.runs, self.audits = self.scores["runs"], self.scores["audits"]
+        self.last, self.earlier = self.scores["last_audits"], self.scores["earlier_audits"]
 
     def shipped(self, planner):
         return self.runs[last_of(planner)]
@@ -59,8 +60,9 @@ class Tables:
             yield self.label(planner), *cells.outcomes(outcomes), gain, after, PAPER[planner]
 
     def largest_gain(self, pair):
-        keys = (f"{it} {steps}" for it, steps in protocol.LAST_AUDITS if last_of(it) == pair)
-        return cells.largest_gain(self.audits[pair], *map(self.scores["last_audits"].get, keys))
+        """Each audit gives a lower bound, so a later one never outdates a gain."""
+        audits = self.audits.get(pair), self.last.get(pair), *self.earlier.get(pair, ())
+        return cells.largest_gain(*filter(None, audits))
 
     def seed_by_seed(self):
         yield "Planner", *(f"Seed {k}" for k in SEEDS), "The learned planner's lead"
@@ -91,8 +93,7 @@ class Tables:
             if name in SETTLED:
                 continue
             planner, _, seed = name.rpartition(".")
-            discount = "1" if planner.endswith(":undiscounted") else "0.998"
-            yield self.label(planner), seed, *cells.audit(audit, discount)
+            yield self.label(planner), seed, *cells.audit(audit, "0.998")
 
     def settled(self):
         outcomes = ("Product before", "Productivity", "Equality", "Product")
@@ -104,17 +105,17 @@ class Tables:
             yield self.label(planner), str(seed), f"{before:,.0f}", *after
 
     def last_audits(self):
-        yield "Pair", "Steps", *cells.RETURN_HEADINGS, "Largest gain in utility"
-        for planner, steps in protocol.LAST_AUDITS:
-            audit = self.scores["last_audits"][f"{planner} {steps}"]
-            found = *cells.in_return(audit), cells.largest_gain(audit)
-            yield self.label(planner), f"{steps / 1e6:g}M", *found
-
-    def long_audits(self):
         yield "Pair", *cells.AUDIT_HEADINGS
-        for name in protocol.LONG_AUDITS:
-            audit = self.scores["long_audits"][name]
-            yield self.label(name.rpartition(".")[0]), *cells.audit(audit, "1")
+        for planner in protocol.LAST_AUDITS:
+            discount = "1" if planner in protocol.PATIENT else "0.998"
+            if last_of(planner) in self.last:
+                yield self.label(planner), *cells.audit(self.last[last_of(planner)], discount)
+
+    def in_return(self):
+        yield "Pair", *cells.RETURN_HEADINGS
+        for planner in MAIN:
+            audit = self.last.get(last_of(planner)) or self.earlier[last_of(planner)][-1]
+            yield self.label(planner), *cells.in_return(audit)
 
     def objectives(self):
         yield "Planner", "Productivity", "Equality", "Product", "Inverse-income welfare"
@@ -130,7 +131,8 @@ class Tables:
         return {
             "0.99": [old["free-market"], saez, old[LEARNED]],
             "0.998": [self.runs[f"{it}.0"] for it in three],
-            "1": [self.runs[f"{it}:undiscounted.0"] for it in three],
+            "1": [self.runs[f"{it}.0"] for it in protocol.PATIENT],
+            "1, as shipped": [self.shipped(it) for it in protocol.PATIENT],
         }
 
     def patience(self):

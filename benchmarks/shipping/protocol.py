@@ -61,10 +61,7 @@ PATIENT_ROUNDS = (
     },
 )
 
-# The pairs that ship are audited once more, for their gains in discounted return: (planner, steps).
-LAST_AUDITS = (*((it, AUDIT_STEPS) for it in MAIN), (LEARNED, LONG_STEPS))
-# The undiscounted pairs are audited once more too, at the default length.
-LONG_AUDITS = tuple(f"{it}:undiscounted.0" for it in UNDISCOUNTED)
+LAST_AUDITS = (*MAIN, *PATIENT)  # of the pairs that ship, at the default length
 
 # The ten-worker economies. Saez's elasticity is chosen for each objective, on `CHOOSING`, against
 # seed 0's tax-aware workers.

@@ -16,9 +16,9 @@ from ai_economist_lab.evaluation import evaluate
 DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0, "inverse_income": 1}
 SETTLED = [last_of(planner, seed) for planner, seed in protocol.FED_BACK]
 PAIRS = [name for name, run in RUNS.items() if run.planner] + SETTLED
+PAIRS += map(last_of, protocol.PATIENT)
 AUDITED = [f"{it}.0" for it in protocol.MAIN]
 AUDITED += [f"{it}.{seed}" for it in (BEST_SAEZ, LEARNED) for seed in protocol.SEEDS[1:]]
-AUDITED += [f"{it}:undiscounted.0" for it in protocol.UNDISCOUNTED]
 AUDITED += [*SETTLED, f"{protocol.INVERSE}.0"]
 ESTIMATED = (*protocol.MAIN, "mirrlees-ga", "olg", protocol.MEAN)
 ESTIMATED += (protocol.SEARCHED, *protocol.HELD_OUT)
@@ -89,31 +89,23 @@ def impatient(runs, released):
     return runs.kept("impatient", lambda: {name: scored(name) for name in IMPATIENT})
 
 
+def _due(runs, kind, names):
+    """The finished runs, but for adopted ones that have a recorded audit of this kind."""
+    known = recorded()[kind]
+    return [it for it in runs.finished(names) if not (it in known and runs.is_adopted(it))]
+
+
 def audits(runs):
     """Seed 0's and the settled pairs' train. The rest only try the policies known by then."""
-    known = [name for name in recorded()["audits"] if runs.is_adopted(name)]
     return {
         name: runs.audit(name, protocol.AUDIT_STEPS * (name.endswith(".0") or name in SETTLED))
-        for name in runs.finished(AUDITED)
-        if name not in known
+        for name in _due(runs, "audits", AUDITED)
     }
 
 
 def last_audits(runs):
-    """Of the pairs that ship. As in `audits`, an adopted pair keeps its recorded one."""
-    known = recorded()["last_audits"]
-    return {
-        f"{planner} {steps}": runs.audit(last_of(planner), steps, f"last-{steps}")
-        for planner, steps in protocol.LAST_AUDITS
-        if runs.finished([last_of(planner)])
-        and not (f"{planner} {steps}" in known and runs.is_adopted(last_of(planner)))
-    }
-
-
-def long_audits(runs):
-    known = [name for name in recorded()["long_audits"] if runs.is_adopted(name)]
-    due = (name for name in runs.finished(protocol.LONG_AUDITS) if name not in known)
-    return {name: runs.audit(name, protocol.LONG_STEPS, "long") for name in due}
+    due = _due(runs, "last_audits", [last_of(it) for it in protocol.LAST_AUDITS])
+    return {name: runs.audit(name, protocol.LONG_STEPS, "final") for name in due}
 
 
 def score(runs, released=None):
@@ -125,7 +117,6 @@ def score(runs, released=None):
         "runs": {name: score_run(runs, name) for name in scored},
         "audits": audits(runs),
         "last_audits": last_audits(runs),
-        "long_audits": long_audits(runs),
         **{economy: TenWorkers(runs, economy).scores() for economy in protocol.TEN},
     }
     if runs.finished(["tax-aware"]):

@@ -86,7 +86,7 @@ def test_undiscounted_workers_count_as_adapted_to_their_own_planner_alone():
         (None, "ai-economist:mean"),
         (None, "saez:settled-2"),
         (None, "ai-economist:settled-2"),
-        (None, "ai-economist:undiscounted"),
+        (None, "ai-economist:undiscounted:settled-2"),
         ("quadrant-10", "ai-economist"),
         ("split-10", "ai-economist:inverse-income"),
     ],
