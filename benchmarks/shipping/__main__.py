@@ -17,9 +17,10 @@ from pathlib import Path
 
 import installing
 import pages
+import protocol
 import scoring
 import settling
-from protocol import FRESH_SEED, INVERSE, LEARNED, MEAN, PATIENT, RUNS, SEEDS, SETTLING, TEN
+from protocol import FRESH_SEED, INVERSE, LEARNED, MEAN, RUNS, SEEDS, TEN
 from runs import Runs
 from ten_workers import TenWorkers
 
@@ -47,15 +48,17 @@ elif given.stage == "train":
     if unknown := set(given.names) - set(RUNS):
         parser.error(f"no such run: {', '.join(sorted(unknown))}")
     for name in given.names or RUNS:
-        if RUNS[name].planner in (INVERSE, MEAN):  # these need the pair that ships
+        if RUNS[name].planner in (INVERSE, MEAN):  # these need the pair after two rounds
             settling.settle(given.runs, LEARNED)
         given.runs.train(name)
 elif given.stage == "settle":
-    for planner in SETTLING:
+    for planner in protocol.SETTLING:
         settling.settle(given.runs, planner)
     settling.settle(given.runs, LEARNED, FRESH_SEED)
-    for planner in PATIENT:
+    for planner in protocol.PATIENT:
         settling.settle_patient(given.runs, planner)
+    for planner in protocol.LAST_ROUNDS:
+        settling.settle_last(given.runs, planner)
 elif given.stage == "ten":
     TenWorkers(given.runs, given.economy).train_seed(given.seed)
 elif given.stage == "score":

@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import protocol
-from protocol import BEST_SAEZ, CHOOSING, CUTOFFS, LEARNED, MEAN, PRODUCT, SEARCHED, last_of
+from protocol import BEST_SAEZ, CHOOSING, CUTOFFS, LEARNED, MEAN, PRODUCT, last_of, settled_of
 from runs import recorded
 from ten_workers import TenWorkers
 
@@ -14,7 +14,12 @@ from ai_economist_env.reading.presets import preset_path
 from ai_economist_env.reading.writing import write_atomic
 from ai_economist_lab.evaluation import evaluate
 from ai_economist_training.policies.pretrained import FOLDER, TAX_AWARE
-from ai_economist_training.policies.trained import PLANNER_FILE, WORKERS_FILE, load_workers
+from ai_economist_training.policies.trained import (
+    PLANNER_FILE,
+    WORKERS_FILE,
+    load_planner,
+    load_workers,
+)
 
 
 def install(runs):
@@ -25,11 +30,14 @@ def install(runs):
         workers = load_workers(runs[run])
         if run == f"{MEAN}.0":  # they met it as a file
             workers.info["planner"] = MEAN
+        if run == last_of(LEARNED):  # so did these, frozen as an earlier run left it
+            frozen = load_planner(runs[run], load_config())
+            workers.info |= {"planner": "learned", "planner_run": frozen.info["run"]}
         workers.save(places[run][WORKERS_FILE])
         if PLANNER_FILE in places[run]:
             shutil.copyfile(runs[run] / PLANNER_FILE, places[run][PLANNER_FILE])
     if f"{MEAN}.0" in trained:
-        _schedules(runs, runs[last_of("saez")])
+        _schedules(runs, runs[settled_of("saez")])
 
 
 def adopt(runs):
@@ -42,7 +50,7 @@ def adopt(runs):
             preset, objective = run.rpartition("/")[0], load_workers(runs[run]).info["objective"]
             economy = load_config(preset or None, welfare=objective).model_dump(mode="json")
             write_atomic(runs[run] / "config.yaml", json.dumps({"economy": economy}))
-    for planner in (MEAN, SEARCHED):
+    for planner in (MEAN, protocol.SEARCHED):
         if not (path := runs.schedule(planner)).exists():
             TaxSchedule(CUTOFFS, recorded()["runs"][f"{planner}.0"]["rates"]).save(path)
 
@@ -82,7 +90,7 @@ def install_error():
 def _schedules(runs, saez_run):
     folder = preset_path("schedules", "olg").parent
     shutil.copyfile(runs.planner(MEAN), folder / f"{LEARNED}-mean.yaml")
-    rates = evaluate(runs[last_of(LEARNED)], **CHOOSING).episodes.periods.rates.mean(axis=0)
+    rates = evaluate(runs[settled_of(LEARNED)], **CHOOSING).episodes.periods.rates.mean(axis=0)
     source = {"mean_rates_by_period_of": LEARNED, **CHOOSING}
     Timetable(CUTOFFS, rates.round(4), source=source).save(folder / f"{LEARNED}-timetable.yaml")
     rates = evaluate(saez_run, **CHOOSING).episodes.rates.mean(axis=0)

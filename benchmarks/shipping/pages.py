@@ -7,9 +7,9 @@ import cells
 import numpy as np
 import protocol
 from matplotlib.figure import Figure
-from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS, last_of
+from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS, last_of, settled_of
 from runs import recorded
-from scoring import ESTIMATED, FLAT_RATES, SETTLED
+from scoring import ESTIMATED, FLAT_RATES, LONG_AUDITED, SETTLED
 from ten_tables import TenTables
 
 from ai_economist_lab.estimates import Estimate, format_number
@@ -34,7 +34,7 @@ class Tables:
     def __init__(self):
         self.scores = recorded()
         self.runs, self.audits = self.scores["runs"], self.scores["audits"]
-        self.last, self.earlier = self.scores["last_audits"], self.scores["earlier_audits"]
+        self.last = self.scores["last_audits"]
 
     def shipped(self, planner):
         return self.runs[last_of(planner)]
@@ -60,9 +60,7 @@ class Tables:
             yield self.label(planner), *cells.outcomes(outcomes), gain, after, PAPER[planner]
 
     def largest_gain(self, pair):
-        """Each audit gives a lower bound, so a later one never outdates a gain."""
-        audits = self.audits.get(pair), self.last.get(pair), *self.earlier.get(pair, ())
-        return cells.largest_gain(*filter(None, audits))
+        return cells.largest_gain(*(it[pair] for it in (self.audits, self.last) if pair in it))
 
     def seed_by_seed(self):
         yield "Planner", *(f"Seed {k}" for k in SEEDS), "The learned planner's lead"
@@ -81,8 +79,7 @@ class Tables:
         others = (it for it in protocol.SAEZ if it != self.scores[BEST_SAEZ])
         planners = (*MAIN, *others, protocol.SEARCHED, *protocol.OTHERS)
         for planner in sorted(planners, key=lambda it: -np.mean(self.shipped(it)[PRODUCT])):
-            run, steps = self.shipped(planner), protocol.steps_of(f"{planner}.0")
-            steps += sum(protocol.ROUND_STEPS) * _is_settled(planner)
+            run, steps = self.shipped(planner), protocol.adapted_steps(planner)
             lead = f"{Estimate.of(learned - run[PRODUCT]):,.0f}" * (planner != LEARNED)
             figures = (*cells.outcomes([run]), lead, cells.rates(run["rates"]))
             yield self.label(planner), f"{steps / 1e6:g}M", *figures
@@ -99,23 +96,21 @@ class Tables:
         outcomes = ("Product before", "Productivity", "Equality", "Product")
         yield "Pair", "Seed", *outcomes, *cells.AUDIT_HEADINGS
         for planner, seed in sorted(protocol.FED_BACK):
-            name = last_of(planner, seed)
+            name = settled_of(planner, seed)
             before = Estimate.of(self.runs[f"{planner}.{seed}"][PRODUCT])
             after = *cells.outcomes([self.runs[name]]), *cells.audit(self.audits[name], "0.998")
             yield self.label(planner), str(seed), f"{before:,.0f}", *after
 
     def last_audits(self):
-        yield "Pair", *cells.AUDIT_HEADINGS
-        for planner in protocol.LAST_AUDITS:
-            discount = "1" if planner in protocol.PATIENT else "0.998"
-            if last_of(planner) in self.last:
-                yield self.label(planner), *cells.audit(self.last[last_of(planner)], discount)
+        yield "Pair", "Rounds of feedback", *cells.AUDIT_HEADINGS
+        for planner, rounds, name in LONG_AUDITED:
+            found = cells.audit(self.last[name], "1" if planner in protocol.PATIENT else "0.998")
+            yield self.label(planner), f"{rounds}{', ships' * (name == last_of(planner))}", *found
 
     def in_return(self):
         yield "Pair", *cells.RETURN_HEADINGS
         for planner in MAIN:
-            audit = self.last.get(last_of(planner)) or self.earlier[last_of(planner)][-1]
-            yield self.label(planner), *cells.in_return(audit)
+            yield self.label(planner), *cells.in_return(self.last[last_of(planner)])
 
     def objectives(self):
         yield "Planner", "Productivity", "Equality", "Product", "Inverse-income welfare"

@@ -27,29 +27,38 @@ UNDISCOUNTED = ("free-market", BEST_SAEZ, LEARNED)  # seed 0's pairs go on witho
 MEAN = f"{LEARNED}:mean"
 OTHERS = ("saez:3", "mirrlees-ga", "olg", MEAN)  # on seed 0, with the same budget
 
-INVERSE = f"{LEARNED}:inverse-income"  # goes on from the learned pair that ships
+INVERSE = f"{LEARNED}:inverse-income"  # goes on from the learned pair after two rounds
 
 # Seed 0's pairs are searched on `CHOOSING`. A seat whose gain is clear, and above this share of
 # mean utility, is fed back by the preset `settle`. A pair that needed this is searched again, and
 # gets a second round with whatever that finds. A learned planner is frozen in the first, which
-# shows what its score rested on, and learns on in the second. The last pair is audited, and ships.
+# shows what its score rested on, and learns on in the second. The last pair is audited.
 SETTLED = (LEARNED, "saez")  # those that needed it
 SETTLING = (*SETTLED, "us-federal")
 WORTH_FEEDING, ROUND_STEPS = 0.02, (3_000_000, 6_000_000)
-# Those rounds were designed on seed 0. One more seed, from nothing, repeats the learned planner's.
-FRESH_SEED = 3
-FED_BACK = (*((it, 0) for it in SETTLED), (LEARNED, FRESH_SEED))  # (planner, seed)
-
-# The undiscounted pairs begin with the short advantages of `adapt`. Each then gets two rounds of
-# the preset `undiscounted`, with feedback as above. The first search only tries known policies.
-PATIENT = tuple(f"{it}:undiscounted" for it in UNDISCOUNTED)
-FIRST_PATIENT = {
+SHORT_ADVANTAGES = {  # those of `adapt`
     "sampling.worlds": 200,
     "sampling.rollout": 40,
     "workers_policy.gae_lambda": 0.95,
     "workers_policy.minibatches": 8,
-    "phase_two.entropy": "[0.008, 0.005]",
 }
+FIRST_SETTLING = SHORT_ADVANTAGES | {
+    "phase_two.learning_rate": "[3.5e-4, 2.0e-5]",
+    "phase_two.entropy": "[0.005, 0.005]",
+}
+# Those rounds were designed on seed 0. One more seed, from nothing, repeats the learned planner's.
+FRESH_SEED = 3
+FED_BACK = (*((it, 0) for it in SETTLED), (LEARNED, FRESH_SEED))  # (planner, seed)
+
+# Seed 0's taxed pairs then get `settle` as it stands, with any learned planner frozen, and ship.
+# These rounds copy every clear gain in utility, at whatever discount its policy was trained. Their
+# number was not fixed beforehand: a pair that failed its audit got one more, and two at most.
+LAST_ROUNDS = {"us-federal": 1, "saez": 2, LEARNED: 1}
+
+# The undiscounted pairs begin with the short advantages of `adapt`. Each then gets two rounds of
+# the preset `undiscounted`, with feedback as above. The first search only tries known policies.
+PATIENT = tuple(f"{it}:undiscounted" for it in UNDISCOUNTED)
+FIRST_PATIENT = SHORT_ADVANTAGES | {"phase_two.entropy": "[0.008, 0.005]"}
 # Output dips while the first round's learning rate is high, so the second goes gently.
 PATIENT_ROUNDS = (
     {"phase_two.steps": 12_000_000},
@@ -60,8 +69,6 @@ PATIENT_ROUNDS = (
         "phase_two.planner_entropy": "[0.0, 0.0]",
     },
 )
-
-LAST_AUDITS = (*MAIN, *PATIENT)  # of the pairs that ship, at the default length
 
 # The ten-worker economies. Saez's elasticity is chosen for each objective, on `CHOOSING`, against
 # seed 0's tax-aware workers.
@@ -114,12 +121,23 @@ def round_of(planner, rounds, seed=0):
     return f"{planner}:settled-{rounds}.{seed}" if rounds else f"{planner}.{seed}"
 
 
+def last_rounds(planner, seed=0):
+    """A planner's pairs by their rounds of feedback, from the start of `LAST_ROUNDS` on."""
+    if planner in PATIENT:
+        return {len(PATIENT_ROUNDS): round_of(planner, len(PATIENT_ROUNDS), seed)}
+    planner = planner.replace(BEST_SAEZ, "saez")
+    first, more = len(ROUND_STEPS) * (planner in SETTLED), LAST_ROUNDS.get(planner, 0) * (seed == 0)
+    return {rounds: round_of(planner, rounds, seed) for rounds in range(first, first + more + 1)}
+
+
+def settled_of(planner, seed=0):
+    """The name of a planner's pair before `LAST_ROUNDS`."""
+    return [*last_rounds(planner, seed).values()][0]
+
+
 def last_of(planner, seed=0):
     """The name of a planner's last pair. Seed 0's ships."""
-    if planner in PATIENT:
-        return round_of(planner, len(PATIENT_ROUNDS), seed)
-    planner = planner.replace(BEST_SAEZ, "saez")
-    return round_of(planner, len(ROUND_STEPS) * (planner in SETTLED), seed)
+    return [*last_rounds(planner, seed).values()][-1]
 
 
 def _runs():
@@ -130,7 +148,7 @@ def _runs():
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
     runs[f"{LEARNED}.{FRESH_SEED}"] = Run("adapt", FRESH_SEED, f"taxed.{FRESH_SEED}", LEARNED)
-    runs[f"{INVERSE}.0"] = Run("settle", 0, last_of(LEARNED), INVERSE)
+    runs[f"{INVERSE}.0"] = Run("settle", 0, settled_of(LEARNED), INVERSE)
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in (*OTHERS, SEARCHED)}
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, HELD_OUT_STEPS) for it in HELD_OUT}
     runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}
@@ -147,5 +165,8 @@ def held_out(name):
     return Timetable(CUTOFFS, np.linspace(*rates, 10).round(4))
 
 
-def steps_of(name):
-    return RUNS[name].steps or read_settings("train", RUNS[name].preset)[0]["phase_two"]["steps"]
+def adapted_steps(planner):
+    """In which its shipped workers met it, feedback included."""
+    adapt, settle = (read_settings("train", it)[0]["phase_two"] for it in ("adapt", "settle"))
+    rounds = [*last_rounds(planner)]
+    return adapt["steps"] + sum(ROUND_STEPS[: rounds[0]]) + settle["steps"] * len(rounds[1:])

@@ -82,7 +82,7 @@ class Runs:
         return solve_schedule(self["tax-aware"], "paper", **options).schedule
 
     def _mean_schedule(self):
-        rates = evaluate(self[protocol.last_of(LEARNED)], **CHOOSING).episodes.rates.mean(axis=0)
+        rates = evaluate(self[protocol.settled_of(LEARNED)], **CHOOSING).episodes.rates.mean(axis=0)
         source = {"mean_rates_of": LEARNED, **CHOOSING}
         return TaxSchedule(protocol.CUTOFFS, rates.round(4), source=source)
 
@@ -94,7 +94,7 @@ class Runs:
         if run.preset == "undiscounted":
             settings |= protocol.FIRST_PATIENT
         if run.planner == INVERSE:
-            settings |= protocol.FOR_INVERSE
+            settings |= protocol.FIRST_SETTLING | protocol.FOR_INVERSE
         self.launch(name, run.preset, run.seed, run.planner and self.planner(run.planner), settings)
 
     def launch(self, name, preset, seed, planner, settings):
@@ -118,6 +118,9 @@ class Runs:
             return json.loads(json.dumps(result.to_json()).replace(f"{self.root}/", ""))
 
         return self.kept(f"{purpose}-{name}", audited)
+
+    def long_audit(self, name):
+        return self.audit(name, protocol.LONG_STEPS, "final")
 
     def deviations(self, name, purpose):
         return self.root / "deviations" / f"{purpose}-{self[name].name}"

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import protocol
 import settling
-from protocol import BEST_SAEZ, LEARNED, PRODUCT, RUNS, SCORING, last_of
+from protocol import BEST_SAEZ, LEARNED, PRODUCT, RUNS, SCORING, last_of, settled_of
 from runs import SCORES, recorded
 from ten_workers import TenWorkers
 
@@ -14,9 +14,14 @@ from ai_economist_env.tax.welfare import equality
 from ai_economist_lab.evaluation import evaluate
 
 DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0, "inverse_income": 1}
-SETTLED = [last_of(planner, seed) for planner, seed in protocol.FED_BACK]
+SETTLED = [settled_of(planner, seed) for planner, seed in protocol.FED_BACK]
+LONG_AUDITED = [  # (planner, rounds of feedback, pair)
+    (planner, *pair)
+    for planner in (*protocol.MAIN, *protocol.PATIENT)
+    for pair in protocol.last_rounds(planner).items()
+]
 PAIRS = [name for name, run in RUNS.items() if run.planner] + SETTLED
-PAIRS += map(last_of, protocol.PATIENT)
+PAIRS += [name for *_, name in LONG_AUDITED]
 AUDITED = [f"{it}.0" for it in protocol.MAIN]
 AUDITED += [f"{it}.{seed}" for it in (BEST_SAEZ, LEARNED) for seed in protocol.SEEDS[1:]]
 AUDITED += [*SETTLED, f"{protocol.INVERSE}.0"]
@@ -104,8 +109,8 @@ def audits(runs):
 
 
 def last_audits(runs):
-    due = _due(runs, "last_audits", [last_of(it) for it in protocol.LAST_AUDITS])
-    return {name: runs.audit(name, protocol.LONG_STEPS, "final") for name in due}
+    due = _due(runs, "last_audits", [name for *_, name in LONG_AUDITED])
+    return {name: runs.long_audit(name) for name in due}
 
 
 def score(runs, released=None):
@@ -121,7 +126,7 @@ def score(runs, released=None):
     }
     if runs.finished(["tax-aware"]):
         new |= {"estimates": estimates(runs), "reasons": reasons(runs)}
-    if last_of("saez") in scored:
+    if settled_of("saez") in scored:
         new["bunching_gains"] = runs.kept("bunching", lambda: settling.bunching_gains(runs))
     if released:
         new["impatient"] = impatient(runs, released)

@@ -15,17 +15,17 @@ from ai_economist_training.policies.pretrained import FOLDER, policies_to_try
 from ai_economist_training.policies.trained import PLANNER_FILE, load_planner, load_workers
 
 
-def worth_feeding(runs, name, steps=protocol.AUDIT_STEPS):
-    """Policies by seat, from an audit on the seed for choosing.
-
-    If the workers discount, one trained without a discount gives way to the best by return.
-    """
+def worth_feeding(runs, name, steps):
+    """Policies by seat, from an audit on the seed for choosing."""
     found = runs.audit(name, steps, "search", seed=protocol.CHOOSING["seed"])
     least = protocol.WORTH_FEEDING * found["mean_utility"]
     seats = (it for it in found["seats"] if it["gain"]["mean"] > max(it["gain"]["ci95"], least))
-    policies = {seat["rank"]: _policy(runs, name, seat) for seat in seats}
-    if _discount(runs[name]) == 1:
-        return policies
+    return {seat["rank"]: _policy(runs, name, seat) for seat in seats}
+
+
+def _discounting(runs, name):
+    """The same, but one trained without a discount gives way to the best by return."""
+    policies = worth_feeding(runs, name, protocol.AUDIT_STEPS)
     for rank in [rank for rank, it in policies.items() if _discount(it) == 1]:
         policies[rank] = runs.deviations(name, "search") / f"seat-{rank}-discounted.safetensors"
         if not policies[rank].exists() or _discount(policies[rank]) == 1:
@@ -35,9 +35,10 @@ def worth_feeding(runs, name, steps=protocol.AUDIT_STEPS):
 
 def feed_back(runs, planner, rounds, seed):
     """Trains the next round's pair, unless the first search finds too little."""
-    seats = worth_feeding(runs, round_of(planner, rounds, seed))
+    seats = _discounting(runs, round_of(planner, rounds, seed))
     if seats or rounds:
-        recipe = "settle", {"phase_two.steps": protocol.ROUND_STEPS[rounds]}
+        steps = {"phase_two.steps": protocol.ROUND_STEPS[rounds]}
+        recipe = "settle", protocol.FIRST_SETTLING | steps
         _train_round(runs, (planner, rounds, seed), seats, recipe, planner_learns=bool(rounds))
     return bool(seats or rounds)
 
@@ -63,19 +64,28 @@ def settle(runs, planner, seed=0):
             break
 
 
-def settle_patient(runs, planner, rounds=None):
-    """An undiscounted pair's rounds, or its first few."""
+def settle_last(runs, planner):
+    """Each search only tries known policies, among them those of the pair's long audit."""
     if runs.is_adopted(protocol.last_of(planner)):
         return
-    for done, changes in enumerate(protocol.PATIENT_ROUNDS[:rounds]):
+    for done, name in [*protocol.last_rounds(planner).items()][:-1]:
+        runs.long_audit(name)
+        seats = worth_feeding(runs, name, 0)
+        _train_round(runs, (planner, done, 0), seats, ("settle", {}), planner_learns=False)
+
+
+def settle_patient(runs, planner):
+    if runs.is_adopted(protocol.last_of(planner)):
+        return
+    for done, changes in enumerate(protocol.PATIENT_ROUNDS):
         seats = worth_feeding(runs, round_of(planner, done), protocol.AUDIT_STEPS * done)
         recipe = "undiscounted", changes
         _train_round(runs, (planner, done, 0), seats, recipe, planner_learns=True)
 
 
 def bunching_gains(runs, episodes=128):
-    """What that deviation adds to the top seat's rewards under Saez's last pair, by discount."""
-    run, config = runs[protocol.last_of("saez")], load_config()
+    """What that deviation adds to the top seat's rewards under Saez after two rounds."""
+    run, config = runs[protocol.settled_of("saez")], load_config()
     own, top, returns = load_workers(run), config.workers.count - 1, []
     for workers in (own, Deviating(own, top, policies_to_try()["deviation bunching"])):
         worlds = make_economy(config, episodes, Frozen(load_planner(run, config)), auto_reset=False)

@@ -7,7 +7,10 @@ phase_one: {steps: 0}
 phase_two:
   steps: 6_000_000
   cap_steps: 0
-  learning_rate: [3.5e-4, 2.0e-5]
-  entropy: [0.005, 0.005]
+  learning_rate: [2.5e-4, 1.0e-5]
+  entropy: [0.005, 0.003]
   planner_learning_rate: [2.0e-4, 3.0e-5]
   planner_entropy: [0.0, 0.0]
+# Advantages look far ahead, as in `deviate`.
+sampling: {worlds: 100, rollout: 200}
+workers_policy: {gae_lambda: 0.995, minibatches: 16}

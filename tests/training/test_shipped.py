@@ -30,11 +30,12 @@ def test_a_ten_worker_policy_was_trained_in_the_economy_that_it_is_named_for(nam
 
 
 @pytest.mark.parametrize("name", [it for it in pretrained.shipped_names() if LEARNED.match(it)])
-def test_a_planner_ships_with_the_workers_of_its_own_run(name):
+def test_a_planner_ships_with_workers_who_were_trained_under_it(name):
     economy, _, planner = name.rpartition("/")
     objective = "inverse-income" if "inverse" in name else "equality-times-productivity"
     info = resolve_planner(planner, load_config(economy or None, welfare=objective)).info
-    assert info["run"] == pretrained.load(name).info["run"]
+    workers = pretrained.load(name).info
+    assert info["run"] == workers.get("planner_run", workers["run"])
     assert info["objective"] == objective
 
 
@@ -84,15 +85,16 @@ def test_undiscounted_workers_count_as_adapted_to_their_own_planner_alone():
         (None, "free-market"),
         (None, "olg"),
         (None, "ai-economist:mean"),
-        (None, "saez:settled-2"),
-        (None, "ai-economist:settled-2"),
+        (None, "us-federal:settled-1"),
+        (None, "saez:settled-4"),
+        (None, "ai-economist:settled-3"),
         (None, "ai-economist:undiscounted:settled-2"),
         ("quadrant-10", "ai-economist"),
         ("split-10", "ai-economist:inverse-income"),
     ],
 )
 def test_a_shipped_pair_scores_what_was_recorded_for_it(economy, run):
-    scores, name = json.loads(SCORES.read_text("utf-8")), run.removesuffix(":settled-2")
+    scores, name = json.loads(SCORES.read_text("utf-8")), run.partition(":settled")[0]
     recorded = scores.get(economy, scores)["runs"][f"{run}.0"]
     outcomes = evaluate(name, config=economy, episodes=24, seed=5).episodes.outcomes
     for metric in ("productivity", "equality"):
