@@ -132,7 +132,7 @@ def last_rounds(planner, seed=0):
 
 def settled_of(planner, seed=0):
     """The name of a planner's pair before `LAST_ROUNDS`."""
-    return [*last_rounds(planner, seed).values()][0]
+    return next(iter(last_rounds(planner, seed).values()))
 
 
 def last_of(planner, seed=0):
