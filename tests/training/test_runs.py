@@ -49,7 +49,9 @@ def test_the_command_trains_both_phases_and_says_where(cli, tiny, tmp_path):
     assert column(out, "labor_weight") == [0, 0.5] + [1] * 8
     assert column(out, "rate_cap") == [0] * 4 + [0.1, 0.4, 0.7, 1, 1, 1]
     assert summary["cores"] == 1
-    assert all(0 < kl < 0.1 for kl in column(out, "workers_kl"))
+    # SOAP's first step moves nothing, so both minibatches of the first update meet the old policy.
+    first, *later = column(out, "workers_kl")
+    assert first == pytest.approx(0, abs=1e-9) and all(1e-6 < kl < 0.1 for kl in later)
     assert all(0 <= share < 1 for share in column(out, "workers_clipped_share"))
     assert next((out / "tensorboard").iterdir()).stat().st_size > 1000
     about = json.loads((out / "run.json").read_text())
