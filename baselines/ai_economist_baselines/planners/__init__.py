@@ -49,7 +49,7 @@ def full_redistribution(config: EconomyConfig, argument: str | None) -> TaxSched
 def saez(config: EconomyConfig, argument: str | None) -> SaezPlanner | TaxSchedule:
     """Saez's formula, with the elasticity estimated online, or fixed as in `saez:0.5`.
 
-    `saez:mean` is the fixed schedule of its mean rates over the workers adapted to it.
+    `saez:mean` is the fixed schedule of its mean rates over workers adapted to it.
     """
     if argument == "mean":
         return _solved("saez-mean")
