@@ -20,7 +20,7 @@ import pages
 import protocol
 import scoring
 import settling
-from protocol import FRESH_SEED, INVERSE, LEARNED, MEAN, RUNS, SEEDS, TEN
+from protocol import INVERSE, LEARNED, MEAN, RUNS, SEEDS, TEN
 from runs import Runs
 from ten_workers import TenWorkers
 
@@ -49,16 +49,12 @@ elif given.stage == "train":
         parser.error(f"no such run: {', '.join(sorted(unknown))}")
     for name in given.names or RUNS:
         if RUNS[name].planner in (INVERSE, MEAN):  # these need the pair after two rounds
-            settling.settle(given.runs, LEARNED)
+            settling.settle(given.runs, protocol.shipped(LEARNED), rounds=2)
         given.runs.train(name)
 elif given.stage == "settle":
-    for planner in protocol.SETTLING:
-        settling.settle(given.runs, planner)
-    settling.settle(given.runs, LEARNED, FRESH_SEED)
-    for planner in protocol.PATIENT:
-        settling.settle_patient(given.runs, planner)
-    for planner in protocol.LAST_ROUNDS:
-        settling.settle_last(given.runs, planner)
+    shipped = map(protocol.shipped, protocol.SHIPPED_ROUNDS)
+    for feedback in (*shipped, protocol.FRESH, *protocol.REPEATED):
+        settling.settle(given.runs, feedback)
 elif given.stage == "ten":
     TenWorkers(given.runs, given.economy).train_seed(given.seed)
 elif given.stage == "score":

@@ -7,7 +7,7 @@ import cells
 import numpy as np
 import protocol
 from matplotlib.figure import Figure
-from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS, last_of, settled_of
+from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS, last_of
 from runs import recorded
 from scoring import ESTIMATED, FLAT_RATES, LONG_AUDITED, SETTLED
 from ten_tables import TenTables
@@ -95,11 +95,11 @@ class Tables:
     def settled(self):
         outcomes = ("Product before", "Productivity", "Equality", "Product")
         yield "Pair", "Seed", *outcomes, *cells.AUDIT_HEADINGS
-        for planner, seed in sorted(protocol.FED_BACK):
-            name = settled_of(planner, seed)
+        for name in SETTLED:
+            planner, seed = name.partition(":")[0], name.rpartition(".")[2]
             before = Estimate.of(self.runs[f"{planner}.{seed}"][PRODUCT])
             after = *cells.outcomes([self.runs[name]]), *cells.audit(self.audits[name], "0.998")
-            yield self.label(planner), str(seed), f"{before:,.0f}", *after
+            yield self.label(planner), seed, f"{before:,.0f}", *after
 
     def last_audits(self):
         yield "Pair", "Rounds of feedback", *cells.AUDIT_HEADINGS

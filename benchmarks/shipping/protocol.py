@@ -5,6 +5,7 @@ from those. Seed 0 ships, whatever it scores. Saez's elasticity and the constant
 on `CHOOSING`, and nothing is chosen on `SCORING`.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -29,14 +30,53 @@ OTHERS = ("saez:3", "mirrlees-ga", "olg", MEAN)  # on seed 0, with the same budg
 
 INVERSE = f"{LEARNED}:inverse-income"  # goes on from the learned pair after two rounds
 
-# Seed 0's pairs are searched on `CHOOSING`. A seat whose gain is clear, and above this share of
-# mean utility, is fed back by the preset `settle`. A pair that needed this is searched again, and
-# gets a second round with whatever that finds. A learned planner is frozen in the first, which
-# shows what its score rested on, and learns on in the second. The last pair is audited.
-SETTLED = (LEARNED, "saez")  # those that needed it
-SETTLING = (*SETTLED, "us-federal")
-WORTH_FEEDING, ROUND_STEPS = 0.02, (3_000_000, 6_000_000)
-SHORT_ADVANTAGES = {  # those of `adapt`
+
+class Round(NamedTuple):
+    """A search on `CHOOSING`, and then training that begins by copying what it found.
+
+    It copies each seat's best policy, if its gain in utility is clear and above `WORTH_FEEDING`.
+    """
+
+    search_steps: int = 0  # with none, it only tries known policies
+    planner_learns: bool = False
+    changes: Mapping = {}
+    preset: str = "settle"
+    by_return: bool = False  # a policy trained without a discount gives way to the best by return
+    after_audit: bool = False  # the search knows the policies of its pair's long audit
+
+
+class Feedback(NamedTuple):
+    """A pair's rounds."""
+
+    planner: str
+    rounds: tuple[Round, ...] = ()
+    seed: int = 0
+    label: str = "settled"
+
+    def pair(self, done):
+        """Its name after so many rounds."""
+        return f"{self.planner}{f':{self.label}-{done}' * bool(done)}.{self.seed}"
+
+    @property
+    def last(self):
+        return self.pair(len(self.rounds))
+
+
+WORTH_FEEDING = 0.02  # of mean utility
+
+# Fixed before any of these runs was scored, and the same for every pair. Seeds 4 and 5 train from
+# nothing. Searches and audits know only the shipped policies. The last pairs get the default audit,
+# and no further round, whatever it finds. The result is their mean product, and their audits.
+REPEATED_SEEDS, REPEATED_PLANNERS = (0, 4, 5), (LEARNED, "saez")
+REPEATED = [
+    Feedback(planner, (Round(planner_learns=True), Round()), seed, "repeated")
+    for planner in REPEATED_PLANNERS
+    for seed in REPEATED_SEEDS
+]
+
+# The rounds of the pairs that ship were designed in view of their audits. The first ones have the
+# short advantages of `adapt`. A pair that failed its long audit got one more, and two at most.
+SHORT_ADVANTAGES = {
     "sampling.worlds": 200,
     "sampling.rollout": 40,
     "workers_policy.gae_lambda": 0.95,
@@ -46,29 +86,33 @@ FIRST_SETTLING = SHORT_ADVANTAGES | {
     "phase_two.learning_rate": "[3.5e-4, 2.0e-5]",
     "phase_two.entropy": "[0.005, 0.005]",
 }
-# Those rounds were designed on seed 0. One more seed, from nothing, repeats the learned planner's.
-FRESH_SEED = 3
-FED_BACK = (*((it, 0) for it in SETTLED), (LEARNED, FRESH_SEED))  # (planner, seed)
+_SHORT = (
+    Round(AUDIT_STEPS, False, FIRST_SETTLING | {"phase_two.steps": 3_000_000}, by_return=True),
+    Round(AUDIT_STEPS, True, FIRST_SETTLING, by_return=True),
+)
+_LONG = Round(after_audit=True)
+FRESH = Feedback(LEARNED, _SHORT, seed=3)  # repeats those first rounds, from nothing
 
-# Seed 0's taxed pairs then get `settle` as it stands, with any learned planner frozen, and ship.
-# These rounds copy every clear gain in utility, at whatever discount its policy was trained. Their
-# number was not fixed beforehand: a pair that failed its audit got one more, and two at most.
-LAST_ROUNDS = {"us-federal": 1, "saez": 2, LEARNED: 1}
-
-# The undiscounted pairs begin with the short advantages of `adapt`. Each then gets two rounds of
-# the preset `undiscounted`, with feedback as above. The first search only tries known policies.
+# The undiscounted pairs begin with short advantages too. Output dips while their first round's
+# learning rate is high, so the second goes gently.
 PATIENT = tuple(f"{it}:undiscounted" for it in UNDISCOUNTED)
 FIRST_PATIENT = SHORT_ADVANTAGES | {"phase_two.entropy": "[0.008, 0.005]"}
-# Output dips while the first round's learning rate is high, so the second goes gently.
-PATIENT_ROUNDS = (
-    {"phase_two.steps": 12_000_000},
-    {
-        "phase_two.steps": 9_000_000,
-        "phase_two.learning_rate": "[1.2e-4, 1.0e-5]",
-        "phase_two.planner_learning_rate": "[2.0e-4, 3.0e-5]",
-        "phase_two.planner_entropy": "[0.0, 0.0]",
-    },
+_GENTLY = {
+    "phase_two.steps": 9_000_000,
+    "phase_two.learning_rate": "[1.2e-4, 1.0e-5]",
+    "phase_two.planner_learning_rate": "[2.0e-4, 3.0e-5]",
+    "phase_two.planner_entropy": "[0.0, 0.0]",
+}
+_PATIENT = (
+    Round(0, True, {"phase_two.steps": 12_000_000}, "undiscounted"),
+    Round(AUDIT_STEPS, True, _GENTLY, "undiscounted"),
 )
+SHIPPED_ROUNDS = {
+    LEARNED: (*_SHORT, _LONG),
+    "saez": (*_SHORT, _LONG, _LONG),
+    "us-federal": (_LONG,),
+    **dict.fromkeys(PATIENT, _PATIENT),
+}
 
 # The ten-worker economies. Saez's elasticity is chosen for each objective, on `CHOOSING`, against
 # seed 0's tax-aware workers.
@@ -116,38 +160,38 @@ class Run(NamedTuple):
     steps: int | None = None
 
 
-def round_of(planner, rounds, seed=0):
-    """The name of a pair after so many rounds of feedback."""
-    return f"{planner}:settled-{rounds}.{seed}" if rounds else f"{planner}.{seed}"
+def shipped(planner):
+    """The feedback that a planner's shipped pair had, if any."""
+    planner = "saez" if planner == BEST_SAEZ else planner
+    return Feedback(planner, SHIPPED_ROUNDS.get(planner, ()))
 
 
-def last_rounds(planner, seed=0):
-    """A planner's pairs by their rounds of feedback, from the start of `LAST_ROUNDS` on."""
-    if planner in PATIENT:
-        return {len(PATIENT_ROUNDS): round_of(planner, len(PATIENT_ROUNDS), seed)}
-    planner = planner.replace(BEST_SAEZ, "saez")
-    first, more = len(ROUND_STEPS) * (planner in SETTLED), LAST_ROUNDS.get(planner, 0) * (seed == 0)
-    return {rounds: round_of(planner, rounds, seed) for rounds in range(first, first + more + 1)}
+def last_of(planner):
+    """The name of a planner's shipped pair."""
+    return shipped(planner).last
 
 
-def settled_of(planner, seed=0):
-    """The name of a planner's pair before `LAST_ROUNDS`."""
-    return next(iter(last_rounds(planner, seed).values()))
+def settled_of(planner):
+    """The name of its pair after the rounds with short advantages."""
+    return shipped(planner).pair(len(_SHORT))
 
 
-def last_of(planner, seed=0):
-    """The name of a planner's last pair. Seed 0's ships."""
-    return [*last_rounds(planner, seed).values()][-1]
+def long_audited(planner):
+    """Its pairs that have an audit of the default length, by their rounds of feedback."""
+    feedback = shipped(planner)
+    failed = [done for done, it in enumerate(feedback.rounds) if it.after_audit]
+    return {done: feedback.pair(done) for done in (*failed, len(feedback.rounds))}
 
 
 def _runs():
     runs = {"tax-aware": Run("tax-aware")}
-    for seed in (*SEEDS, FRESH_SEED):
+    for seed in sorted({*SEEDS, FRESH.seed, *REPEATED_SEEDS}):
         runs[f"phase-one.{seed}"] = Run("phase-one", seed)
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    runs[f"{LEARNED}.{FRESH_SEED}"] = Run("adapt", FRESH_SEED, f"taxed.{FRESH_SEED}", LEARNED)
+    for it in (FRESH, *REPEATED):
+        runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
     runs[f"{INVERSE}.0"] = Run("settle", 0, settled_of(LEARNED), INVERSE)
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in (*OTHERS, SEARCHED)}
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, HELD_OUT_STEPS) for it in HELD_OUT}
@@ -168,5 +212,5 @@ def held_out(name):
 def adapted_steps(planner):
     """In which its shipped workers met it, feedback included."""
     adapt, settle = (read_settings("train", it)[0]["phase_two"] for it in ("adapt", "settle"))
-    rounds = [*last_rounds(planner)]
-    return adapt["steps"] + sum(ROUND_STEPS[: rounds[0]]) + settle["steps"] * len(rounds[1:])
+    rounds = (it.changes.get("phase_two.steps", settle["steps"]) for it in shipped(planner).rounds)
+    return adapt["steps"] + sum(rounds)

@@ -108,19 +108,19 @@ class Runs:
         command = [sys.executable, "-m", "ai_economist_lab", "train", *words, "--out", str(out)]
         subprocess.run([*command, "--json"], check=True)
 
-    def audit(self, name, steps=protocol.AUDIT_STEPS, purpose="audit", **options):
-        """Every deviation that an earlier audit trained is a start for this one."""
+    def audit(self, name, steps=protocol.AUDIT_STEPS, purpose="audit", earlier=True, **options):
+        """With `earlier`, every deviation that an earlier audit trained is a start."""
 
         def audited():
-            starts = sorted(self.root.glob("deviations/*/*.safetensors"))
+            starts = sorted(self.root.glob("deviations/*/*.safetensors")) if earlier else []
             result = audit(self[name], steps=steps, starts=starts, **protocol.AUDIT | options)
             result.save_policies(self.deviations(name, purpose))
             return json.loads(json.dumps(result.to_json()).replace(f"{self.root}/", ""))
 
         return self.kept(f"{purpose}-{name}", audited)
 
-    def long_audit(self, name):
-        return self.audit(name, protocol.LONG_STEPS, "final")
+    def long_audit(self, name, earlier=True):
+        return self.audit(name, protocol.LONG_STEPS, "final", earlier)
 
     def deviations(self, name, purpose):
         return self.root / "deviations" / f"{purpose}-{self[name].name}"

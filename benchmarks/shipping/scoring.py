@@ -14,14 +14,15 @@ from ai_economist_env.tax.welfare import equality
 from ai_economist_lab.evaluation import evaluate
 
 DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0, "inverse_income": 1}
-SETTLED = [settled_of(planner, seed) for planner, seed in protocol.FED_BACK]
+SETTLED = [settled_of(LEARNED), protocol.FRESH.last, settled_of("saez")]
+REPEATED = [it.last for it in protocol.REPEATED]
 LONG_AUDITED = [  # (planner, rounds of feedback, pair)
     (planner, *pair)
     for planner in (*protocol.MAIN, *protocol.PATIENT)
-    for pair in protocol.last_rounds(planner).items()
+    for pair in protocol.long_audited(planner).items()
 ]
-PAIRS = [name for name, run in RUNS.items() if run.planner] + SETTLED
-PAIRS += [name for *_, name in LONG_AUDITED]
+PAIRS = {name for name, run in RUNS.items() if run.planner} | {name for *_, name in LONG_AUDITED}
+PAIRS |= {*SETTLED, *REPEATED}
 AUDITED = [f"{it}.0" for it in protocol.MAIN]
 AUDITED += [f"{it}.{seed}" for it in (BEST_SAEZ, LEARNED) for seed in protocol.SEEDS[1:]]
 AUDITED += [*SETTLED, f"{protocol.INVERSE}.0"]
@@ -109,13 +110,13 @@ def audits(runs):
 
 
 def last_audits(runs):
-    due = _due(runs, "last_audits", [name for *_, name in LONG_AUDITED])
-    return {name: runs.long_audit(name) for name in due}
+    due = _due(runs, "last_audits", [*(name for *_, name in LONG_AUDITED), *REPEATED])
+    return {name: runs.long_audit(name, earlier=name not in REPEATED) for name in due}
 
 
 def score(runs, released=None):
     """What the folder has no runs for stays as it was recorded."""
-    scored = runs.finished(PAIRS)
+    scored = runs.finished(sorted(PAIRS))
     new = {
         BEST_SAEZ: runs.best_saez(),
         "saez_choice": runs.saez_choice(),
