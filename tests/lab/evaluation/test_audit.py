@@ -258,3 +258,15 @@ def test_ray_gets_room_for_the_learners_of_a_large_machine(monkeypatch):
     monkeypatch.setattr(auditor.Auditor, "_best", lambda *_: pytest.fail("Ray was not sized"))
     with pytest.raises(RuntimeError, match="asked for 8 CPUs"):
         audit("free-market", "scripted", SHORT, steps=1, episodes=2)
+
+
+def test_trained_workers_with_an_act_of_their_own_keep_it_beside_a_deviator():
+    class Idle(TrainedWorkers):
+        def act(self, observation):
+            return 0 * super().act(observation)
+
+    own = pretrained.load("free-market")
+    workers = Deviating(Idle(own.weights, {}), 2, own)
+    [played] = play_matches([Match(NO_TAX, workers, load_config(SHORT), 4, 0, by_role=True)])
+    moved = [role for role in range(4) if played.outcomes[f"utility of role {role}"].std() > 0]
+    assert moved == [2]

@@ -10,6 +10,7 @@ from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_env.core.economy import Economy
 from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_env.core.protocols import Workers
+from ai_economist_training.policies.trained import actions_for
 
 
 class Deviator(NamedTuple):
@@ -36,12 +37,14 @@ class Seats:
     def deal(self) -> None:
         """Call it when an episode has started, since roles are shuffled then."""
         if self._deviator:
-            self.learners = np.flatnonzero(self._worlds.outcomes()["role"] == self._deviator.role)
+            learns = self._worlds.outcomes()["role"] == self._deviator.role
+            self.learners, self._rest = np.flatnonzero(learns), np.flatnonzero(~learns)
 
     def actions(self, chosen: Array, observation: Observation) -> Array:
         """Everyone's actions by world, given the learners'."""
         if not self._deviator:
             return chosen.reshape(self._worlds.num_worlds, -1)
-        actions = np.array(self._deviator.others.act(observation), np.int64)
-        actions.reshape(-1)[self.learners] = chosen
+        actions = np.empty((self._worlds.num_worlds, self._worlds.num_workers), np.int64)
+        actions.flat[self.learners] = chosen
+        actions.flat[self._rest] = actions_for(self._deviator.others, self._rest, observation)
         return actions

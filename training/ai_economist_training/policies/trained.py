@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_env.core.economy import Economy, EconomySettings
 from ai_economist_env.core.errors import InputError, ValidityWarning
-from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView
+from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
 from ai_economist_env.registry import is_named, resolve_planner
 from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import load_rates
@@ -119,6 +119,13 @@ class TrainedWorkers(Policy):
 
     def save(self, path: str | PathLike[str]) -> None:
         self._write(path, "workers", self.planner_state)
+
+
+def actions_for(workers: Workers, rows: Array, observation: Observation) -> Array:
+    """As `act_for`, for any workers. A subclass acts for all, since it may override `act`."""
+    if type(workers) is TrainedWorkers:
+        return workers.act_for(rows, observation)
+    return np.asarray(np.ravel(workers.act(observation))[rows])
 
 
 class TrainedPlanner(Policy):

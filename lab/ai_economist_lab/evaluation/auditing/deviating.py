@@ -8,6 +8,7 @@ from ai_economist_env.core.arrays import Array, Observation
 from ai_economist_env.core.economy import Economy
 from ai_economist_env.core.protocols import Workers
 from ai_economist_lab.evaluation.cores import twin
+from ai_economist_training.policies.trained import TrainedWorkers, actions_for
 
 
 class Deviating:
@@ -18,22 +19,19 @@ class Deviating:
 
     def __init__(self, others: Workers, role: int, policy: Any) -> None:
         self._others, self._role = others, role
-        self._trained = hasattr(policy, "act_for")
         # Without its `info` it does not warn of another economy: any policy is fair to try.
-        self._policy = type(policy)(policy.weights, {}) if self._trained else policy.twin()
+        trained = isinstance(policy, TrainedWorkers)
+        self._policy = type(policy)(policy.weights, {}) if trained else policy.twin()
 
     def reset(self, worlds: Economy, seed: int) -> None:
         self._others.reset(worlds, seed)
         self._policy.reset(worlds, seed)
-        self._seats = np.flatnonzero(worlds.outcomes()["role"] == self._role)
+        self._deviates = worlds.outcomes()["role"] == self._role
 
     def act(self, observation: Observation) -> Array:
-        actions = np.array(self._others.act(observation), np.int64)
-        actions.reshape(-1)[self._seats] = (
-            self._policy.act_for(self._seats, observation)
-            if self._trained
-            else self._policy.act(observation).reshape(-1)[self._seats]
-        )
+        actions = np.empty(self._deviates.shape, np.int64)
+        for workers, seats in ((self._others, ~self._deviates), (self._policy, self._deviates)):
+            actions[seats] = actions_for(workers, np.flatnonzero(seats), observation)
         return actions
 
     def twin(self) -> "Deviating | None":
