@@ -35,7 +35,7 @@ def install(runs):
             workers.info |= {"planner": "learned", "planner_run": frozen.info["run"]}
         workers.save(places[run][WORKERS_FILE])
         if PLANNER_FILE in places[run]:
-            shutil.copyfile(runs[run] / PLANNER_FILE, places[run][PLANNER_FILE])
+            load_planner(runs[run], load_config()).save(places[run][PLANNER_FILE])
     if f"{MEAN}.0" in trained:
         _schedules(runs, runs[settled_of("saez")])
 

@@ -1,6 +1,5 @@
 """Feeds the deviations that searches find back into their pairs."""
 
-import shutil
 from dataclasses import asdict
 
 import numpy as np
@@ -11,7 +10,7 @@ from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation.auditing.deviating import Deviating
 from ai_economist_lab.evaluation.episodes import Frozen
 from ai_economist_training.policies.pretrained import FOLDER, policies_to_try
-from ai_economist_training.policies.trained import PLANNER_FILE, load_planner, load_workers
+from ai_economist_training.policies.trained import load_planner, load_workers
 
 
 def settle(runs, feedback, rounds=None):
@@ -26,12 +25,11 @@ def settle(runs, feedback, rounds=None):
         settings = {f"imitation.seats.{rank}": policy for rank, policy in seats.items()}
         settings |= {"start_from": runs[name], **this.changes}
         against = runs.planner(feedback.planner.removesuffix(":undiscounted"))
-        network = runs[name] / PLANNER_FILE
-        if against == "learned":
-            against, settings["planner_from"] = against if this.planner_learns else network, network
+        if against == "learned" and this.planner_learns:
+            settings["planner_from"] = runs[name]
+        elif against == "learned":
+            against = runs[name]
         runs.launch(following, this.preset, 10 * feedback.seed + done, against, settings)
-        if against == network:
-            shutil.copyfile(network, runs[following] / PLANNER_FILE)
 
 
 def _worth_feeding(runs, name, this, earlier):

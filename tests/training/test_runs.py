@@ -13,13 +13,13 @@ import yaml
 from ai_economist_env import InputError, TaxSchedule
 from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_env.reading.presets import preset_names
-from ai_economist_env.registry import resolve_planner
+from ai_economist_env.registry import resolve_planner, resolve_workers
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.checkpoints import Checkpoint
 from ai_economist_training.learning.job import make_job
 from ai_economist_training.networks.network import weights_of
 from ai_economist_training.policies import tensor_files
-from ai_economist_training.policies.trained import load_planner, load_workers
+from ai_economist_training.policies.trained import TrainedPlanner, load_planner, load_workers
 from ai_economist_training.runs.folder import RunFolder
 from ai_economist_training.runs.progress import read_progress
 from ai_economist_training.runs.resuming import stored_job
@@ -111,6 +111,39 @@ def test_a_fixed_planner_is_capped_and_its_schedule_kept(tiny, tmp_path):
     (tmp_path / "mine.yaml").unlink()
     train(None, tmp_path / "run", resume=True)
     assert column(tmp_path / "run", "rate_2") == [0] * 4 + [0.1, 0.4, 0.6, 0.6, 0.6, 0.6]
+
+
+def test_a_frozen_network_is_kept_for_resuming_and_scoring(tiny, tmp_path):
+    source, run = tmp_path / "source.safetensors", tmp_path / "run"
+
+    def saved_anew(seed):
+        config = load_training_config({**tiny, "seed": seed})
+        planner = TrainedPlanner(make_job(config).networks["planner"], {"rate_step": 0.05})
+        planner.save(source)
+        return planner.fingerprint
+
+    original = saved_anew(0)
+    with pytest.raises(KeyboardInterrupt):
+        train({**tiny, "planner": str(source)}, run, on_progress=interrupt_at(320))
+    replacement = saved_anew(1)
+    assert stored_job(RunFolder(run), None, None).planner.fingerprint == original != replacement
+    source.unlink()
+    assert train(None, run, resume=True)["env_steps"] == 3200
+    assert load_planner(run, load_training_config(tiny).economy).fingerprint == original
+
+
+def test_a_run_without_a_copy_of_its_frozen_network_says_so(tmp_path):
+    config = load_training_config("adapt", {"planner": "ai-economist"})
+    folder = RunFolder(tmp_path)
+    folder.describe(make_job(config), config)
+    (tmp_path / "fixed-planner.safetensors").unlink()
+    workers = resolve_workers("pretrained:ai-economist")
+    workers.info["planner"] = "ai-economist"
+    workers.save(tmp_path / "workers.safetensors")
+    with pytest.warns(ValidityWarning, match="meets ai-economist as that is today"):
+        load_planner(tmp_path, config.economy)
+    with pytest.warns(ValidityWarning, match="meets ai-economist as that is today"):
+        stored_job(folder, None, None)
 
 
 @pytest.mark.parametrize("planner", ["learned", "saez"])

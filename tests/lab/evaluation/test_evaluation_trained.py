@@ -15,7 +15,7 @@ from ai_economist_lab.evaluation import compare, comparison, episodes, matchmaki
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import WORKERS, make_job
 from ai_economist_training.policies import pretrained
-from ai_economist_training.policies.trained import TrainedWorkers
+from ai_economist_training.policies.trained import TrainedPlanner, TrainedWorkers, keep_planner
 from ai_economist_training.runs import adaptation
 
 pytestmark = pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
@@ -130,3 +130,22 @@ def test_a_run_brings_its_workers_and_its_economy(cli, network, tmp_path, monkey
     assert "trained under" in cli("compare", "flat:0.5", "--workers", "run", "--episodes", 2).err
     Path("run/config.yaml").write_text(yaml.safe_dump({"economy": {"welfare": "absent:f"}}))
     assert "--config run" in cli("compare", "run").err
+
+
+def test_workers_have_not_met_a_planner_that_has_taken_the_place_of_theirs(network, tmp_path):
+    source, run = str(tmp_path / "planner.safetensors"), tmp_path / "run"
+
+    def planner_of(seed):
+        job = make_job(load_training_config("quick", {"seed": seed}))
+        return TrainedPlanner(job.networks["planner"], {"rate_step": 0.05})
+
+    def stand_in():
+        [result] = compare(source, run, SHORT, episodes=1).planners.values()
+        return result.crew.stands_in
+
+    TrainedWorkers(network, {"planner": source}).save(run / "workers.safetensors")
+    planner_of(0).save(source)
+    keep_planner(planner_of(0), run)
+    assert not stand_in()
+    planner_of(1).save(source)
+    assert stand_in()

@@ -16,7 +16,7 @@ from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
 from ai_economist_env.registry import is_named, resolve_planner
 from ai_economist_env.tax.schedule import TaxSchedule
-from ai_economist_env.tax.timetable import load_rates
+from ai_economist_env.tax.timetable import Timetable, load_rates
 from ai_economist_training.networks.actors import FusedActor
 from ai_economist_training.networks.fused.layers import fits
 from ai_economist_training.networks.interface import Interface, Weights, rates_of
@@ -29,11 +29,8 @@ from ai_economist_training.policies.widening import additions
 if TYPE_CHECKING:
     from ai_economist_training.networks.network import Network
 
-WORKERS_FILE, PLANNER_FILE, SCHEDULE_FILE = (
-    "workers.safetensors",
-    "planner.safetensors",
-    "schedule.yaml",
-)
+WORKERS_FILE, PLANNER_FILE = "workers.safetensors", "planner.safetensors"
+SCHEDULE_FILE, FIXED_PLANNER_FILE = "schedule.yaml", "fixed-planner.safetensors"
 
 
 class TrainedWorkers(Policy):
@@ -209,15 +206,40 @@ def load_planner(path: str | PathLike[str], config: EconomySettings) -> Planner 
             folder / PLANNER_FILE if folder.is_dir() else path, "planner"
         )
         return TrainedPlanner(network, info)
-    if (folder / SCHEDULE_FILE).is_file():
-        return load_rates(folder / SCHEDULE_FILE)
+    if (kept := kept_planner(folder)) is not None:
+        return kept
     workers = load_workers(folder)
     name = str(workers.info["planner"])
     if not is_named(name, "planners"):
         raise InputError(f"{path}: it was trained under {name}; name that planner instead")
     planner = resolve_planner(name, config)
     workers.restore(planner)
+    warn_if_not_kept(planner, name, folder)
     return planner
+
+
+def keep_planner(planner: object, folder: Path) -> None:
+    """Copy a fixed planner into its run, since its file or its name may come to mean another."""
+    if isinstance(planner, TaxSchedule | Timetable):
+        planner.save(folder / SCHEDULE_FILE)
+    elif type(planner) is TrainedPlanner:
+        planner.save(folder / FIXED_PLANNER_FILE)
+
+
+def kept_planner(folder: Path) -> Planner | TaxSchedule | None:
+    if (folder / FIXED_PLANNER_FILE).is_file():
+        return TrainedPlanner(*read_policy(folder / FIXED_PLANNER_FILE, "planner")[:2])
+    return load_rates(folder / SCHEDULE_FILE) if (folder / SCHEDULE_FILE).is_file() else None
+
+
+def warn_if_not_kept(planner: object, name: str, folder: Path) -> None:
+    """For a run that has no copy, of what its planner's name stands for now."""
+    if type(planner) is TrainedPlanner:
+        message = (
+            f"{folder} has no copy of its planner, so it meets {name} as that is today, "
+            "which may not be the one that it was trained under"
+        )
+        warnings.warn(message, ValidityWarning, stacklevel=3)
 
 
 def require_fit(trained: Interface, needed: Interface, role: str) -> None:

@@ -17,8 +17,6 @@ from ai_economist_env.core.errors import InputError
 from ai_economist_env.reading import read_text
 from ai_economist_env.reading.settings import CONFIG_VERSION
 from ai_economist_env.reading.writing import write_atomic
-from ai_economist_env.tax.schedule import TaxSchedule
-from ai_economist_env.tax.timetable import Timetable
 from ai_economist_training.config import TrainingConfig
 from ai_economist_training.learning.checkpoints import Checkpoint
 from ai_economist_training.learning.job import PLANNER, WORKERS, Job
@@ -29,10 +27,10 @@ from ai_economist_training.networks.network import has_fast_bfloat16, set_weight
 from ai_economist_training.policies.provenance import record_of
 from ai_economist_training.policies.trained import (
     PLANNER_FILE,
-    SCHEDULE_FILE,
     WORKERS_FILE,
     TrainedPlanner,
     TrainedWorkers,
+    keep_planner,
 )
 from ai_economist_training.runs.progress import learning_curve
 
@@ -100,11 +98,10 @@ class RunFolder:
             lock.release()
 
     def describe(self, job: Job, requested: TrainingConfig) -> None:
-        """Write the resolved config, the seed, the versions and a fixed planner's schedule."""
+        """Write the resolved config, the seed, the versions and a copy of a fixed planner."""
         resolved = {"version": CONFIG_VERSION, **job.config.model_dump(mode="json")}
         write_atomic(self.config, yaml.safe_dump(resolved, sort_keys=False))
-        if isinstance(job.planner, TaxSchedule | Timetable):
-            job.planner.save(self.path / SCHEDULE_FILE)
+        keep_planner(job.planner, self.path)
         workers = job.networks[WORKERS]
         about = {
             "version": RUN_VERSION,

@@ -7,7 +7,6 @@ from typing import Any
 from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_env.reading.settings import Source
 from ai_economist_env.reading.writing import set_aside
-from ai_economist_env.tax.timetable import load_rates
 from ai_economist_training.config import (
     ImitationConfig,
     TrainingConfig,
@@ -20,7 +19,7 @@ from ai_economist_training.learning.optimizers import moments_fit
 from ai_economist_training.networks.network import weights_of
 from ai_economist_training.policies.provenance import differences
 from ai_economist_training.policies.tensor_files import Arrays, read_tensors
-from ai_economist_training.policies.trained import SCHEDULE_FILE
+from ai_economist_training.policies.trained import kept_planner, warn_if_not_kept
 from ai_economist_training.runs.folder import RunFolder
 
 # These do not change what is learned, so they may differ when a run is resumed.
@@ -64,9 +63,10 @@ def stored_job(folder: RunFolder, given: Source, overrides: Mapping[str, Any] | 
         update["planner_from"] = None
         if not (stored.imitates_at(0) and stored.imitates_at(_steps_of(folder))):
             update |= {"start_from": None, "imitation": ImitationConfig()}
-    schedule = folder.path / SCHEDULE_FILE
-    planner = load_rates(schedule) if schedule.exists() else None
-    job = make_job(stored.model_copy(update=update), planner=planner)
+    kept = kept_planner(folder.path)
+    job = make_job(stored.model_copy(update=update), planner=kept)
+    if kept is None:
+        warn_if_not_kept(job.planner, stored.planner, folder.path)
     job.earlier_steps = about["earlier_steps"]
     return job
 
