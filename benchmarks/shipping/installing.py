@@ -7,6 +7,7 @@ import numpy as np
 import protocol
 from protocol import BEST_SAEZ, CHOOSING, CUTOFFS, LEARNED, MEAN, PRODUCT, last_of, settled_of
 from runs import recorded
+from spread import by_method, seed_error
 from ten_workers import TenWorkers
 
 from ai_economist_env import TaxSchedule, Timetable, load_config
@@ -78,13 +79,16 @@ def _files(folder, name):
 
 
 def install_error():
-    """The tax-aware workers' largest, from the recorded scores."""
+    """The tax-aware workers' largest, and a training seed's, from the recorded scores."""
     scores = recorded()
     products = scores["estimates"]["products"]
     adapted = {it: np.mean(scores["runs"][last_of(it)][PRODUCT]) for it in products}
     largest = max(abs(products[it]["mean"] / adapted[it] - 1) for it in products)
     measured = {"largest_relative_error": round(float(largest), 3)}
     write_atomic(FOLDER / "estimate-error.json", json.dumps(measured) + "\n")
+    for economy in ("", *protocol.TEN):
+        measured = {"relative_error": round(seed_error(by_method(scores, economy)), 3)}
+        write_atomic(FOLDER / economy / "seed-error.json", json.dumps(measured) + "\n")
 
 
 def _schedules(runs, saez_run):

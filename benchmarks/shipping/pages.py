@@ -6,6 +6,7 @@ from pathlib import Path
 import cells
 import numpy as np
 import protocol
+import spread
 from matplotlib.figure import Figure
 from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS, last_of
 from runs import recorded
@@ -17,7 +18,7 @@ from ai_economist_lab.estimates import Estimate, format_number
 ROOT = Path(__file__).parents[2]
 PAGES = (
     ROOT / "README.md",
-    *(ROOT / "docs" / f"{it}.md" for it in ("findings", "model-card", "ten-workers")),
+    *(ROOT / "docs" / f"{it}.md" for it in ("findings", "model-card", "ten-workers", "evaluating")),
 )
 PAPER = {  # figure 8 of Zheng et al. (2020)
     "free-market": "3,285, 39%, 1,278",
@@ -169,6 +170,16 @@ class Tables:
                 label = ", turning into ".join(", ".join(map(str, row)) + "%" for row in rows)
             error = format_number(estimate.mean / adapted.mean - 1, "+.1%")
             yield label, f"{estimate:,.0f}", f"{adapted:,.0f}", error
+
+    def seed_errors(self):
+        leads = ("Leads by the episodes alone", "Leads beyond the error")
+        yield "Economy", "Runs", "Error of one seed", "Pairs of seeds", *leads
+        for economy in ("", *protocol.TEN):
+            methods = spread.by_method(self.scores, economy)
+            found = [*spread.false_leads(methods)]
+            runs, error = sum(map(len, methods.values())), spread.seed_error(methods)
+            counts = map(str, (len(found), *np.sum(found, axis=0)))
+            yield f"`{economy}`" if economy else "default", str(runs), f"{error:.1%}", *counts
 
     def flat(self):
         yield "Rate", *(f"{rate}%" for rate in FLAT_RATES)

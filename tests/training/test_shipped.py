@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -55,6 +56,28 @@ def test_a_ten_worker_economy_meets_its_own_policies(economy):
 def test_the_default_economy_s_workers_can_be_asked_for_among_ten():
     result = evaluate("flat:0.1", "pretrained:tax-aware", "split-10", episodes=1)
     assert result.crew.identity == pretrained.load("tax-aware").fingerprint
+
+
+@pytest.mark.parametrize("economy", ["", "quadrant-10", "split-10"])
+def test_the_error_of_a_training_seed_is_that_of_the_recorded_runs(economy, monkeypatch):
+    monkeypatch.syspath_prepend(SCORES.parent)
+    spread = runpy.run_path(str(SCORES.with_name("spread.py")))
+    methods = spread["by_method"](json.loads(SCORES.read_text("utf-8")), economy)
+    shipped = pretrained.seed_error(load_config(economy or None))
+    assert shipped == pytest.approx(spread["seed_error"](methods), abs=5e-4)
+    assert pretrained.seed_error(load_config(economy or None, episode_length=500)) is None
+    # Two seeds 1% either side of their mean, and Student's t for one degree of freedom.
+    closed_form = 0.01 * 2**0.5 * 12.7062
+    assert spread["seed_error"]({"a": np.array([[99], [101]])}) == pytest.approx(closed_form, 1e-5)
+
+
+@pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
+def test_a_training_seed_s_error_is_known_for_the_product_alone():
+    def error(welfare):
+        return compare("free-market", config={"welfare": welfare}, episodes=1).seed_error
+
+    assert error("equality-times-productivity") == pretrained.seed_error(load_config()) > 0
+    assert error("inverse-income") is None
 
 
 def test_an_audit_tries_the_policies_of_its_own_economy():

@@ -148,7 +148,9 @@ def compare(
     notes += caveats(results)
     warn(notes[warned:])
     results = {label: replace(each, notes=notes) for label, each in results.items()}
-    return Comparison(results, settings, runner.episodes, runner.seed, notes)
+    return Comparison(
+        results, settings, runner.episodes, runner.seed, notes, matchmaker.seed_error()
+    )
 
 
 def evaluate(

@@ -36,6 +36,7 @@ from ai_economist_env.tax.timetable import Timetable
 from ai_economist_lab.evaluation.cores import OnShare, code_in, twin
 from ai_economist_lab.evaluation.entries import Entry, is_run, name_of
 from ai_economist_lab.evaluation.episodes import NO_TAX, WARM_UP_ROUNDS, Frozen, warm_up
+from ai_economist_lab.evaluation.measures import PRODUCT, objective
 from ai_economist_lab.evaluation.workforces import Workforce
 from ai_economist_lab.notes import Aside, Detail, noting
 
@@ -119,6 +120,14 @@ class Matchmaker:
                 if (choice := pretrained.choose("free-market", self.config)).adapted:
                     return Workforce(choice.workers, "adapted to free-market", adapted=True)
         return None
+
+    def seed_error(self) -> float | None:
+        """As `Comparison.seed_error`. The runs behind the shipped policies measured it."""
+        if objective(self.config) != PRODUCT or not self._with_own_workers:
+            return None
+        from ai_economist_training.policies import pretrained
+
+        return pretrained.seed_error(self.config)
 
     def _workforce(self, entry: Entry, planner: Planner | TaxSchedule | None) -> Workforce:
         spec = entry.planner

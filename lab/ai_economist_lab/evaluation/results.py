@@ -30,6 +30,8 @@ class Comparison(Ranking):
         episodes: That each planner played.
         seed: Of the episodes.
         notes: What a reader must know before quoting the figures.
+        seed_error: The share of its objective by which one training seed may be off, at 95%.
+            It is None for an economy or an objective in which that was not measured.
 
     Example:
         >>> from ai_economist_lab.evaluation import compare
@@ -46,6 +48,7 @@ class Comparison(Ranking):
             "objective": self.objective,
             "best": self.best,
             "verdict": verdict(self),
+            "seed_error": self.seed_error,
             "cutoffs": list(self.config.tax.cutoffs),
             "planners": {label: each.to_json() for label, each in self.planners.items()},
             "differences": {

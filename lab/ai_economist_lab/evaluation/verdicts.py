@@ -23,6 +23,7 @@ class Ranking:
     episodes: int
     seed: int
     notes: list[str]
+    seed_error: float | None = None
 
     def __getitem__(self, label: str) -> Evaluation:
         if label not in self.planners:
@@ -63,9 +64,14 @@ class Ranking:
         return self[first].episodes.minus(self[second].episodes, metric or self.objective)
 
     def margin(self, first: str, second: str) -> float:
-        """How far off an estimate may be, in the objective: infinite where nobody has measured."""
-        margins = [0.0]
-        for each in (self[first].compared, self[second].compared):
+        """How far off their difference in the objective may be, beyond its interval.
+
+        That is an estimate's error, which is infinite where nobody has measured it. Between
+        planners with workers of their own, it is what another training seed might change.
+        """
+        sides = self[first].compared, self[second].compared
+        margins = [_by_retraining(self, *sides)]
+        for each in sides:
             if each.crew.estimate:
                 error = each.crew.estimate_error if self.objective == PRODUCT else None
                 margins.append(math.inf if error is None else error * abs(each[PRODUCT].mean))
@@ -80,6 +86,18 @@ class Ranking:
         if self[first].misread or self[second].misread:
             return CANNOT_TELL
         return BETTER if lead.low > margin else WORSE if lead.high < -margin else CANNOT_TELL
+
+
+def _trained_once(first: Evaluation, second: Evaluation) -> list[Evaluation]:
+    """Those with workers of their own, and no interval over training seeds."""
+    same_workers = first.crew.identity == second.crew.identity
+    return [it for it in (first, second) if it.crew.adapted and not (it.runs or same_workers)]
+
+
+def _by_retraining(comparison: Ranking, first: Evaluation, second: Evaluation) -> float:
+    """Of their difference, at 95%. It is 0 where nobody has measured."""
+    scores = (it[comparison.objective].mean for it in _trained_once(first, second))
+    return (comparison.seed_error or 0) * math.hypot(*scores)
 
 
 def verdict(comparison: Ranking) -> str:
@@ -98,6 +116,10 @@ def verdict(comparison: Ranking) -> str:
             *_doubts(comparison, best, rivals),
             f"{title} is highest under {best}, at {score}, {gap} {rivals[0]}.",
         ]
+        if _trained_once(top, second := comparison[rivals[0]].compared):
+            moved = _by_retraining(comparison, top, second)
+            size = f"by {moved:{spec}}" if moved else "by an amount that is unmeasured here"
+            sentences.append(f"Another training seed may move that lead {size}.")
     if comparison[best].common:
         sentences[-1] += f" Every planner met the same workers for this: {top.crew.name}."
         sentences += _with_own_workers(comparison)
@@ -114,7 +136,9 @@ def _doubts(comparison: Ranking, best: str, rivals: list[str]) -> list[str]:
     by_error = [label for label in unclear if comparison.difference(best, label).low > 1e-9]
     by_chance = [label for label in unclear if label not in by_error]
     doubts = [f"These episodes cannot tell {best} from {', '.join(by_chance)}."] * bool(by_chance)
-    if by_error:
+    if by_error and not any(comparison[it].compared.crew.estimate for it in (best, *by_error)):
+        doubts.append(f"One training seed cannot tell {best} from {', '.join(by_error)}.")
+    elif by_error:
         margin, spec = comparison.margin(best, by_error[0]), METRICS[comparison.objective].spec
         why = f"the lead is not clear of their error, which is up to {margin:{spec}}"
         if math.isinf(margin):
@@ -135,9 +159,12 @@ def _with_own_workers(comparison: Ranking) -> list[str]:
     alike = [label for label in alike if not comparison[label].misread]
     if len(alike) < 2 or (lead := comparison.adapted_difference(*alike[:2])) is None:
         return []
-    spec, unclear = METRICS[goal].spec, ", which these episodes cannot tell from none"
+    spec, unclear = METRICS[goal].spec, ""
+    if not lead.low > 1e-9:
+        unclear = ", which these episodes cannot tell from none"
+    elif lead.low <= _by_retraining(comparison, comparison[alike[0]], comparison[alike[1]]):
+        unclear = ", which one training seed cannot tell from none"
     return [
         f"Among the {len(alike)} with like workers adapted to them, {alike[0]} is highest, at "
-        f"{comparison[alike[0]][goal]:{spec}}, and leads {alike[1]} by {lead:{spec}}"
-        f"{unclear * (not lead.low > 1e-9)}."
+        f"{comparison[alike[0]][goal]:{spec}}, and leads {alike[1]} by {lead:{spec}}{unclear}."
     ]

@@ -128,6 +128,44 @@ def test_an_error_that_was_never_measured_tells_nothing(monkeypatch):
     assert result.judge("flat:0.9", "flat:0.1") == "cannot tell"
 
 
+def of_own_workers(monkeypatch, error, planners=("us-federal", "free-market"), workers=None):
+    monkeypatch.setattr(pretrained, "seed_error", lambda _config: error)
+    return compare(planners, workers, episodes=64)
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(1e-6, "better"), (0.5, "cannot tell")])
+def test_a_lead_that_another_training_seed_might_undo_cannot_be_told(monkeypatch, error, verdict):
+    result = of_own_workers(monkeypatch, error)
+    first, second = result.ranked
+    margin = error * np.hypot(result[first][PRODUCT].mean, result[second][PRODUCT].mean)
+    assert result.difference(first, second).low > 0
+    assert result.margin(first, second) == pytest.approx(margin)
+    assert result.judge(first, second) == verdict
+    said = result.to_json()["verdict"]
+    assert f"Another training seed may move that lead by {margin:,.0f}." in said
+    assert ("One training seed cannot tell" in said) == (verdict == "cannot tell")
+    beside = of_own_workers(monkeypatch, error, [first, second, "flat:0.3"]).to_json()["verdict"]
+    assert ("one training seed cannot tell from none" in beside) == (verdict == "cannot tell")
+
+
+def test_no_training_seed_stands_between_planners_with_the_same_workers(monkeypatch):
+    result = of_own_workers(monkeypatch, 0.5, workers="pretrained:us-federal")
+    assert result.margin(*result.ranked) == 0
+    assert "training seed" not in result.to_json()["verdict"]
+
+
+def test_only_a_side_with_one_training_seed_adds_to_the_margin(monkeypatch):
+    seeds = {"free-market": [workers("free-market", seed) for seed in (3, 4)]}
+    result = of_own_workers(monkeypatch, 0.5, workers=seeds)
+    assert result.margin(*result.ranked) == pytest.approx(0.5 * result["us-federal"][PRODUCT].mean)
+
+
+def test_an_unmeasured_error_of_a_training_seed_is_named(monkeypatch):
+    result = of_own_workers(monkeypatch, None)
+    assert (result.seed_error, result.judge(*result.ranked)) == (None, "better")
+    assert "by an amount that is unmeasured here" in result.to_json()["verdict"]
+
+
 def test_a_planner_brings_its_own_workers_by_text_or_by_label(cli):
     own = workers("a@b.yaml", 3)
     own.save("runs@home/w.safetensors")

@@ -88,13 +88,20 @@ def choose(planner: object, config: EconomyConfig) -> Choice:
         True
     """
     prefix = prefix_of(config)
-    shipped_for = prefix or _rules(config) == _rules(EconomyConfig())
-    if shipped_for and isinstance(planner, str) and planner in names_for(config):
+    if _is_shipped_for(config) and isinstance(planner, str) and planner in names_for(config):
         return Choice(load(prefix + planner), True, None)
     if prefix:
         return Choice(load(prefix + TAX_AWARE), False, None)
     measured = json.loads((FOLDER / "estimate-error.json").read_text())
     return Choice(load(TAX_AWARE), False, measured["largest_relative_error"])
+
+
+def seed_error(config: Any) -> float | None:
+    """The share of equality × productivity by which one training seed may be off, if measured."""
+    path = FOLDER / prefix_of(config) / "seed-error.json"
+    if not (_is_shipped_for(config) and path.exists()):
+        return None
+    return float(json.loads(path.read_text())["relative_error"])
 
 
 def prefix_of(config: Any) -> str:
@@ -134,6 +141,10 @@ def _files_in(folder: Path) -> dict[str, Path]:
     return {
         path.stem.replace("+", ":"): path for path in (folder / "workers").glob(f"*{POLICY_SUFFIX}")
     }
+
+
+def _is_shipped_for(config: Any) -> bool:
+    return bool(prefix_of(config) or _rules(config) == _rules(EconomyConfig()))
 
 
 def _rules(config: Any) -> Any:
