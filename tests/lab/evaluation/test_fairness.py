@@ -18,6 +18,7 @@ from ai_economist_lab.evaluation import (  # noqa: E402
     episodes,
     matchmaking,
 )
+from ai_economist_lab.reports.comparison import tabulation  # noqa: E402
 from ai_economist_training.config import load_training_config  # noqa: E402
 from ai_economist_training.learning.job import WORKERS, make_job  # noqa: E402
 from ai_economist_training.policies import pretrained  # noqa: E402
@@ -144,6 +145,7 @@ def test_a_lead_that_another_training_seed_might_undo_cannot_be_told(monkeypatch
     said = result.to_json()["verdict"]
     assert f"Another training seed may move that lead by {margin:,.0f}." in said
     assert ("One training seed cannot tell" in said) == (verdict == "cannot tell")
+    assert "or of one training seed" in tabulation.differences(result).caption
     beside = of_own_workers(monkeypatch, error, [first, second, "flat:0.3"]).to_json()["verdict"]
     assert ("one training seed cannot tell from none" in beside) == (verdict == "cannot tell")
 
@@ -152,6 +154,7 @@ def test_no_training_seed_stands_between_planners_with_the_same_workers(monkeypa
     result = of_own_workers(monkeypatch, 0.5, workers="pretrained:us-federal")
     assert result.margin(*result.ranked) == 0
     assert "training seed" not in result.to_json()["verdict"]
+    assert "training seed" not in tabulation.differences(result).caption
 
 
 def test_only_a_side_with_one_training_seed_adds_to_the_margin(monkeypatch):

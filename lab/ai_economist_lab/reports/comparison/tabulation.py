@@ -84,6 +84,8 @@ def differences(comparison: Comparison) -> Table:
     if mixed:
         columns["Lead with adapted workers"] = "+" + METRICS[goal].spec
     caption = "Differences between planners, paired by seed"
+    if any(comparison.margin(first, second) for first, second, *_ in rows):
+        caption += ". A clear lead also exceeds the error of an estimate, or of one training seed"
     return Table("differences", caption, columns | _WORKERS, rows)
 
 
