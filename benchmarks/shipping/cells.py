@@ -54,9 +54,10 @@ def _objective(result, moves):
 
 
 def largest_gain(*results):
-    """Of some audits of one pair."""
-    gain = _largest([seat["gain"] for result in results for seat in result["seats"]])
-    return f"{gain:.1f}, or {gain.mean / results[0]['mean_utility']:.0%}"
+    """Of all the policies that some audits of one pair measured, chosen or not."""
+    seats = [seat for result in results for seat in result["seats"]]
+    gain = _largest([it for seat in seats for it in (seat["gain"], *seat["trained_at"].values())])
+    return f"{gain:.1f}, or {gain.mean / results[0]['mean_utility']:.1%}"
 
 
 def _largest(gains):

@@ -8,9 +8,11 @@ import yaml
 
 from ai_economist_env import InputError, load_config
 from ai_economist_env.core.errors import ValidityWarning
+from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import audit, compare
 from ai_economist_lab.evaluation.auditing import auditor
 from ai_economist_lab.evaluation.auditing.deviating import Deviating
+from ai_economist_lab.evaluation.auditing.seats import Audit, Seat
 from ai_economist_lab.evaluation.episodes import NO_TAX, Match, play_matches
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import make_job
@@ -139,6 +141,18 @@ def test_nothing_is_found_where_nothing_can_be_gained():
     result = audit("free-market", workers, BARREN, **options)
     assert [(seat.gain.mean, seat.policy) for seat in result.seats] == [(0, "its own")] * 2
     assert result.verdict.startswith("No seat")
+
+
+@pytest.mark.parametrize(
+    ("chosen", "passed_over", "named"),
+    [(0, 3, True), (3.7, 6.5, True), (3.7, 4.5, False), (0, 0.9, False), (-2, -0.5, False)],
+)
+def test_a_policy_that_was_not_chosen_is_named_if_it_proves_better(chosen, passed_over, named):
+    some, gain = Estimate(80, 1), Estimate(chosen, 1)
+    seat = Seat(4, some, gain, some, "a", trained_at={0.998: gain, 1.0: Estimate(passed_over, 1)})
+    verdict = Audit("p", "w", [seat], gain, 80, "productivity", some, 1, 8, 0, []).verdict
+    assert ("not chosen" in verdict) == named
+    assert (f"gained {passed_over:.1f} ± 1.0" in verdict and "4, trained at 1." in verdict) == named
 
 
 def discounting(workers, discount):

@@ -106,6 +106,21 @@ class Audit:
     @property
     def verdict(self) -> str:
         """The largest clear gains, and what they do to the objective."""
+        return self._of_the_chosen() + self._of_the_passed_over()
+
+    def _of_the_passed_over(self) -> str:
+        """Choosing is noisy, so a trained policy that lost may prove clearly better."""
+        trained = [(gain, it.rank, at) for it in self.seats for at, gain in it.trained_at.items()]
+        chosen = max(0, *(seat.gain.mean for seat in self.seats))
+        if not (better := [it for it in trained if it[0].low > chosen]):
+            return ""
+        gain, rank, discount = max(better, key=lambda it: it[0].mean)
+        return (
+            f" But a policy that was not chosen gained {gain:.1f} in utility when it was measured: "
+            f"that of seat {rank}, trained at {discount:g}."
+        )
+
+    def _of_the_chosen(self) -> str:
         if not self.gainers:
             return "No seat was found to gain by deviating alone. A wider search may yet find one."
         in_utility = self._largest({it.rank: it for it in self.seats}, "utility", self.mean_utility)
