@@ -31,6 +31,11 @@ def ratio(first, second):
     return format_number(first.mean() / second.mean() - 1, "+.1%")
 
 
+def lead(first, second):
+    """Paired by training seed, since the planners of a seed start from the same workers."""
+    return f"{Estimate.of_runs(first - second):,.0f}, or {ratio(first, second)}"
+
+
 def audit(result, discount):
     seats = result["seats"]
     trained = [it["trained_at"][discount] for it in seats if result["steps"]]
@@ -54,10 +59,35 @@ def _objective(result, moves):
 
 
 def largest_gain(*results):
-    """Of all the policies that some audits of one pair measured, chosen or not."""
+    """Of some audits of one pair."""
+    return _of_mean(_of_any_kind(*results), results[0]["mean_utility"])
+
+
+def largest_share(result):
+    return _of_any_kind(result).mean / result["mean_utility"]
+
+
+def largest_gains(result):
+    """Of a policy trained at 0.998, of any, and in discounted return; and the objective after."""
+    seats = result["seats"]
+    trained = _largest(seat["trained_at"]["0.998"] for seat in seats)
+    discounted = _largest(seat["discounted"]["gain"] for seat in seats)
+    return (
+        _of_mean(trained, result["mean_utility"]),
+        largest_gain(result),
+        _of_mean(discounted, result["mean_return"]),
+        _objective(result, seats),
+    )
+
+
+def _of_any_kind(*results):
+    """Of all the policies that were measured, chosen or not."""
     seats = [seat for result in results for seat in result["seats"]]
-    gain = _largest([it for seat in seats for it in (seat["gain"], *seat["trained_at"].values())])
-    return f"{gain:.1f}, or {gain.mean / results[0]['mean_utility']:.1%}"
+    return _largest(it for seat in seats for it in (seat["gain"], *seat["trained_at"].values()))
+
+
+def _of_mean(gain, mean):
+    return f"{gain:.1f}, or {gain.mean / mean:.1%}"
 
 
 def _largest(gains):

@@ -50,15 +50,39 @@ class Tables:
 
     def headline(self):
         outcomes = ("Productivity", "Equality", "Product")
-        audits = ("Gain by deviating", "After feedback: product, and gain")
+        audits = ("Gain by deviating", "After equal feedback: product, and gain")
         yield "Planner", *outcomes, *audits, "In the paper"
         for planner in MAIN:
             after = ""
-            if _is_settled(planner):
-                gain = self.largest_gain(last_of(planner))
-                after = f"{Estimate.of(self.shipped(planner)[PRODUCT]):,.0f}, and {gain}"
+            if pairs := [it.last for it in self.repeats(planner)]:
+                shares = [cells.largest_share(self.last[pair]) for pair in pairs]
+                mean = Estimate.of_runs(self.products(pairs))
+                after = f"{mean:,.0f}, and {min(shares):.1%} to {max(shares):.1%}"
             gain, outcomes = self.largest_gain(f"{planner}.0"), self.seeds(planner)
             yield self.label(planner), *cells.outcomes(outcomes), gain, after, PAPER[planner]
+
+    def repeats(self, planner):
+        return [it for it in protocol.REPEATED if it.planner == protocol.shipped(planner).planner]
+
+    def products(self, pairs):
+        return cells.column([self.runs[pair] for pair in pairs], PRODUCT)
+
+    def repeated_means(self):
+        yield "Product", "Learned", "Saez", "The learned planner's lead"
+        for when, done in (("before feedback", 0), ("after it", 2)):
+            both = [
+                self.products(it.pair(done) for it in self.repeats(planner))
+                for planner in protocol.REPEATED_PLANNERS
+            ]
+            yield when, *(f"{Estimate.of_runs(it):,.0f}" for it in both), cells.lead(*both)
+
+    def repeated(self):
+        gains = ("Gain, trained at 0.998", "Gain of any kind", "Gain in discounted return")
+        yield "Pair", "Seed", "Product before", "After", *gains, cells.AUDIT_HEADINGS[-1]
+        for it in protocol.REPEATED:
+            products = (f"{Estimate.of(row):,.0f}" for row in self.products([it.pair(0), it.last]))
+            found = cells.largest_gains(self.last[it.last])
+            yield self.label(it.planner), str(it.seed), *products, *found
 
     def largest_gain(self, pair):
         return cells.largest_gain(*(it[pair] for it in (self.audits, self.last) if pair in it))
@@ -70,9 +94,7 @@ class Tables:
             yield self.label(planner), *each, self.lead(LEARNED, planner) * (planner != LEARNED)
 
     def lead(self, *planners):
-        """Paired by training seed, since the planners of a seed start from the same workers."""
-        first, second = (cells.column(self.seeds(it), PRODUCT) for it in planners)
-        return f"{Estimate.of_runs(first - second):,.0f}, or {cells.ratio(first, second)}"
+        return cells.lead(*(cells.column(self.seeds(it), PRODUCT) for it in planners))
 
     def one_seed(self):
         yield "Planner", "Steps", "Productivity", "Equality", "Product", "Lead", "Mean rates, %"
@@ -184,10 +206,6 @@ class Tables:
     def flat(self):
         yield "Rate", *(f"{rate}%" for rate in FLAT_RATES)
         yield "Productivity", *(f"{Estimate(**it):,.0f}" for it in self.scores["estimates"]["flat"])
-
-
-def _is_settled(planner):
-    return ":settled" in last_of(planner)
 
 
 def filled():
