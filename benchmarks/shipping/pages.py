@@ -1,6 +1,7 @@
 """Writes scores.json into the tables of the README and the docs."""
 
 import re
+from itertools import chain
 from pathlib import Path
 
 import cells
@@ -69,11 +70,16 @@ class Tables:
 
     def repeated_means(self):
         yield "Product", "Learned", "Saez", "The learned planner's lead"
-        for when, done in (("before feedback", 0), ("after it", 2)):
-            both = [
-                self.products(it.pair(done) for it in self.repeats(planner))
-                for planner in protocol.REPEATED_PLANNERS
-            ]
+        repeats = [self.repeats(it) for it in (LEARNED, BEST_SAEZ)]
+        before = [[it.pair(0) for it in each] for each in repeats]
+        others = [[f"{it}.{seed}" for seed in SEEDS[1:]] for it in (LEARNED, BEST_SAEZ)]
+        rows = {
+            "before feedback, with seeds 1 and 2 as well": map(chain, before, others),
+            "before feedback": before,
+            "after feedback": [[it.last for it in each] for each in repeats],
+        }
+        for when, pairs in rows.items():
+            both = [*map(self.products, pairs)]
             yield when, *(f"{Estimate.of_runs(it):,.0f}" for it in both), cells.lead(*both)
 
     def repeated(self):

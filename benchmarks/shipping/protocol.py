@@ -67,10 +67,10 @@ WORTH_FEEDING = 0.02  # of mean utility
 # Fixed before any of these runs was scored, and the same for every pair. Seeds 4 and 5 train from
 # nothing. Searches and audits know only the shipped policies. The last pairs get the default audit,
 # and no further round, whatever it finds. The result is their mean product, and their audits.
-REPEATED_SEEDS, REPEATED_PLANNERS = (0, 4, 5), (LEARNED, "saez")
+REPEATED_SEEDS = (0, 4, 5)
 REPEATED = [
     Feedback(planner, (Round(planner_learns=True), Round()), seed, "repeated")
-    for planner in REPEATED_PLANNERS
+    for planner in (LEARNED, "saez")
     for seed in REPEATED_SEEDS
 ]
 
