@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table as RichTable
@@ -26,6 +27,7 @@ from ai_economist_lab.tables import Table
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True, soft_wrap=True)
 
+_NARROWEST_TEXT, _GAP = 16, 2  # of a table's columns
 _said: set[str] = set()
 _SPELLED = {"−": "-", "–": "-", "→": "->", "±": "+/-", "×": "x", "…": "...", "≥": ">=", "≤": "<="}
 
@@ -95,13 +97,38 @@ def print_json(document: Mapping[str, Any]) -> None:
 
 def print_rows(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """A table of labels and right-aligned figures."""
-    table = RichTable(box=box.SIMPLE_HEAD, show_edge=False)
-    for index, title in enumerate(header):
-        table.add_column(title, justify="right" if index else "left")
-    for row in rows:
-        table.add_row(*row)
-    out.print(table)
-    out.print()
+    print_columns(header, list(rows), figures=[index > 0 for index in range(len(header))])
+
+
+def print_columns(
+    header: Sequence[str], rows: Sequence[Sequence[str]], figures: Sequence[bool]
+) -> None:
+    """Text wraps, and figures stay whole. Columns that do not fit go on in another table."""
+    widths = []
+    for index, (heading, is_figure) in enumerate(zip(header, figures, strict=True)):
+        widest = max([0, *map(cell_len, [*heading.split(), *(row[index] for row in rows)])])
+        whole = is_figure and widest <= out.width // 2
+        widths.append(widest if whole else min(widest, _NARROWEST_TEXT))
+    labels = [0, 1] if len(header) > 2 and not any(figures[:2]) else [0]  # are in every part
+    parts = [[*labels]]
+    for index in range(len(labels), len(header)):
+        needed = sum(widths[it] + _GAP for it in parts[-1]) + widths[index]
+        if needed > out.width and parts[-1] != labels:
+            parts.append([*labels])
+        parts[-1].append(index)
+    for part in parts:
+        table = RichTable(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+        )
+        for it in part:
+            if figures[it]:
+                table.add_column(header[it], justify="right", overflow="fold", width=widths[it])
+            else:
+                table.add_column(header[it], overflow="fold")
+        for row in rows:
+            table.add_row(*(row[it] for it in part))
+        out.print(table)
+        out.print()
 
 
 def print_wide(header: Sequence[str], rows: Sequence[Sequence[str]], across: int) -> None:

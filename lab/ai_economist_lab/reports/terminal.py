@@ -1,10 +1,7 @@
 """Shows results in the terminal."""
 
-from rich import box
-from rich.table import Table as RichTable
-
 from ai_economist_lab.benchmark.standings import Standings
-from ai_economist_lab.console import out
+from ai_economist_lab.console import out, print_columns
 from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.measures import HEADLINE
 from ai_economist_lab.evaluation.results import Comparison
@@ -49,12 +46,5 @@ def _print(table: Table) -> None:
     columns, rows, caption = list(table.columns.items()), table.shown(), table.caption
     if not columns[-1][1] and len({row[-1] for row in rows}) == 1:
         caption += f". {columns.pop()[0]}: {rows[0][-1]}"
-    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, (heading, spec) in enumerate(columns):
-        width = max(map(len, [*heading.split(), *(row[index] for row in rows)])) if spec else None
-        shown.add_column(heading, justify="right" if spec else "left", overflow="fold", width=width)
-    for row in rows:
-        shown.add_row(*row[: len(columns)])
     out.print(caption, soft_wrap=True)
-    out.print(shown)
-    out.print()
+    print_columns([heading for heading, _ in columns], rows, [bool(spec) for _, spec in columns])
