@@ -1,5 +1,6 @@
 """A comparison's tables, which the terminal and the report both show."""
 
+from itertools import combinations
 from typing import Any
 
 from ai_economist_lab.evaluation.evaluations import Evaluation
@@ -84,7 +85,7 @@ def differences(comparison: Comparison) -> Table:
     if mixed:
         columns["Lead with adapted workers"] = "+" + METRICS[goal].spec
     caption = "Differences between planners, paired by seed"
-    if any(comparison.margin(first, second) for first, second, *_ in rows):
+    if any(comparison.margin(*pair) for pair in combinations(ranked, 2)):
         caption += ". A clear lead also exceeds the error of an estimate, or of one training seed"
     return Table("differences", caption, columns | _WORKERS, rows)
 
