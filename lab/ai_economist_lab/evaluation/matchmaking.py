@@ -160,9 +160,9 @@ class Matchmaker:
         under = workforce.info.get("planner")
         if under is None:
             return None
-        network = getattr(planner, "fingerprint", None)
-        frozen = network and under != "learned" and is_run(asked, "workers")
-        if frozen and (kept := getattr(self._quietly(asked), "fingerprint", None)):
+        under_fixed = under != "learned" and is_run(asked, "workers")
+        network = getattr(planner, "fingerprint", None) if under_fixed else None
+        if network and (kept := getattr(self._quietly(asked), "fingerprint", None)):
             return bool(kept == network)  # the planner's name may have come to mean another
         named = isinstance(spec, str) and spec in (under, _shipped_for(asked))
         if named or _of_one_run(spec, asked):

@@ -26,12 +26,14 @@ class Deviating:
     def reset(self, worlds: Economy, seed: int) -> None:
         self._others.reset(worlds, seed)
         self._policy.reset(worlds, seed)
-        self._deviates = worlds.outcomes()["role"] == self._role
+        deviates = worlds.outcomes()["role"] == self._role
+        self._seats, self._rest = np.flatnonzero(deviates), np.flatnonzero(~deviates)
+        self._shape = deviates.shape
 
     def act(self, observation: Observation) -> Array:
-        actions = np.empty(self._deviates.shape, np.int64)
-        for workers, seats in ((self._others, ~self._deviates), (self._policy, self._deviates)):
-            actions[seats] = actions_for(workers, np.flatnonzero(seats), observation)
+        actions = np.empty(self._shape, np.int64)
+        actions.flat[self._rest] = actions_for(self._others, self._rest, observation)
+        actions.flat[self._seats] = actions_for(self._policy, self._seats, observation)
         return actions
 
     def twin(self) -> "Deviating | None":
