@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ai_economist_env import InputError, make_economy
+from ai_economist_env import InputError, ValidityWarning, make_economy
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.imitation import Teachers
 from ai_economist_training.learning.job import make_job
@@ -113,12 +113,21 @@ def test_a_deviation_of_another_shape_is_refused(tmp_path):
         make_job(load_training_config(settings({1: str(path)})))
 
 
+@pytest.mark.parametrize("seats", [{}, {4: "pretrained"}])
 @pytest.mark.parametrize(("planner", "goes_on"), [("saez", True), ("saez:3", False)])
-def test_saez_goes_on_from_what_it_learned_beside_the_workers(planner, goes_on):
-    config = settings({4: "pretrained"}, planner=planner, start_from="pretrained:saez")
+def test_saez_goes_on_from_what_it_learned_beside_the_workers(planner, goes_on, seats):
+    config = settings(seats, economy={}, planner=planner, start_from="pretrained:saez")
     state = make_job(load_training_config(config)).planner.get_state()
     learned = pretrained.load("saez").planner_state
     assert all(np.array_equal(state[name], it) for name, it in learned.items()) == goes_on
+
+
+@pytest.mark.parametrize("change", [{"workers": {"eta": 0.5}}, {"tax": {"cutoffs": [*range(7)]}}])
+def test_in_another_economy_saez_starts_from_no_data_and_says_so(change):
+    given = {"planner": "saez", "start_from": "pretrained:saez", "economy": change}
+    with pytest.warns(ValidityWarning, match="saez starts from no data"):
+        job = make_job(load_training_config("adapt", given))
+    assert job.planner.get_state()["incomes"].size == 0
 
 
 def test_a_deviation_s_path_is_relative_to_its_config(idle):

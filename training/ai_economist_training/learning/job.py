@@ -1,11 +1,12 @@
 """A training config with its names resolved and its first networks made. It needs no Ray."""
 
+import warnings
 from dataclasses import dataclass
 
 import torch
 
 from ai_economist_env.core.economy import Economy, roles_by_skill
-from ai_economist_env.core.errors import InputError
+from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_env.core.protocols import Planner
 from ai_economist_env.registry import (
     make_economy,
@@ -20,6 +21,7 @@ from ai_economist_training.learning.resources import with_cores
 from ai_economist_training.learning.seats import Deviator
 from ai_economist_training.networks.interface import Interface
 from ai_economist_training.networks.network import Network, set_weights, weights_of
+from ai_economist_training.policies.provenance import felt_changes
 from ai_economist_training.policies.regrouping import regrouped
 from ai_economist_training.policies.trained import TrainedPlanner, TrainedWorkers, require_fit
 from ai_economist_training.policies.widening import widened
@@ -74,8 +76,8 @@ def make_job(
             config.economy,
             mean_income=config.mean_income,
         )
-        if workers and config.imitates_at(0) and workers.info.get("planner") == config.planner:
-            workers.restore(planner)  # the deviations answer what it had learned
+        if workers and workers.planner_state and workers.info.get("planner") == config.planner:
+            _go_on(planner, workers, config)
     earlier = _earlier_planner(config, probe) if planner is None else None
     if earlier is not None:
         network = PlannerNetworkConfig.model_validate(earlier.config.model_dump())
@@ -89,6 +91,18 @@ def make_job(
         set_weights(networks[WORKERS], weights_of(workers.network))
         job.earlier_steps = workers.info.get("total_steps", 0)
     return job
+
+
+def _go_on(planner: Planner | TaxSchedule, workers: TrainedWorkers, config: TrainingConfig) -> None:
+    """Without its data, Saez would tax workers who had settled at far higher rates for a while."""
+    if "economy" in workers.info and not felt_changes(workers.info, config.economy, "workers"):
+        workers.restore(planner)
+    else:
+        message = (
+            f"{config.planner} starts from no data: what it learned beside the workers of "
+            "start_from is not known to be of this economy"
+        )
+        warnings.warn(message, ValidityWarning, stacklevel=3)
 
 
 def _trained(spec: str, key: str) -> TrainedWorkers:

@@ -41,14 +41,18 @@ def warn_if_elsewhere(info: Mapping[str, Any], config: EconomySettings, role: st
             message = f"{who} saved without a record of the economy, which cannot be checked"
             warnings.warn(message, ValidityWarning, stacklevel=3)
         return
+    if named := felt_changes(info, config, role):
+        message = f"{who} trained in another economy, and may play badly here: {'; '.join(named)}"
+        warnings.warn(message, ValidityWarning, stacklevel=3)
+
+
+def felt_changes(info: Mapping[str, Any], config: EconomySettings, role: str) -> list[str]:
+    """In words, how `config` differs from the economy that `info` records."""
     ignored = (*_UNFELT, *["welfare"] * (role == "workers"))
     changed = differences(info["economy"], config.fingerprint())
     if changed.get("workers.compliance", [None])[0] == "random":  # they have met every share
         del changed["workers.compliance"]
-    named = [_in_words(key, *pair) for key, pair in changed.items() if key not in ignored]
-    if named:
-        message = f"{who} trained in another economy, and may play badly here: {'; '.join(named)}"
-        warnings.warn(message, ValidityWarning, stacklevel=3)
+    return [_in_words(key, *pair) for key, pair in changed.items() if key not in ignored]
 
 
 def _in_words(key: str, there: Any, here: Any) -> str:
