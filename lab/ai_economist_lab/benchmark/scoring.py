@@ -37,13 +37,15 @@ def score(seed: Seed, on_progress: OnProgress) -> Score:
     [candidate] = Matchmaker(seed.workers, config, notes, seed.mean_income).candidates([seed.entry])
     with noting(notes, label):
         told = runner.told("warming up")
-        planner, _ = ready(candidate, config, task.seed, task.warm_up_rounds, told)
+        planner, warmed = ready(candidate, config, task.seed, task.warm_up_rounds, told)
         pairing = Pairing(planner, candidate.workforce)
         if task.adapt_steps:
             pairing = _adapted(seed, pairing, runner)
         [result] = evaluations(runner, [pairing])
         audit = _audited(task, pairing, runner) if task.audit_episodes else []
     notes += [*workforce_caveats([pairing.workforce]), *idling_caveats({label: result})]
+    if not warmed.settled:
+        notes.append(f"{label} had not settled in the task's {task.warm_up_rounds} rounds.")
     info = getattr(candidate.planner, "info", None)
     return Score(
         objective=result.episodes.outcomes[objective(config)].tolist(),

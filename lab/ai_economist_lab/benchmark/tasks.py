@@ -72,7 +72,7 @@ _ADAPTING: dict[str, Any] = {
         **_ALONE,
     },
     "repeats": 3,
-    "warm_up_rounds": 40,  # after ten, Saez's estimate of the elasticity has not settled
+    "warm_up_rounds": 40,  # Saez's estimate of the elasticity is still rising then
 }
 _FOUR_WORKERS: dict[str, Any] = _ADAPTING | {
     "workers": "pretrained:tax-aware",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from ai_economist_lab.evaluation.episodes import WarmUp
 from ai_economist_lab.evaluation.evaluations import Evaluation
 from ai_economist_lab.evaluation.workforces import stand_in_caveats, workforce_caveats
 from ai_economist_lab.notes import Aside
@@ -53,11 +54,7 @@ def _training(results: Results) -> Iterator[str]:
         yield f"No interval covers training again for {', '.join(single)}, with one seed."
     yield from _unequal_budgets(results)
     for label, each in results.items():
-        if each.warm_up_episodes:
-            yield Aside(
-                f"{label} has learned from only {each.warm_up_episodes:,} episodes, and may not "
-                "have settled. From a run, or with workers trained under it, it may score higher."
-            )
+        yield from WarmUp(each.warm_up_episodes, each.settled).caveats(label)
     adaptation = next(iter(results.values())).adaptation
     if adaptation and adaptation.steps < _SHORT_ADAPTATION:
         yield (

@@ -1,10 +1,10 @@
 """Plays episodes in batches. Episode i depends on the seed and i alone."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,9 +20,11 @@ from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_lab.estimates import Estimate
 from ai_economist_lab.evaluation import measures
 from ai_economist_lab.evaluation.cores import OnShare, Task, code_in, run_tasks, twin
+from ai_economist_lab.notes import Aside
 
 MAX_EPISODES = 100_000
 WARM_UP_ROUNDS, _WARM_UP_WORKERS = 10, 64
+_STEADY = 0.02  # the most that the rates of a settled planner move
 
 # Episodes are played in parts, whose sizes never depend on the number of cores.
 WORKERS_PER_PART, _FEWEST_WORKERS_PER_PART, _ENOUGH_PARTS = 1024, 128, 16
@@ -78,6 +80,23 @@ class Episodes:
 
     def _by_run(self, metric: str) -> Floats:
         return np.array([run.outcomes[metric] for run in self.runs or [self]])
+
+
+class WarmUp(NamedTuple):
+    """What a planner learned from before it was frozen, and whether its rates had come to rest."""
+
+    episodes: int = 0
+    settled: bool = True
+
+    def caveats(self, label: str) -> Iterator[str]:
+        learned = f"{label} first learned from {self.episodes:,} other episodes"
+        if not self.settled:
+            yield (
+                f"{learned}, and had not settled, so its score depends on when it was frozen. "
+                "Take it from a run, or give compare more rounds of --warm-up."
+            )
+        elif self.episodes:
+            yield Aside(f"{learned}. Its rates hardly moved in the second half, but may drift on.")
 
 
 class Frozen:
@@ -155,8 +174,11 @@ def warm_up(
     rounds: int,
     seed: int,
     on_share: OnShare | None = None,
-) -> int:
-    """Let the planner learn on seeds of its own; return from how many episodes."""
+) -> WarmUp:
+    """Let the planner learn on seeds of its own, and see whether its rates still moved after half.
+
+    The median bracket counts, since Saez's rate leaps in one that few incomes reach.
+    """
     count = max(_WARM_UP_WORKERS // config.workers.count, 1)
     match = Match(planner, workers, config, rounds * count, other_seed(seed, WARM_UP))
 
@@ -164,9 +186,14 @@ def warm_up(
         if on_share:
             on_share((done + share) / rounds)
 
-    for done, rows in enumerate(np.arange(rounds * count).reshape(rounds, count)):
-        _play_part(match, rows, partial(told, done))
-    return rounds * count
+    rates = [
+        _play_part(match, rows, partial(told, done)).rates.mean(axis=0)
+        for done, rows in enumerate(np.arange(rounds * count).reshape(rounds, count))
+    ]
+    if rounds < 2:  # one round shows no change; with none, the caller vouches for the planner
+        return WarmUp(rounds * count, settled=not rounds)
+    change = np.median(np.abs(rates[-1] - rates[rounds // 2 - 1]))
+    return WarmUp(rounds * count, bool(change <= _STEADY))
 
 
 def can_share_cores(planner: object, workers: Workers, config: EconomySettings) -> bool:

@@ -57,6 +57,7 @@ class Evaluation:
         runs: The training seeds, if it is the mean of several.
         cross_play: With `cross_play`, its episodes with the workers of each label.
         notes: Those of the comparison that it is part of.
+        settled: False if a learning planner may still have been changing its rates when frozen.
 
     Example:
         >>> from ai_economist_lab.evaluation import evaluate
@@ -80,6 +81,7 @@ class Evaluation:
     runs: tuple["Evaluation", ...] = ()
     cross_play: dict[str, Episodes] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    settled: bool = True
 
     @classmethod
     def pooled(cls, runs: Sequence["Evaluation"]) -> "Evaluation":
@@ -105,6 +107,7 @@ class Evaluation:
             explanation=first.explanation
             and Explanation.pooled([run.explanation for run in runs if run.explanation]),
             runs=tuple(runs),
+            settled=all(run.settled for run in runs),
         )
 
     def __getitem__(self, metric: str) -> Estimate:
@@ -181,7 +184,7 @@ class Evaluation:
 
     def to_json(self) -> dict[str, Any]:
         episodes, document = self.episodes, self.scores()
-        document["warm_up_episodes"] = self.warm_up_episodes
+        document |= {"warm_up_episodes": self.warm_up_episodes, "settled": self.settled}
         document["mean_rates"] = episodes.rates.mean(axis=0).tolist()
         if episodes.periods:
             document["rates_by_period"] = episodes.periods.rates.mean(axis=0).tolist()

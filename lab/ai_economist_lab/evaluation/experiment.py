@@ -11,7 +11,7 @@ from ai_economist_lab.evaluation.adapting import Trainer
 from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.cores import Task, run_tasks
 from ai_economist_lab.evaluation.cross_play import cross_play
-from ai_economist_lab.evaluation.episodes import NO_TAX, can_share_cores, play_matches
+from ai_economist_lab.evaluation.episodes import NO_TAX, WarmUp, can_share_cores, play_matches
 from ai_economist_lab.evaluation.evaluations import Adaptation, Evaluation
 from ai_economist_lab.evaluation.explanation import explain
 from ai_economist_lab.evaluation.matchmaking import Candidate, Matchmaker, ready
@@ -63,7 +63,8 @@ class Experiment:
             played, config = results[index].episodes, self.runner.config
             result = replace(
                 results[index],
-                warm_up_episodes=warmed[index],
+                warm_up_episodes=warmed[index].episodes,
+                settled=warmed[index].settled,
                 conversion=candidates[index].conversion,
                 adaptation=adaptations[index],
                 evasions=evasions[index],
@@ -81,7 +82,7 @@ class Experiment:
         fixed = dict(zip(labels, planners, strict=True))
         return {label: self._nudged(label, each, fixed[label]) for label, each in pooled.items()}
 
-    def _ready(self, candidates: Sequence[Candidate]) -> list[tuple[Planner | TaxSchedule, int]]:
+    def _ready(self, candidates: Sequence[Candidate]) -> list[tuple[Planner | TaxSchedule, WarmUp]]:
         config = self.runner.config
         tasks = [
             Task(

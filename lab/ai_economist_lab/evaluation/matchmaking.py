@@ -35,7 +35,7 @@ from ai_economist_env.tax.schedule import TaxSchedule
 from ai_economist_env.tax.timetable import Timetable
 from ai_economist_lab.evaluation.cores import OnShare, code_in, twin
 from ai_economist_lab.evaluation.entries import Entry, is_run, name_of
-from ai_economist_lab.evaluation.episodes import NO_TAX, WARM_UP_ROUNDS, Frozen, warm_up
+from ai_economist_lab.evaluation.episodes import NO_TAX, WARM_UP_ROUNDS, Frozen, WarmUp, warm_up
 from ai_economist_lab.evaluation.measures import PRODUCT, objective
 from ai_economist_lab.evaluation.workforces import Workforce
 from ai_economist_lab.notes import Aside, Detail, noting
@@ -298,11 +298,11 @@ def ready(
     seed: int,
     rounds: int = WARM_UP_ROUNDS,
     on_share: OnShare | None = None,
-) -> tuple[Planner | TaxSchedule, int]:
-    """The planner as it is scored, and the number of episodes that it first learned from."""
+) -> tuple[Planner | TaxSchedule, WarmUp]:
+    """The planner as it is scored, and how it first learned."""
     planner, workers = candidate.planner, candidate.workforce.workers
     if not isinstance(planner, LearningPlanner):
-        return planner, 0
+        return planner, WarmUp()
     rounds *= candidate.needs_warm_up
     return Frozen(planner), warm_up(
         planner, twin(workers) or workers, config, rounds, seed, on_share

@@ -122,7 +122,7 @@ def simulate(
     [candidate] = matchmaker.candidates([entry])
     workforce = candidate.workforce
     with noting(notes):
-        frozen, _ = ready(candidate, settings, seed, on_share=lambda s: tell("Warming up", s))
+        frozen, warmed = ready(candidate, settings, seed, on_share=lambda s: tell("Warming up", s))
         record = records.record_episode(
             frozen,
             workforce.workers,
@@ -133,6 +133,7 @@ def simulate(
             ),
         )
     notes += [*workforce_caveats([workforce]), *stand_in_caveats([(entry.label, workforce)])]
+    notes += warmed.caveats(entry.label)
     warn(notes)
     about = {"planner": entry.label, **workforce.to_json(), "seed": seed}
     return PlayedEpisode(replace(record, notes=about), notes, _trusted=True)

@@ -80,10 +80,10 @@ class Ranking:
     def judge(self, first: str, second: str) -> str:
         """`better` or `worse` if the difference's whole interval is beyond the `margin`.
 
-        Otherwise it is `cannot tell`.
+        Otherwise it is `cannot tell`, as it is for a planner that has not `settled`.
         """
         lead, margin = self.difference(first, second), self.margin(first, second) + 1e-9
-        if self[first].misread or self[second].misread:
+        if any(self[it].misread or not self[it].settled for it in (first, second)):
             return CANNOT_TELL
         return BETTER if lead.low > margin else WORSE if lead.high < -margin else CANNOT_TELL
 
@@ -132,10 +132,13 @@ def verdict(comparison: Ranking) -> str:
 
 
 def _doubts(comparison: Ranking, best: str, rivals: list[str]) -> list[str]:
-    unclear = [label for label in rivals if comparison.judge(best, label) != BETTER]
+    moving = [label for label in (best, *rivals) if not comparison[label].settled]
+    judged = [label for label in rivals if not {best, label} & {*moving}]
+    unclear = [label for label in judged if comparison.judge(best, label) != BETTER]
     by_error = [label for label in unclear if comparison.difference(best, label).low > 1e-9]
     by_chance = [label for label in unclear if label not in by_error]
-    doubts = [f"These episodes cannot tell {best} from {', '.join(by_chance)}."] * bool(by_chance)
+    doubts = [f"Not judged, as still learning when frozen: {', '.join(moving)}."] * bool(moving)
+    doubts += [f"These episodes cannot tell {best} from {', '.join(by_chance)}."] * bool(by_chance)
     if by_error and not any(comparison[it].compared.crew.estimate for it in (best, *by_error)):
         doubts.append(f"One training seed cannot tell {best} from {', '.join(by_error)}.")
     elif by_error:
@@ -156,7 +159,9 @@ def _with_own_workers(comparison: Ranking) -> list[str]:
     )
     largest = max(sets, key=len)
     alike = sorted(largest, key=lambda label: -comparison[label][goal].mean)
-    alike = [label for label in alike if not comparison[label].misread]
+    alike = [
+        label for label in alike if not comparison[label].misread and comparison[label].settled
+    ]
     if len(alike) < 2 or (lead := comparison.adapted_difference(*alike[:2])) is None:
         return []
     spec, unclear = METRICS[goal].spec, ""

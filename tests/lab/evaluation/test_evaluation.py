@@ -1,18 +1,22 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from ai_economist_baselines.planners import SaezPlanner
-from ai_economist_env import InputError, TaxSchedule, load_config
+from ai_economist_env import InputError, TaxSchedule, ValidityWarning, load_config
 from ai_economist_env.records import record_episode
 from ai_economist_env.registry import resolve_workers
 from ai_economist_env.tax import welfare
 from ai_economist_lab.evaluation import (
     Estimate,
+    audit,
     compare,
     episodes,
     evaluate,
     search,
+    simulate,
     solve_schedule,
 )
 
@@ -94,6 +98,49 @@ def test_a_learning_planner_warms_up_on_other_seeds_and_is_then_frozen(blind):
     assert result.episodes.rates.any()
     assert np.ptp(result.episodes.first.rates, axis=0).max() == 0  # neither random nor learning
     assert planner.get_state()["incomes"].size == 0
+
+
+class Climbing:
+    """Raises its flat rate from 20% by `pace` a lesson, and has a top rate that leaps about."""
+
+    def __init__(self, pace):
+        self.pace, self.lessons = pace, 0
+
+    def set_rates(self, view):
+        return [0.2 + self.pace * self.lessons] * 6 + [self.lessons % 2]
+
+    def learn(self, incomes, marginal_rates):
+        self.lessons += 1
+
+    def get_state(self):
+        return {}
+
+    def set_state(self, state):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("pace", "rounds", "settled"),
+    [(0, 6, True), (0.006, 6, True), (0.007, 6, False), (-0.007, 6, False), (0, 1, False)],
+)
+def test_a_planner_that_is_still_learning_is_not_judged(blind, pace, rounds, settled):
+    planners = {"mine": Climbing(pace), "none": "flat:0", "half": "flat:0.5"}
+    result = compare(planners, blind, ONE_PERIOD, episodes=16, warm_up_rounds=rounds)
+    document = result.to_json()
+    assert result.difference("mine", "none").low > 0
+    assert document["planners"]["mine"]["settled"] == settled
+    assert result.judge("mine", "none") == ("better" if settled else "cannot tell")
+    assert result.judge("half", "mine") == ("better" if settled else "cannot tell")
+    assert result.judge("half", "none") == "better"
+    assert ("still learning when frozen: mine" in document["verdict"]) != settled
+    assert "cannot tell" not in document["verdict"]
+    assert any("had not settled" in note for note in result.notes) != settled
+
+
+@pytest.mark.parametrize("command", [simulate, partial(audit, episodes=2, steps=0)])
+def test_every_command_says_that_a_planner_had_not_settled(command, blind):
+    with pytest.warns(ValidityWarning, match="had not settled"):
+        command(Climbing(0.01), blind, ONE_PERIOD)
 
 
 def test_evasion_by_everyone_is_a_tax_cut_and_by_the_top_skill_costs_equality(blind):

@@ -81,7 +81,7 @@ def test_a_search_against_tax_aware_workers_says_so(cli, saez_rates):
 def test_saved_state_goes_only_to_the_planner_that_it_came_from(saez_rates):
     result = compare(["saez", "saez:2"], "pretrained:saez", episodes=2, warm_up_rounds=1)
     assert [each.warm_up_episodes for each in result.planners.values()] == [0, 16]
-    assert sum("only 16 episodes, and may not have settled" in it for it in result.notes) == 1
+    assert sum("16 other episodes, and had not settled" in it for it in result.notes) == 1
     assert [each.crew.stands_in for each in result.planners.values()] == [False, True]
 
 

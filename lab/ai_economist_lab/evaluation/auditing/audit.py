@@ -74,8 +74,9 @@ def audit(
     warn(notes)
     warned = len(notes)
     with noting(notes):
-        frozen, _ = ready(candidate, settings, seed, on_share=runner.told("Warming up"))
+        frozen, warmed = ready(candidate, settings, seed, on_share=runner.told("Warming up"))
         result = searcher.audit(entry.label, Pairing(frozen, candidate.workforce))
+    notes += warmed.caveats(entry.label)
     warn(notes[warned:])
     return replace(result, notes=notes)
 
