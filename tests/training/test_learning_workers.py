@@ -30,6 +30,13 @@ def actions_of(workers, steps=30, **sections):
     return np.array(taken)
 
 
+def test_they_do_not_take_random_rates_for_saez():
+    workers = LearningWorkers(config=SHORT, overrides=FEW)
+    with pytest.raises(InputError, match="random rates for lack of data"):
+        workers.learn("saez", 320)
+    assert workers.info["planner"] != "saez"
+
+
 def test_they_learn_to_rest_where_work_does_not_pay():
     economy = {**SHORT, "labor": {"move": 5.0}}
     quick = {**FEW, "phase_two": {"learning_rate": [3e-3, 0]}}

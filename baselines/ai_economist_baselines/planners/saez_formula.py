@@ -142,10 +142,15 @@ class SaezPlanner:
         """The one that the rates rest on."""
         return self._estimate if self._fixed_elasticity is None else self._fixed_elasticity
 
+    @property
+    def needs_data(self) -> bool:
+        """Whether its rates are still random."""
+        return not self._seen_at_update
+
     def set_rates(self, view: PlannerView) -> Floats:
         pairs = (int(view.worlds.max(initial=0)) + 1) * view.incomes.shape[1]
         self._pairs_per_period = max(self._pairs_per_period, pairs)
-        if not self._seen_at_update:
+        if self.needs_data:
             return view.uniform * view.rate_cap
         return np.minimum(self._rates, view.rate_cap)
 

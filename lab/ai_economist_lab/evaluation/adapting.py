@@ -9,7 +9,8 @@ from typing import Any
 
 from ai_economist_env.core.economy import EconomySettings
 from ai_economist_env.core.errors import InputError
-from ai_economist_lab.evaluation.episodes import ADAPTATION, other_seed
+from ai_economist_env.core.protocols import LearningPlanner
+from ai_economist_lab.evaluation.episodes import ADAPTATION, Frozen, other_seed
 from ai_economist_lab.evaluation.runner import Pairing, Runner
 from ai_economist_lab.evaluation.workforces import Workforce
 from ai_economist_lab.extras import require_training
@@ -66,9 +67,13 @@ class Trainer:
                 report,
                 **more,
             )
-            if isinstance(workers, TrainedWorkers) and workers.info.get("planner") != planner_name:
-                # They are now this planner's, and what another had learned is not theirs to keep.
-                workers = TrainedWorkers(workers.network, {**workers.info, "planner": planner_name})
+            if isinstance(workers, TrainedWorkers):
+                # They are now this planner's, and keep what it had learned in place of another's.
+                met = pairing.planner
+                met = met.planner if isinstance(met, Frozen) else met
+                state = met.get_state() if isinstance(met, LearningPlanner) else None
+                about = {"planner": planner_name, "planner_class": type(met).__name__}
+                workers = TrainedWorkers(workers.network, workers.info | about, state)
             saved = (_unused_path(self.folder, label),) if self.folder else ()
             for path in saved:
                 workers.save(path)

@@ -103,13 +103,13 @@ class Frozen:
     """A learning planner that learns no more, so that its episodes are independent."""
 
     def __init__(self, planner: Planner) -> None:
-        self._planner = planner
+        self.planner = planner
 
     def set_rates(self, view: PlannerView) -> ArrayLike:
-        return self._planner.set_rates(view)
+        return self.planner.set_rates(view)
 
     def twin(self) -> "Frozen | None":
-        planner = twin(self._planner)
+        planner = twin(self.planner)
         return None if planner is None else Frozen(planner)
 
 
@@ -190,8 +190,10 @@ def warm_up(
         _play_part(match, rows, partial(told, done)).rates.mean(axis=0)
         for done, rows in enumerate(np.arange(rounds * count).reshape(rounds, count))
     ]
-    if rounds < 2:  # one round shows no change; with none, the caller vouches for the planner
-        return WarmUp(rounds * count, settled=not rounds)
+    if rounds == 1 or getattr(planner, "needs_data", False):
+        return WarmUp(rounds * count, settled=False)
+    if not rounds:  # it has learned elsewhere
+        return WarmUp()
     change = np.median(np.abs(rates[-1] - rates[rounds // 2 - 1]))
     return WarmUp(rounds * count, bool(change <= _STEADY))
 

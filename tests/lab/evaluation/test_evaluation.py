@@ -137,6 +137,13 @@ def test_a_planner_that_is_still_learning_is_not_judged(blind, pace, rounds, set
     assert any("had not settled" in note for note in result.notes) != settled
 
 
+def test_without_a_warm_up_only_a_planner_that_has_learned_is_judged(blind):
+    taught = SaezPlanner(CUTOFFS)
+    taught.learn(np.linspace(1, 600, 900), np.full(900, 0.2))
+    result = compare(["saez", taught], blind, SHORT, episodes=2, warm_up_rounds=0)
+    assert [each.settled for each in result.planners.values()] == [False, True]
+
+
 @pytest.mark.parametrize("command", [simulate, partial(audit, episodes=2, steps=0)])
 def test_every_command_says_that_a_planner_had_not_settled(command, blind):
     with pytest.warns(ValidityWarning, match="had not settled"):

@@ -106,6 +106,24 @@ def test_adaptation_meets_a_frozen_planner_and_is_paired(saez_rates, monkeypatch
     assert 'id="adaptation"' in result.write_report("out").read_text(encoding="utf-8")
 
 
+def test_saved_workers_meet_the_saez_that_they_adapted_to_again(network, monkeypatch, tmp_path):
+    monkeypatch.setattr(adaptation, "adapt", lambda workers, *_: workers)
+    start, adapting = TrainedWorkers(network, {}), {"adapt": 500, "adapt_folder": tmp_path}
+    first = compare(["saez", "flat:0.3"], start, SHORT, episodes=2, **adapting)
+    [saved], [untaught] = (each.adaptation.saved for each in first.planners.values())
+    again = compare(f"again=saez@{saved}", config=SHORT, episodes=2)["again"]
+    assert again.warm_up_episodes == 0
+    assert np.array_equal(again.episodes.rates, first["saez"].episodes.rates)
+    assert not matchmaking.resolve_workers(untaught).planner_state
+
+
+def test_adapting_to_a_saez_without_data_warns(network, monkeypatch):
+    monkeypatch.setattr(adaptation, "trained", lambda *_: None)
+    config = load_config()
+    with pytest.warns(UserWarning, match="random rates for lack of data"):
+        adaptation.adapt(TrainedWorkers(network, {}), SaezPlanner(config.tax.cutoffs), config, 9)
+
+
 def test_scoring_uses_one_torch_thread_and_puts_the_setting_back(network, monkeypatch):
     settings = []
     monkeypatch.setattr("torch.get_num_threads", lambda: 8)

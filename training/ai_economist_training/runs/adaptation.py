@@ -21,6 +21,10 @@ from ai_economist_training.rllib.placement import session_for
 
 __all__ = ["adapt", "describe"]
 
+WITHOUT_DATA = (
+    "the planner learns nothing here, and sets random rates for lack of data: take it from a run "
+    "that trained under it, or let it learn beside the workers in `train`"
+)
 _WORKERS_PER_BATCH = 800
 _ADJUSTABLE = ("phase_two", "resources", "sampling", "workers_policy")
 
@@ -60,6 +64,8 @@ def adapt(
         160
     """
     settings = adaptation_config(workers, config, steps, seed, overrides)
+    if getattr(planner, "needs_data", False):
+        warnings.warn(WITHOUT_DATA, ValidityWarning, stacklevel=2)
     return trained(make_job(settings, workers, planner), workers, on_progress)
 
 

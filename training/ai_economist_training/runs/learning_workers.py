@@ -33,7 +33,7 @@ from ai_economist_training.networks.fused.layers import fits
 from ai_economist_training.networks.process import one_torch_thread
 from ai_economist_training.policies.provenance import record_of
 from ai_economist_training.policies.trained import TrainedWorkers
-from ai_economist_training.runs.adaptation import adaptation_config
+from ai_economist_training.runs.adaptation import WITHOUT_DATA, adaptation_config
 
 __all__ = ["LearningWorkers"]
 
@@ -153,8 +153,10 @@ class _Practice:
     def meet(self, spec: PlannerSpec) -> None:
         """The same object again keeps its memory of the running episodes. A file is read anew."""
         if spec is not self._met or isinstance(spec, str | PathLike):
-            self._collector.phased.planner = resolve_planner(spec, self._config.economy)
-            self._met = spec
+            planner = resolve_planner(spec, self._config.economy)
+            if getattr(planner, "needs_data", False):
+                raise InputError(WITHOUT_DATA)
+            self._collector.phased.planner, self._met = planner, spec
 
     def improve(self) -> Metrics:
         """One rollout, and one update."""
