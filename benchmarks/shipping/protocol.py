@@ -192,9 +192,8 @@ def _runs():
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
     for it in (FRESH, *REPEATED):
         runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
-    runs |= {f"{SEARCHED}.{k}": Run("adapt", k, f"taxed.{k}", SEARCHED) for k in REPEATED_SEEDS}
     runs[f"{INVERSE}.0"] = Run("settle", 0, settled_of(LEARNED), INVERSE)
-    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in OTHERS}
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in (*OTHERS, SEARCHED)}
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, HELD_OUT_STEPS) for it in HELD_OUT}
     runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}
     return runs
