@@ -70,7 +70,7 @@ WORTH_FEEDING = 0.02  # of mean utility
 REPEATED_SEEDS = (0, 4, 5)
 REPEATED = [
     Feedback(planner, (Round(planner_learns=True), Round()), seed, "repeated")
-    for planner in (LEARNED, "saez", "us-federal", "free-market")
+    for planner in (LEARNED, "saez")
     for seed in REPEATED_SEEDS
 ]
 
