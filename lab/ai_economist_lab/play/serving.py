@@ -58,6 +58,7 @@ class Listener:
         config = uvicorn.Config(
             Guard(app, self._names, self._public_origin),
             lifespan="off",
+            log_config=None,  # its default closes every log handler that the program has
             log_level="error",
             access_log=False,
             server_header=False,

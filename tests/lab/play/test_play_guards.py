@@ -1,5 +1,6 @@
 import asyncio
 import json
+import logging
 
 import pytest
 
@@ -101,3 +102,11 @@ def test_a_reader_that_lags_gets_the_latest_frame_and_no_backlog():
         return json.loads(await anext(updates))
 
     assert asyncio.run(lag()) == {"step": 99}
+
+
+def test_a_server_leaves_the_programs_own_log_open(study, tmp_path):
+    handler = logging.FileHandler(tmp_path / "own.log", "w")
+    study()
+    handler.handle(logging.makeLogRecord({"msg": "still heard"}))
+    handler.close()
+    assert (tmp_path / "own.log").read_text() == "still heard\n"
