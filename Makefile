@@ -12,8 +12,9 @@ run: .venv/.train
 	$(BIN)/ai-economist compare quick=runs/quick free-market us-federal --workers runs/quick --episodes 32
 	$(BIN)/ai-economist compare
 
-test: lint docs
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile
+test: .venv/.dev
+	$(MAKE) --no-print-directory --jobs=2 lint docs
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

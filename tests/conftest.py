@@ -13,6 +13,11 @@ settings.load_profile("quick")
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_collection_modifyitems(items):
+    """Training's long files go early, so that no core is left to finish one of them alone."""
+    items.sort(key=lambda item: not item.path.is_relative_to(ROOT / "tests" / "training"))
+
+
 @pytest.fixture(scope="session")
 def reference():
     """The folder of Foundation's traces and maps, which the repository does not hold."""
