@@ -107,11 +107,15 @@ _PATIENT = (
     Round(0, True, {"phase_two.steps": 12_000_000}, "undiscounted"),
     Round(AUDIT_STEPS, True, _GENTLY, "undiscounted"),
 )
+_LONG_PATIENT = _LONG._replace(
+    changes=_GENTLY | {"phase_two.steps": 6_000_000}, preset="undiscounted"
+)
 SHIPPED_ROUNDS = {
     LEARNED: (*_SHORT, _LONG),
     "saez": (*_SHORT, _LONG, _LONG),
     "us-federal": (_LONG,),
     **dict.fromkeys(PATIENT, _PATIENT),
+    f"{BEST_SAEZ}:undiscounted": (*_PATIENT, _LONG_PATIENT),
 }
 
 # The ten-worker economies. Saez's elasticity is chosen for each objective, on `CHOOSING`, against
