@@ -74,6 +74,10 @@ REPEATED = [
     for seed in REPEATED_SEEDS
 ]
 
+# Fixed before seeds 6 and 7 were trained, from nothing. The result is the learned planner's mean
+# lead over the schedule that was searched for seed 0, paired by seed, without feedback.
+SEARCHED_SEEDS = (0, 6, 7)
+
 # The rounds of the pairs that ship were designed in view of their audits. The first ones have the
 # short advantages of `adapt`. A pair that failed its long audit got one more, and two at most.
 SHORT_ADVANTAGES = {
@@ -189,15 +193,17 @@ def long_audited(planner):
 
 def _runs():
     runs = {"tax-aware": Run("tax-aware")}
-    for seed in sorted({*SEEDS, FRESH.seed, *REPEATED_SEEDS}):
+    for seed in sorted({*SEEDS, FRESH.seed, *REPEATED_SEEDS, *SEARCHED_SEEDS}):
         runs[f"phase-one.{seed}"] = Run("phase-one", seed)
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
     for it in (FRESH, *REPEATED):
         runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
+    for it in (SEARCHED, LEARNED):
+        runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEARCHED_SEEDS}
     runs[f"{INVERSE}.0"] = Run("settle", 0, settled_of(LEARNED), INVERSE)
-    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in (*OTHERS, SEARCHED)}
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in OTHERS}
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, HELD_OUT_STEPS) for it in HELD_OUT}
     runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}
     return runs
