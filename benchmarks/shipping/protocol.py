@@ -6,6 +6,7 @@ on `CHOOSING`, and nothing is chosen on `SCORING`.
 """
 
 from collections.abc import Mapping
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -74,9 +75,10 @@ REPEATED = [
     for seed in REPEATED_SEEDS
 ]
 
-# Fixed before seeds 6 and 7 were trained, from nothing. The result is the learned planner's mean
-# lead over the schedule that was searched for seed 0, paired by seed, without feedback.
-SEARCHED_SEEDS = (0, 6, 7)
+# Seeds 6 and 7 train from nothing, and this was fixed before they were scored. They repeat the
+# searched schedule and the three pairs at 0.998 and 1. The results are mean leads, paired by seed,
+# without feedback.
+PATIENCE_SEEDS = (0, 6, 7)
 
 # The rounds of the pairs that ship were designed in view of their audits. The first ones have the
 # short advantages of `adapt`. A pair that failed its long audit got one more, and two at most.
@@ -193,19 +195,20 @@ def long_audited(planner):
 
 def _runs():
     runs = {"tax-aware": Run("tax-aware")}
-    for seed in sorted({*SEEDS, FRESH.seed, *REPEATED_SEEDS, *SEARCHED_SEEDS}):
+    for seed in sorted({*SEEDS, FRESH.seed, *REPEATED_SEEDS, *PATIENCE_SEEDS}):
         runs[f"phase-one.{seed}"] = Run("phase-one", seed)
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
     for it in (FRESH, *REPEATED):
         runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
-    for it in (SEARCHED, LEARNED):
-        runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEARCHED_SEEDS}
+    for it in (SEARCHED, *UNDISCOUNTED):
+        runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in PATIENCE_SEEDS}
     runs[f"{INVERSE}.0"] = Run("settle", 0, settled_of(LEARNED), INVERSE)
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in OTHERS}
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, HELD_OUT_STEPS) for it in HELD_OUT}
-    runs |= {f"{it}:undiscounted.0": Run("undiscounted", 0, f"{it}.0", it) for it in UNDISCOUNTED}
+    for k, it in product(PATIENCE_SEEDS, UNDISCOUNTED):
+        runs[f"{it}:undiscounted.{k}"] = Run("undiscounted", k, f"{it}.{k}", it)
     return runs
 
 
