@@ -69,6 +69,14 @@ def test_the_command_trains_both_phases_and_says_where(cli, tiny, tmp_path):
     assert str(out / "progress.csv") in cli("train", "--out", out, "--resume").out
 
 
+@pytest.mark.parametrize(("rate", "notes"), [(1e-4, 0), (3e-2, 1)])
+def test_a_planner_whose_updates_overshoot_is_noted_once(tiny, tmp_path, recwarn, rate, notes):
+    tiny["phase_two"] = {"steps": 6400, "cap_steps": 0, "planner_learning_rate": [rate, rate]}
+    train(tiny, tmp_path)
+    assert sum(kl is not None for kl in column(tmp_path, "planner_kl")) > 12
+    assert sum("updates overshoot" in str(it.message) for it in recwarn) == notes
+
+
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_seed_and_a_count_of_cores_fix_the_weights(tiny, tmp_path, threads):
     tiny["resources"] = {"threads": threads}

@@ -17,6 +17,7 @@ from ai_economist_training.learning.updates import DivergedError
 from ai_economist_training.rllib.placement import session_for
 from ai_economist_training.rllib.stopping import stop_requests
 from ai_economist_training.runs.folder import RunFolder
+from ai_economist_training.runs.overshoot import OvershootWatch
 from ai_economist_training.runs.progress import ProgressLog, mean_outcome
 from ai_economist_training.runs.resuming import stored_checkpoint, stored_job
 
@@ -78,7 +79,7 @@ def _run(
 ) -> dict[str, Any]:
     from ai_economist_training.rllib.algorithm import running
 
-    config = job.config
+    config, watch = job.config, OvershootWatch()
     with stop_requests() as stop, running(job) as algorithm:
         if start:
             algorithm.resume(start)
@@ -95,6 +96,7 @@ def _run(
                     now, stopping = time.monotonic(), stop.is_set()
                     if metrics:
                         log.add({**metrics, "seconds": now - began})
+                        watch.see(metrics)
                     ends_phase_one = before < config.phase_one.steps <= algorithm.steps
                     due = now - saved >= config.checkpoint_seconds
                     if due or stopping or ends_phase_one or algorithm.steps >= config.total_steps:
