@@ -102,7 +102,11 @@ FRESH = Feedback(LEARNED, _SHORT, seed=3)  # repeats those first rounds, from no
 # The undiscounted pairs begin with short advantages too. Output dips while their first round's
 # learning rate is high, so the second goes gently.
 PATIENT = tuple(f"{it}:undiscounted" for it in UNDISCOUNTED)
-FIRST_PATIENT = SHORT_ADVANTAGES | {"phase_two.entropy": "[0.008, 0.005]"}
+_SHORT_PATIENT = SHORT_ADVANTAGES | {"phase_two.entropy": "[0.008, 0.005]"}
+_FAST_PLANNER = {"phase_two.planner_learning_rate": "[4.0e-4, 3.0e-5]"}
+# At that rate the planners of seeds 6 and 7 overshot. These repeats were added after their scores
+# were seen, with the one lower rate that was tried. The preset has it.
+RETRIED = {"gently": _SHORT_PATIENT, "preset": {}}
 _GENTLY = {
     "phase_two.steps": 9_000_000,
     "phase_two.learning_rate": "[1.2e-4, 1.0e-5]",
@@ -110,7 +114,7 @@ _GENTLY = {
     "phase_two.planner_entropy": "[0.0, 0.0]",
 }
 _PATIENT = (
-    Round(0, True, {"phase_two.steps": 12_000_000}, "undiscounted"),
+    Round(0, True, {"phase_two.steps": 12_000_000} | _FAST_PLANNER, "undiscounted"),
     Round(AUDIT_STEPS, True, _GENTLY, "undiscounted"),
 )
 _LONG_PATIENT = _LONG._replace(
@@ -168,6 +172,7 @@ class Run(NamedTuple):
     start: str | None = None
     planner: str | None = None
     steps: int | None = None
+    changes: Mapping = {}
 
 
 def shipped(planner):
@@ -208,7 +213,11 @@ def _runs():
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in OTHERS}
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, HELD_OUT_STEPS) for it in HELD_OUT}
     for k, it in product(PATIENCE_SEEDS, UNDISCOUNTED):
-        runs[f"{it}:undiscounted.{k}"] = Run("undiscounted", k, f"{it}.{k}", it)
+        first = _SHORT_PATIENT | _FAST_PLANNER
+        runs[f"{it}:undiscounted.{k}"] = Run("undiscounted", k, f"{it}.{k}", it, changes=first)
+    for k, (it, changes) in product(PATIENCE_SEEDS, RETRIED.items()):
+        name = f"{LEARNED}:undiscounted:{it}.{k}"
+        runs[name] = Run("undiscounted", k, f"{LEARNED}.{k}", LEARNED, changes=changes)
     return runs
 
 

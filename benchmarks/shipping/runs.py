@@ -91,8 +91,7 @@ class Runs:
         settings = {"phase_two.steps": run.steps, "start_from": run.start and self[run.start]}
         if run.preset != "adapt" and run.planner in (LEARNED, INVERSE):
             settings["planner_from"] = settings["start_from"]
-        if run.preset == "undiscounted":
-            settings |= protocol.FIRST_PATIENT
+        settings |= run.changes
         if run.planner == INVERSE:
             settings |= protocol.FIRST_SETTLING | protocol.FOR_INVERSE
         self.launch(name, run.preset, run.seed, run.planner and self.planner(run.planner), settings)

@@ -9,7 +9,7 @@ phase_two:
   cap_steps: 0
   learning_rate: [3.5e-4, 2.0e-5]
   entropy: [0.005, 0.003]
-  planner_learning_rate: [4.0e-4, 3.0e-5]
+  planner_learning_rate: [1.0e-4, 3.0e-5]  # a trained planner overshoots at four times this
   planner_entropy: [0.01, 0.0]
 # Advantages look far ahead. With those of `adapt`, workers follow their critic's errors downhill.
 sampling: {worlds: 100, rollout: 200}
