@@ -45,36 +45,31 @@ def watched(tmp_path):
             "-e",
             "trace=bind,connect,sendto,sendmsg,sendmmsg",
         ]
-        subprocess.run(
-            [*LOOPBACK_ONLY, *trace, sys.executable, *arguments], check=True, timeout=400
-        )
+        command = [*LOOPBACK_ONLY, *trace, sys.executable, *arguments]
+        done = subprocess.run(command, check=False, timeout=400, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
         addresses = set(re.findall(r'inet_(?:addr\(|pton\(AF_INET6, )"([^"]+)"', log.read_text()))
         assert addresses
         assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
+        return done.stderr
 
     return run
 
 
-def test_a_sweep_of_local_runs_contacts_only_loopback(watched, tiny, tmp_path):
+def test_a_sweep_contacts_only_loopback_and_passes_on_its_runs_notes(watched, tiny, tmp_path):
+    tiny["phase_two"] = {"steps": 6400, "cap_steps": 0, "planner_learning_rate": [3e-2, 3e-2]}
     (tmp_path / "tiny.yaml").write_text(yaml.safe_dump(tiny))
     out = tmp_path / "sweep"
-    watched(
-        "-m",
-        "ai_economist_lab",
-        "sweep",
-        tmp_path / "tiny.yaml",
-        "--out",
-        out,
-        "--grid",
-        "seed=3,4",
-    )
+    words = ["sweep", tmp_path / "tiny.yaml", "--out", out, "--grid", "planner=learned,us-federal"]
+    said = " ".join(watched("-m", "ai_economist_lab", *words).split())
     lines = (out / "sweep.csv").read_text().splitlines()
     assert [line.split(",")[:2] for line in lines] == [
-        ["seed", "env_steps"],
-        ["3", "3200"],
-        ["4", "3200"],
+        ["planner", "env_steps"],
+        ["learned", "7680"],
+        ["us-federal", "7680"],
     ]
-    assert Checkpoint.load(out / "001-seed=4" / "checkpoint.safetensors").steps == 3200
+    assert Checkpoint.load(out / "001-planner=us-federal" / "checkpoint.safetensors").steps == 7680
+    assert re.findall(r"note: (\S+): the planner's updates", said) == ["000-planner=learned"]
 
 
 def test_two_nodes_sample_pool_saez_s_buffer_and_survive_the_loss_of_one(watched, tmp_path):

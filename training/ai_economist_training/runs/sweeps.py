@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
+from ai_economist_baselines.running import notes_to, warned
 from ai_economist_env.core.cores import usable_cores
 from ai_economist_env.core.errors import InputError, SolverError
 from ai_economist_env.reading.settings import Source, combined, nested
@@ -46,7 +47,8 @@ def sweep(
 ) -> list[dict[str, Any]]:
     """Train a run for each combination of some settings, through Ray Tune.
 
-    Ctrl-C saves every run's checkpoint before it is raised.
+    Ctrl-C saves every run's checkpoint before it is raised. What a run warns of is raised here at
+    the end, after its folder's name.
 
     Args:
         config: As for `train`.
@@ -74,18 +76,22 @@ def sweep(
     if not resume:
         RunFolder(folder).require_empty()
     points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-    runs = {}
+    runs, said = {}, list[str]()
     for index, point in enumerate(points):
         changes = combined([overrides or {}, *(nested(key, it) for key, it in point.items())])
         settings = load_training_config(config, changes)
-        make_job(settings)  # a mistake stops the sweep before any run starts
+        with notes_to(said.append):
+            make_job(settings)  # a mistake stops the sweep before any run starts
         refuse_missing_gpus(settings.resources, address)
         label = re.sub(r"[^\w.=,-]", "_", ",".join(f"{k}={v}" for k, v in point.items()))
         runs[str(folder / f"{index:03d}-{label[:80]}")] = settings
+    warned(said)
     summaries = _tune(runs, folder, address, on_start)
+    notes = [(Path(path).name, it) for path in summaries for it in summaries[path].pop("notes", ())]
     rows = [{**point, **summaries.get(path, {})} for point, path in zip(points, runs, strict=True)]
     header = [*grid, "env_steps", *OUTCOMES, "out"]
     write_csv(folder / SUMMARY_FILE, header, ([row.get(key) for key in header] for row in rows))
+    warned(f"{name}: {note}" for name, note in notes if note not in said)
     if failed := [Path(path).name for path in runs if path not in summaries]:
         raise SolverError(
             f"these runs did not finish: {', '.join(failed)}. See {folder / 'tune'} for the "
@@ -108,8 +114,10 @@ def _tune(
     def trial(path: str, on_progress: Callable[[Any], None]) -> dict[str, Any]:
         if here.is_dir():  # so that a config's relative paths mean what they do to `train`
             os.chdir(here)
-        resume = RunFolder(Path(path)).about.exists()
-        return train(runs[path], path, resume=resume, on_progress=on_progress)
+        resume, notes = RunFolder(Path(path)).about.exists(), list[str]()
+        with notes_to(notes.append):
+            summary = train(runs[path], path, resume=resume, on_progress=on_progress)
+        return summary | {"notes": notes}
 
     widest = max(sum(bundle["CPU"] for bundle in parts) for parts in bundles.values())
     # If the sweep is killed, Ray ends its runs at their next check. That leaves them time to save.
@@ -122,5 +130,5 @@ def _tune(
         results = run_trials(
             trial, bundles, folder / "tune", lambda p: RunFolder(Path(p)).is_locked()
         )
-    keys = ("env_steps", "env_steps_per_second", "cores", *OUTCOMES, "out")
+    keys = ("env_steps", "env_steps_per_second", "cores", *OUTCOMES, "out", "notes")
     return {it["out"]: {key: it[key] for key in keys} for it in results if "out" in it}
