@@ -1,7 +1,6 @@
 """Writes scores.json into the tables of the README and the docs."""
 
 import re
-from itertools import chain
 from pathlib import Path
 
 import cells
@@ -9,7 +8,7 @@ import numpy as np
 import protocol
 import spread
 from matplotlib.figure import Figure
-from protocol import BEST_SAEZ, LEARNED, MAIN, PRODUCT, SEEDS, last_of
+from protocol import BEST_SAEZ, LEARNED, MAIN, PATIENCE_SEEDS, PRODUCT, SEEDS, last_of
 from runs import recorded
 from scoring import ESTIMATED, FLAT_RATES, LONG_AUDITED, SETTLED
 from ten_tables import TenTables
@@ -41,8 +40,8 @@ class Tables:
     def shipped(self, planner):
         return self.runs[last_of(planner)]
 
-    def seeds(self, planner):
-        return [self.runs[f"{planner}.{seed}"] for seed in SEEDS]
+    def seeds(self, planner, seeds=SEEDS):
+        return [self.runs[f"{planner}.{seed}"] for seed in seeds]
 
     def label(self, planner):
         if planner == protocol.SEARCHED:
@@ -71,11 +70,8 @@ class Tables:
     def repeated_means(self):
         yield "Product", "Learned", "Saez", "The learned planner's lead"
         repeats = [self.repeats(it) for it in (LEARNED, BEST_SAEZ)]
-        before = [[it.pair(0) for it in each] for each in repeats]
-        others = [[f"{it}.{seed}" for seed in SEEDS[1:]] for it in (LEARNED, BEST_SAEZ)]
         rows = {
-            "before feedback, with seeds 1 and 2 as well": map(chain, before, others),
-            "before feedback": before,
+            "before feedback": [[it.pair(0) for it in each] for each in repeats],
             "after feedback": [[it.last for it in each] for each in repeats],
         }
         for when, pairs in rows.items():
@@ -94,13 +90,17 @@ class Tables:
         return cells.largest_gain(*(it[pair] for it in (self.audits, self.last) if pair in it))
 
     def seed_by_seed(self):
-        yield "Planner", *(f"Seed {k}" for k in SEEDS), "The learned planner's lead"
-        for planner in MAIN:
-            each = (f"{Estimate.of(run[PRODUCT]):,.0f}" for run in self.seeds(planner))
-            yield self.label(planner), *each, self.lead(LEARNED, planner) * (planner != LEARNED)
-
-    def lead(self, *planners):
-        return cells.lead(*(cells.column(self.seeds(it), PRODUCT) for it in planners))
+        methods = spread.by_seed(self.scores)
+        planners = (*MAIN[:-1], protocol.SEARCHED, LEARNED)
+        columns = [methods[it.replace(BEST_SAEZ, self.scores[BEST_SAEZ])] for it in planners]
+        yield "Seed", *map(self.label, planners)
+        learned = columns[-1]
+        for seed in sorted(learned):
+            yield seed, *(f"{Estimate.of(it[seed]):,.0f}" if seed in it else "" for it in columns)
+        products = [np.array([*it.values()]) for it in columns]
+        yield "Mean", *(f"{Estimate.of_runs(it):,.0f}" for it in products)
+        paired = (np.array([learned[seed] for seed in it]) for it in columns[:-1])
+        yield "The learned planner's lead", *map(cells.lead, paired, products), ""
 
     def one_seed(self):
         yield "Planner", "Steps", "Productivity", "Equality", "Product", "Lead", "Mean rates, %"
@@ -149,34 +149,46 @@ class Tables:
             yield self.label(planner), *cells.outcomes([run]), welfare
 
     def by_discount(self):
-        """The free market, Saez and the learned planner, one training seed each."""
-        old, three = self.scores["impatient"], protocol.UNDISCOUNTED
+        """The training seeds of the free market, Saez and the learned planner."""
+        old = self.scores["impatient"]
         saez = max((old[it] for it in old if "saez" in it), key=lambda it: np.mean(it[PRODUCT]))
         return {
-            "0.99": [old["free-market"], saez, old[LEARNED]],
-            "0.998": [self.runs[f"{it}.0"] for it in three],
-            "1": [self.runs[f"{it}.0"] for it in protocol.PATIENT],
-            "1, as shipped": [self.shipped(it) for it in protocol.PATIENT],
+            "0.99": [[old["free-market"]], [saez], [old[LEARNED]]],
+            "0.998": [self.seeds(it, PATIENCE_SEEDS) for it in protocol.UNDISCOUNTED],
+            "1": [self.seeds(it, PATIENCE_SEEDS) for it in protocol.PATIENT],
+            "1, as shipped": [[self.shipped(it)] for it in protocol.PATIENT],
         }
 
     def patience(self):
-        yield "Discount", "Free market", "Saez", "Learned", "Saez over none", "Learned over Saez"
-        for discount, runs in self.by_discount().items():
-            free, saez, learned = products = cells.column(runs, PRODUCT)
-            leads = (
-                f"{Estimate.of(a - b):+,.0f}, or {cells.ratio(a, b)}"
-                for a, b in ((saez, free), (learned, saez))
-            )
-            yield discount, *(f"{Estimate.of(each):,.0f}" for each in products), *leads
+        leads = ("Saez over none", "Learned over Saez", "Learned over none")
+        yield "Discount", "Seeds", "Free market", "Saez", "Learned", *leads
+        for discount, planners in self.by_discount().items():
+            free, saez, learned = products = [cells.column(runs, PRODUCT) for runs in planners]
+            means = (f"{Estimate.of_runs(it):,.0f}" for it in products)
+            leads = cells.lead(saez, free), cells.lead(learned, saez), cells.lead(learned, free)
+            yield discount, str(len(free)), *means, *leads
+
+    def undiscounted(self):
+        yield "Pair", *(f"Seed {k}" for k in PATIENCE_SEEDS), "Mean", "Lead over Saez"
+        free, saez, learned = protocol.PATIENT
+        labels = {free: "free market", saez: "Saez", learned: "learned"}
+        labels[f"{learned}:gently"] = "learned, at a quarter of the planner's learning rate"
+        # labels[f"{learned}:preset"] = "the same with long advantages, which is the preset"
+        products = {it: cells.column(self.seeds(it, PATIENCE_SEEDS), PRODUCT) for it in labels}
+        for name, seeds in products.items():
+            figures = (*map(Estimate.of, seeds), Estimate.of_runs(seeds))
+            lead = "" if name == saez else cells.lead(seeds, products[saez])
+            yield labels[name], *(f"{it:,.0f}" for it in figures), lead
 
     def incidence(self):
+        specs = {"price": ".2f", "productivity": ",.0f"}
+        specs |= {"equality_before_tax": ".1%", "equality": ".1%"}
         headings = ("Price of a unit", "Productivity", "Equality before tax", "After tax")
         yield "Discount", "Planner", *headings
-        for discount, runs in self.by_discount().items():
-            for label, run in zip(("free market", "Saez", "learned"), runs, strict=True):
-                output, after = np.mean(run["productivity"]), np.mean(run["equality"])
-                figures = f"{output:,.0f}", f"{run['equality_before_tax']:.1%}", f"{after:.1%}"
-                yield discount, label, f"{run['price']:.2f}", *figures
+        for discount, planners in self.by_discount().items():
+            for label, runs in zip(("free market", "Saez", "learned"), planners, strict=True):
+                means = (f"{cells.column(runs, it).mean():{spec}}" for it, spec in specs.items())
+                yield discount, label, *means
 
     def lead_in_parts(self):
         parts = ("lead", "shape", "timing", "response")

@@ -9,13 +9,19 @@ from scipy.stats import t
 from ai_economist_lab.estimates import Estimate
 
 
-def by_method(scores, economy=""):
-    """The products, as (seeds, episodes), of every method that has several seeds."""
+def by_seed(scores, economy=""):
+    """Each episode's product, by method and training seed."""
     methods = {}
     for name, run in scores.get(economy, scores)["runs"].items():
         method, _, seed = name.replace(BEST_SAEZ, scores[BEST_SAEZ]).rpartition(".")
         methods.setdefault(method, {})[seed] = run[PRODUCT]
-    return {name: np.array([*it.values()]) for name, it in methods.items() if len(it) > 1}
+    return methods
+
+
+def by_method(scores, economy=""):
+    """The products, as (seeds, episodes), of every method that has several seeds."""
+    methods = by_seed(scores, economy).items()
+    return {name: np.array([*it.values()]) for name, it in methods if len(it) > 1}
 
 
 def seed_error(methods, without=None):
