@@ -33,7 +33,7 @@ class _Loader(yaml.SafeLoader):
     def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
         if kind is ScalarNode and implicit[0] and _ANY_NUMBER.match(value):
             return _NUMBER_TAG
-        tag = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+        tag = super().resolve(kind, value, implicit)
         base_60 = tag in (_TAG + "int", _TAG + "float") and ":" in value
         return _TAG + "str" if base_60 or tag in (_TAG + "timestamp", _TAG + "value") else tag
 
