@@ -173,7 +173,7 @@ class Tables:
         free, saez, learned = protocol.PATIENT
         labels = {free: "free market", saez: "Saez", learned: "learned"}
         labels[f"{learned}:gently"] = "learned, at a quarter of the planner's learning rate"
-        # labels[f"{learned}:preset"] = "the same with long advantages, which is the preset"
+        labels[f"{learned}:preset"] = "the same with long advantages, which is the preset"
         products = {it: cells.column(self.seeds(it, PATIENCE_SEEDS), PRODUCT) for it in labels}
         for name, seeds in products.items():
             figures = (*map(Estimate.of, seeds), Estimate.of_runs(seeds))

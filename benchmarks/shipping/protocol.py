@@ -218,6 +218,9 @@ def _runs():
     for k, (it, changes) in product(PATIENCE_SEEDS, RETRIED.items()):
         name = f"{LEARNED}:undiscounted:{it}.{k}"
         runs[name] = Run("undiscounted", k, f"{LEARNED}.{k}", LEARNED, changes=changes)
+    for k in PATIENCE_SEEDS:  # so that the preset's learned pairs have a baseline with like workers
+        name = f"{BEST_SAEZ}:undiscounted:preset.{k}"
+        runs[name] = Run("undiscounted", k, f"{BEST_SAEZ}.{k}", BEST_SAEZ)
     return runs
 
 
