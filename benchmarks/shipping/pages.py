@@ -173,11 +173,13 @@ class Tables:
         free, saez, learned = protocol.PATIENT
         labels = {free: "free market", saez: "Saez", learned: "learned"}
         labels[f"{learned}:gently"] = "learned, at a quarter of the planner's learning rate"
-        labels[f"{learned}:preset"] = "the same with long advantages, which is the preset"
+        labels[f"{saez}:preset"] = "Saez, by the preset"
+        labels[f"{learned}:preset"] = "learned, by the preset"
         products = {it: cells.column(self.seeds(it, PATIENCE_SEEDS), PRODUCT) for it in labels}
         for name, seeds in products.items():
             figures = (*map(Estimate.of, seeds), Estimate.of_runs(seeds))
-            lead = "" if name == saez else cells.lead(seeds, products[saez])
+            like = f"{saez}:preset" if name.endswith(":preset") else saez
+            lead = "" if name == like else cells.lead(seeds, products[like])
             yield labels[name], *(f"{it:,.0f}" for it in figures), lead
 
     def incidence(self):
