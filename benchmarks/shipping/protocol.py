@@ -104,9 +104,14 @@ FRESH = Feedback(LEARNED, _SHORT, seed=3)  # repeats those first rounds, from no
 PATIENT = tuple(f"{it}:undiscounted" for it in UNDISCOUNTED)
 _SHORT_PATIENT = SHORT_ADVANTAGES | {"phase_two.entropy": "[0.008, 0.005]"}
 _FAST_PLANNER = {"phase_two.planner_learning_rate": "[4.0e-4, 3.0e-5]"}
-# At that rate the planners of seeds 6 and 7 overshot. These repeats were added after their scores
-# were seen, with the one lower rate that was tried. The preset has it.
-RETRIED = {"gently": _SHORT_PATIENT, "preset": {}}
+# By the end of their names: the planners, and the changes to the preset. At the fast rate the
+# planners of seeds 6 and 7 overshot. The others were added after those scores were seen, with the
+# one lower rate that was tried. The preset has it.
+_PATIENT_RECIPES = {
+    "": (UNDISCOUNTED, _SHORT_PATIENT | _FAST_PLANNER),
+    ":gently": ((LEARNED,), _SHORT_PATIENT),
+    ":preset": ((BEST_SAEZ, LEARNED), {}),
+}
 _GENTLY = {
     "phase_two.steps": 9_000_000,
     "phase_two.learning_rate": "[1.2e-4, 1.0e-5]",
@@ -171,7 +176,6 @@ class Run(NamedTuple):
     seed: int = 0
     start: str | None = None
     planner: str | None = None
-    steps: int | None = None
     changes: Mapping = {}
 
 
@@ -209,18 +213,15 @@ def _runs():
         runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
     for it in (SEARCHED, *UNDISCOUNTED):
         runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in PATIENCE_SEEDS}
-    runs[f"{INVERSE}.0"] = Run("settle", 0, settled_of(LEARNED), INVERSE)
+    inverse = FIRST_SETTLING | FOR_INVERSE
+    runs[f"{INVERSE}.0"] = Run("settle", 0, settled_of(LEARNED), INVERSE, inverse)
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in OTHERS}
-    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, HELD_OUT_STEPS) for it in HELD_OUT}
-    for k, it in product(PATIENCE_SEEDS, UNDISCOUNTED):
-        first = _SHORT_PATIENT | _FAST_PLANNER
-        runs[f"{it}:undiscounted.{k}"] = Run("undiscounted", k, f"{it}.{k}", it, changes=first)
-    for k, (it, changes) in product(PATIENCE_SEEDS, RETRIED.items()):
-        name = f"{LEARNED}:undiscounted:{it}.{k}"
-        runs[name] = Run("undiscounted", k, f"{LEARNED}.{k}", LEARNED, changes=changes)
-    for k in PATIENCE_SEEDS:  # so that the preset's learned pairs have a baseline with like workers
-        name = f"{BEST_SAEZ}:undiscounted:preset.{k}"
-        runs[name] = Run("undiscounted", k, f"{BEST_SAEZ}.{k}", BEST_SAEZ)
+    brief = {"phase_two.steps": HELD_OUT_STEPS}
+    runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it, brief) for it in HELD_OUT}
+    for recipe, (planners, changes) in _PATIENT_RECIPES.items():
+        for k, it in product(PATIENCE_SEEDS, planners):
+            name = f"{it}:undiscounted{recipe}.{k}"
+            runs[name] = Run("undiscounted", k, f"{it}.{k}", it, changes)
     return runs
 
 

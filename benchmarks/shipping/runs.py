@@ -88,12 +88,9 @@ class Runs:
 
     def train(self, name):
         run = RUNS[name]
-        settings = {"phase_two.steps": run.steps, "start_from": run.start and self[run.start]}
+        settings = {"start_from": run.start and self[run.start], **run.changes}
         if run.preset != "adapt" and run.planner in (LEARNED, INVERSE):
             settings["planner_from"] = settings["start_from"]
-        settings |= run.changes
-        if run.planner == INVERSE:
-            settings |= protocol.FIRST_SETTLING | protocol.FOR_INVERSE
         self.launch(name, run.preset, run.seed, run.planner and self.planner(run.planner), settings)
 
     def launch(self, name, preset, seed, planner, settings):
