@@ -74,6 +74,13 @@ REPEATED = [
     for planner in (LEARNED, "saez")
     for seed in REPEATED_SEEDS
 ]
+# The other two planners get the same rounds and audits, fixed before they were scored. Saez began
+# seed 4's rounds from no data, so that pair is trained again, and replaces the first in any case.
+REPEATED_BASELINES = [
+    REPEATED[0]._replace(planner=planner, seed=seed)
+    for planner in ("free-market", "us-federal")
+    for seed in REPEATED_SEEDS
+]
 
 # Seeds 6 and 7 train from nothing, and this was fixed before they were scored. They repeat the
 # searched schedule and the three pairs at 0.998 and 1. The results are mean leads, paired by seed,
@@ -209,7 +216,7 @@ def _runs():
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    for it in (FRESH, *REPEATED):
+    for it in (FRESH, *REPEATED, *REPEATED_BASELINES):
         runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
     for it in (SEARCHED, *UNDISCOUNTED):
         runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in PATIENCE_SEEDS}
