@@ -14,12 +14,14 @@ from ai_economist_env import InputError, TaxSchedule
 from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_env.reading.presets import preset_names
 from ai_economist_env.registry import resolve_planner, resolve_workers
+from ai_economist_lab.evaluation import compare
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.checkpoints import Checkpoint
 from ai_economist_training.learning.job import make_job
 from ai_economist_training.networks.network import weights_of
 from ai_economist_training.policies import tensor_files
 from ai_economist_training.policies.trained import TrainedPlanner, load_planner, load_workers
+from ai_economist_training.runs.adaptation import adapt
 from ai_economist_training.runs.folder import RunFolder
 from ai_economist_training.runs.progress import read_progress
 from ai_economist_training.runs.resuming import stored_job
@@ -74,7 +76,33 @@ def test_a_planner_whose_updates_overshoot_is_noted_once(tiny, tmp_path, recwarn
     tiny["phase_two"] = {"steps": 6400, "cap_steps": 0, "planner_learning_rate": [rate, rate]}
     train(tiny, tmp_path)
     assert sum(kl is not None for kl in column(tmp_path, "planner_kl")) > 12
-    assert sum("updates overshoot" in str(it.message) for it in recwarn) == notes
+    assert sum("updates overshot" in str(it.message) for it in recwarn) == notes
+
+    kls = [kl for kl in column(tmp_path, "planner_kl") if kl is not None]
+    planner = load_planner(tmp_path, load_training_config(tiny).economy)
+    medians = np.median(np.lib.stride_tricks.sliding_window_view(kls, 10), axis=1)
+    assert planner.info["planner_kl"] == pytest.approx(medians.max(), rel=1e-4)
+    for given in (tmp_path, tmp_path / "planner.safetensors", planner):
+        said = compare({"mine": given}, tmp_path, episodes=2, placebo=False).notes
+        assert sum(it.startswith("mine: the planner's updates overshot") for it in said) == notes
+
+
+def test_policies_of_an_unfinished_run_say_so_until_it_is_finished(tiny, tmp_path):
+    def unfinished(*specs, **options):
+        said = compare(*specs, config=tmp_path, episodes=2, placebo=False, **options).notes
+        return sorted(note.split(": ")[1] for note in said if "--resume" in note)
+
+    with pytest.raises(KeyboardInterrupt):
+        train(tiny, tmp_path, on_progress=interrupt_at(1600))
+    rest = "saved at step 1,920 of 3,200, and may play badly until the run is finished"
+    assert unfinished([tmp_path]) == [f"the planner was {rest}", f"the workers were {rest}"]
+    assert unfinished(["free-market"], tmp_path / "phase-one.safetensors") == []
+
+    economy = load_training_config(tiny).economy
+    adapted = adapt(load_workers(tmp_path), TaxSchedule([0], [0.1]), economy, 320)
+    assert unfinished(["flat:0.1"], adapted) == []
+    train(None, tmp_path, resume=True)
+    assert unfinished([tmp_path]) == []
 
 
 @pytest.mark.parametrize("threads", [1, 3])

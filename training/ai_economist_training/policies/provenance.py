@@ -1,4 +1,4 @@
-"""What a policy file records of its training, and the warning when it is used elsewhere."""
+"""What a policy file records of its training, and the warnings when it is used."""
 
 import json
 import warnings
@@ -13,6 +13,9 @@ _RECIPE = {"phase_one", "phase_two", "workers_policy", "planner_policy", "sampli
 # These turn a schedule file into rates. No policy meets them.
 _UNFELT = ("tax.mean_income", "tax.schedule_scale")
 _LONGEST_VALUE = 40
+# A planner's median KL stayed under 0.8 in two runs of `adapt`. It passed 3 in two that went on
+# from them too fast, and lost a quarter or more of their score.
+_LARGEST_KL = 2.0
 
 
 def record_of(config: TrainingConfig) -> dict[str, Any]:
@@ -33,9 +36,33 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tup
     return found
 
 
+def overshoot(kl: float | None) -> str | None:
+    """What to say of a planner whose updates were that large, if anything."""
+    if kl is None or kl <= _LARGEST_KL:
+        return None
+    return (
+        f"the planner's updates overshot in training (a KL of {kl:.3g}), so its score may "
+        "understate what a planner can do: lower phase_two.planner_learning_rate"
+    )
+
+
+def warn_of_training(info: Mapping[str, Any], role: str) -> None:
+    """Say if the policy's run had not finished, or its planner overshot."""
+    match info:
+        case {"env_steps": int(done), "planned_steps": int(planned)} if done < planned:
+            message = (
+                f"{_who_was(role)} saved at step {done:,} of {planned:,}, and may play badly until "
+                "the run is finished: go on with it by --resume"
+            )
+            warnings.warn(message, ValidityWarning, stacklevel=3)
+    match info:
+        case {"planner_kl": float(kl)} if role == "planner" and (note := overshoot(kl)):
+            warnings.warn(note, ValidityWarning, stacklevel=3)
+
+
 def warn_if_elsewhere(info: Mapping[str, Any], config: EconomySettings, role: str) -> None:
     """Name the keys in which `config` is not the economy that the policy was trained in."""
-    who = "the workers were" if role == "workers" else "the planner was"
+    who = _who_was(role)
     if "economy" not in info:
         if "env_steps" in info:
             message = f"{who} saved without a record of the economy, which cannot be checked"
@@ -53,6 +80,10 @@ def felt_changes(info: Mapping[str, Any], config: EconomySettings, role: str) ->
     if changed.get("workers.compliance", [None])[0] == "random":  # they have met every share
         del changed["workers.compliance"]
     return [_in_words(key, *pair) for key, pair in changed.items() if key not in ignored]
+
+
+def _who_was(role: str) -> str:
+    return "the workers were" if role == "workers" else "the planner was"
 
 
 def _in_words(key: str, there: Any, here: Any) -> str:

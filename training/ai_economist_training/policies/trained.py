@@ -22,7 +22,7 @@ from ai_economist_training.networks.fused.layers import fits
 from ai_economist_training.networks.interface import Interface, Weights, rates_of
 from ai_economist_training.networks.process import one_torch_thread
 from ai_economist_training.policies.files import Policy, read_policy
-from ai_economist_training.policies.provenance import warn_if_elsewhere
+from ai_economist_training.policies.provenance import warn_if_elsewhere, warn_of_training
 from ai_economist_training.policies.tensor_files import Arrays
 from ai_economist_training.policies.widening import additions
 
@@ -73,6 +73,7 @@ class TrainedWorkers(Policy):
             require_fit(weights.interface, Interface.of_workers(worlds), "workers")
         self._interface = weights.interface
         warn_if_elsewhere(self.info, worlds.config, "workers")
+        warn_of_training(self.info, "workers")
         self._worlds = worlds
         self._actor = FusedActor(weights) if fits(weights) else self.network
         agents = worlds.num_worlds * worlds.num_workers
@@ -147,8 +148,9 @@ class TrainedPlanner(Policy):
         return copy.deepcopy(self)
 
     def check_economy(self, config: EconomySettings) -> None:
-        """Warn if it was trained in another economy, or for another objective."""
+        """Warn if it was trained in another economy, for another objective, or badly."""
         warn_if_elsewhere(self.info, config, "planner")
+        warn_of_training(self.info, "planner")
 
     @one_torch_thread()
     def set_rates(self, view: PlannerView) -> ArrayLike:

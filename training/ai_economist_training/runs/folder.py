@@ -32,6 +32,7 @@ from ai_economist_training.policies.trained import (
     TrainedWorkers,
     keep_planner,
 )
+from ai_economist_training.runs.overshoot import largest_kl
 from ai_economist_training.runs.progress import learning_curve
 
 RUN_VERSION = 2  # version 1 has no `id`
@@ -127,6 +128,7 @@ class RunFolder:
             "rate_step": config.economy.tax.rate_step,
             "seed": config.seed,
             "env_steps": state.steps,
+            "planned_steps": config.total_steps,
             "total_steps": job.earlier_steps + state.steps,
             "seconds": round(rows[-1].get("seconds", 0)) if rows else 0,
             "curve": learning_curve(rows),
@@ -138,7 +140,9 @@ class RunFolder:
         workers = TrainedWorkers(job.networks[WORKERS], info, state.planner_state)
         workers.save(self.path / WORKERS_FILE)
         if ends_phase_one:
+            workers.info["planned_steps"] = config.phase_one.steps
             workers.save(self.phase_one)
         if PLANNER in job.networks:
-            TrainedPlanner(job.networks[PLANNER], info).save(self.path / PLANNER_FILE)
+            planner = TrainedPlanner(job.networks[PLANNER], info | {"planner_kl": largest_kl(rows)})
+            planner.save(self.path / PLANNER_FILE)
         replace(state, run=run).save(self.checkpoint)

@@ -1,33 +1,34 @@
 """Tells when a planner's updates are so large that it forgets more than it learns."""
 
 import warnings
-from collections import deque
+from collections.abc import Iterable
 from statistics import median
 
 from ai_economist_env.core.errors import ValidityWarning
 from ai_economist_training.learning.metrics import Metrics
+from ai_economist_training.policies.provenance import overshoot
 
-# Over so many updates, the median KL stayed under 0.8 in two runs of `adapt`. It passed 3 in two
-# that went on from them too fast, and lost a quarter or more of their score.
-_UPDATES, _LARGEST_KL = 10, 2.0
+_UPDATES = 10
+
+
+def largest_kl(rows: Iterable[Metrics]) -> float | None:
+    """The planner's highest median over ten updates in a row, if it had so many."""
+    kls = [row["planner_kl"] for row in rows if "planner_kl" in row]
+    ends = range(_UPDATES, len(kls) + 1)
+    return max((median(kls[end - _UPDATES : end]) for end in ends), default=None)
 
 
 class OvershootWatch:
     """Warns once. A trained planner's choices are narrow, so a first run's rate is too high."""
 
     def __init__(self) -> None:
-        self._recent: deque[float] = deque(maxlen=_UPDATES)
+        self._updates: list[Metrics] = []
         self._warned = False
 
     def see(self, metrics: Metrics) -> None:
         if self._warned or "planner_kl" not in metrics:
             return
-        self._recent.append(metrics["planner_kl"])
-        if len(self._recent) == _UPDATES and (kl := median(self._recent)) > _LARGEST_KL:
+        self._updates = [*self._updates, metrics][-_UPDATES:]
+        if message := overshoot(largest_kl(self._updates)):
             self._warned = True
-            message = (
-                f"the planner's updates overshoot (a KL of {kl:.3g} at step "
-                f"{metrics['env_steps']:,.0f}), so its score may understate what a planner can do: "
-                "lower phase_two.planner_learning_rate"
-            )
             warnings.warn(message, ValidityWarning, stacklevel=4)
