@@ -33,6 +33,7 @@ def audit(
     out: options.Folder = None,
     force: options.Force = False,
     as_json: options.Json = False,
+    warm_up: options.WarmUp = 10,
 ) -> None:
     """Train each skill's seat alone against the frozen rest, and measure what it gains."""
     from ai_economist_lab import evaluation
@@ -52,6 +53,7 @@ def audit(
             overrides=options.changes(overrides),
             train_overrides=options.changes(train_set),
             mean_income=mean_income,
+            warm_up_rounds=warm_up,
             on_progress=on_progress,
         )
     if as_json:

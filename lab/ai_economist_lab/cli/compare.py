@@ -77,12 +77,7 @@ def compare(
     cross_play: Annotated[
         bool, typer.Option("--cross-play", help="Let every planner meet every other's workers.")
     ] = False,
-    warm_up: Annotated[
-        int,
-        typer.Option(
-            min=1, metavar="ROUNDS", help="Of episodes in which saez learns, unless it has already."
-        ),
-    ] = 10,
+    warm_up: options.WarmUp = 10,
     seed: options.Seed = 0,
     out: Annotated[
         Path | None, typer.Option(help="The report's folder. Default: a new one in reports/.")

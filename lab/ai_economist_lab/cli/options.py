@@ -40,6 +40,12 @@ Folder = Annotated[
     Path | None, typer.Option(help="The folder to write. Default: a new one in reports/.")
 ]
 Episodes = Annotated[int, typer.Option(min=1, help="Episodes that each score rests on.")]
+WarmUp = Annotated[
+    int,
+    typer.Option(
+        min=1, metavar="ROUNDS", help="Of episodes in which saez learns, unless it has already."
+    ),
+]
 
 # Of the commands that train
 Address = Annotated[str | None, typer.Option(help="HOST:PORT of a Ray cluster's head.")]

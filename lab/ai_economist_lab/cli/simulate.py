@@ -30,6 +30,7 @@ def simulate(
     out: options.Folder = None,
     force: options.Force = False,
     as_json: options.Json = False,
+    warm_up: options.WarmUp = 10,
 ) -> None:
     """Play one episode, and write its record, its tables and a GIF."""
     from ai_economist_lab.evaluation import simulation
@@ -46,6 +47,7 @@ def simulate(
             mean_income=mean_income,
             replay=replay,
             trust_code=trust_code,
+            warm_up_rounds=warm_up,
             on_progress=on_progress,
         )
     print_notes(*played.notes)

@@ -93,7 +93,7 @@ class WarmUp(NamedTuple):
         if not self.settled:
             yield (
                 f"{learned}, and had not settled, so its score depends on when it was frozen. "
-                "Take it from a run, or give compare more rounds of --warm-up."
+                "Take it from a run, or give it more rounds of --warm-up."
             )
         elif self.episodes:
             yield Aside(f"{learned}. Its rates hardly moved in the second half, but may drift on.")

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from ai_economist_env import records
+from ai_economist_env.core.checks import whole_number
 from ai_economist_env.core.errors import InputError, unknown_name
 from ai_economist_env.core.progress import bar_if_watched
 from ai_economist_env.reading.settings import Source
@@ -14,6 +16,7 @@ from ai_economist_env.reading.writing import write_csv
 from ai_economist_env.registry import WorkersSpec
 from ai_economist_lab.animation import Animation
 from ai_economist_lab.evaluation.entries import entries_of
+from ai_economist_lab.evaluation.episodes import WARM_UP_ROUNDS
 from ai_economist_lab.evaluation.matchmaking import Matchmaker, economy, ready
 from ai_economist_lab.evaluation.runner import OnProgress
 from ai_economist_lab.evaluation.workforces import stand_in_caveats, workforce_caveats
@@ -85,6 +88,7 @@ def simulate(
     mean_income: float | None = None,
     replay: str | PathLike[str] | None = None,
     trust_code: bool = False,
+    warm_up_rounds: int = WARM_UP_ROUNDS,
     on_progress: OnProgress | None = None,
 ) -> PlayedEpisode:
     """What `ai-economist simulate` does: play the first of the episodes that `compare` plays.
@@ -98,6 +102,7 @@ def simulate(
         mean_income: That of a schedule file which gives none, in its own currency.
         replay: A record's file, to play again and check in place of all the above.
         trust_code: Let `replay` import the code that the record names.
+        warm_up_rounds: As for `compare`.
         on_progress: Is told what is being done, and the share done.
 
     Returns:
@@ -108,13 +113,15 @@ def simulate(
         5
     """
     if replay:
-        if planner or workers or config or overrides or seed or mean_income:
+        warmed_up = warm_up_rounds != WARM_UP_ROUNDS
+        if planner or workers or config or overrides or seed or mean_income or warmed_up:
             raise InputError("--replay takes the planner, workers, config and seed from the record")
         record = records.load_record(replay)
         records.replay(record, trust_code=trust_code)
         return PlayedEpisode(record, [], trust_code)
     tell = on_progress or bar_if_watched() or (lambda doing, share: None)
     notes: list[str] = []
+    rounds = whole_number(warm_up_rounds, "warm_up_rounds", 0)
     [entry] = entries_of("free-market" if planner is None else planner)
     settings = economy(config, overrides or {}, [entry.planner], [workers, entry.workers], notes)
     matchmaker = Matchmaker(workers, settings, notes, mean_income)
@@ -122,7 +129,7 @@ def simulate(
     [candidate] = matchmaker.candidates([entry])
     workforce = candidate.workforce
     with noting(notes):
-        frozen, warmed = ready(candidate, settings, seed, on_share=lambda s: tell("Warming up", s))
+        frozen, warmed = ready(candidate, settings, seed, rounds, partial(tell, "Warming up"))
         record = records.record_episode(
             frozen,
             workforce.workers,

@@ -150,6 +150,13 @@ def test_every_command_says_that_a_planner_had_not_settled(command, blind):
         command(Climbing(0.01), blind, ONE_PERIOD)
 
 
+@pytest.mark.parametrize("command", ["simulate --no-gif", "audit --steps 0 --episodes 2"])
+def test_every_command_takes_a_warm_up(cli, tmp_path, command):
+    economy = ("--set", "episode_length=20", "--set", "tax.period=10", "--workers", "scripted")
+    result = cli(*command.split(), "saez", *economy, "--warm-up", 3, "--out", tmp_path)
+    assert "saez first learned from 48 other episodes" in result.err
+
+
 def test_evasion_by_everyone_is_a_tax_cut_and_by_the_top_skill_costs_equality(blind):
     result = compare(["flat:0.6", "flat:0.3"], blind, ONE_PERIOD, episodes=6, compliance=[0.5])
     honest = result["flat:0.6"].episodes

@@ -11,6 +11,7 @@ from ai_economist_env.reading.settings import Source
 from ai_economist_env.registry import PlannerSpec, WorkersSpec, resolve_workers
 from ai_economist_lab.evaluation.auditing.seats import Audit
 from ai_economist_lab.evaluation.entries import entries_of, name_of
+from ai_economist_lab.evaluation.episodes import WARM_UP_ROUNDS
 from ai_economist_lab.evaluation.matchmaking import Matchmaker, economy, ready
 from ai_economist_lab.evaluation.runner import OnProgress, Pairing, Runner
 from ai_economist_lab.evaluation.workforces import stand_in_caveats, workforce_caveats
@@ -35,6 +36,7 @@ def audit(
     overrides: Mapping[str, Any] | None = None,
     train_overrides: Mapping[str, Any] | None = None,
     mean_income: float | None = None,
+    warm_up_rounds: int = WARM_UP_ROUNDS,
     on_progress: OnProgress | None = None,
 ) -> Audit:
     """Let each skill's seat seek a better policy, while the others and the planner stay frozen.
@@ -50,6 +52,7 @@ def audit(
         overrides: Keys of the economy.
         train_overrides: Keys of the training preset `deviate`.
         mean_income: Of a schedule that gives none, in its own currency.
+        warm_up_rounds: As for `compare`.
         on_progress: Is told what is being done, and the share of it that is done.
 
     Returns:
@@ -61,6 +64,7 @@ def audit(
         4
     """
     notes: list[str] = []
+    rounds = whole_number(warm_up_rounds, "warm_up_rounds", 0)
     [entry] = entries_of([planner])
     settings = economy(config, overrides, [entry.planner], [workers, entry.workers], notes)
     runner = Runner(settings, episodes, seed, on_progress)
@@ -74,7 +78,7 @@ def audit(
     warn(notes)
     warned = len(notes)
     with noting(notes):
-        frozen, warmed = ready(candidate, settings, seed, on_share=runner.told("Warming up"))
+        frozen, warmed = ready(candidate, settings, seed, rounds, runner.told("Warming up"))
         result = searcher.audit(entry.label, Pairing(frozen, candidate.workforce))
     notes += warmed.caveats(entry.label)
     warn(notes[warned:])
