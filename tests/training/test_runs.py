@@ -105,6 +105,32 @@ def test_policies_of_an_unfinished_run_say_so_until_it_is_finished(tiny, tmp_pat
     assert unfinished([tmp_path]) == []
 
 
+def test_training_seeds_that_share_their_first_workers_are_noted(tiny, tmp_path):
+    def share(*runs, workers=None):
+        said = compare({"mine": [*runs]}, workers, tmp_path / "a", episodes=2, placebo=False).notes
+        [note] = [it for it in said if it.startswith("mine is the mean of")]
+        return "too narrow" in note
+
+    tiny |= {"phase_one": {"steps": 0}, "phase_two": {"steps": 960}}
+    a, b, of_a, of_that = (tmp_path / name for name in ("a", "b", "of-a", "of-that"))
+    train(tiny | {"seed": 1}, a)
+    train(tiny | {"seed": 2}, b)
+    train(tiny | {"seed": 2, "start_from": str(a)}, of_a)
+    with pytest.raises(KeyboardInterrupt):
+        train(tiny | {"seed": 2, "start_from": str(of_a)}, of_that, on_progress=interrupt_at(320))
+    train(None, of_that, resume=True)
+    assert [share(a, b), share(b, of_a), share(b, of_that)] == [False] * 3
+    assert [share(a, of_a), share(b, of_that, a)] == [True] * 2
+    assert not share(a, of_a, workers=b)
+
+    economy, shipped = load_training_config(tiny).economy, resolve_workers("pretrained:taxed")
+    few = {"sampling": {"worlds": 4}}
+    for seed in (1, 2):
+        adapted = adapt(shipped, TaxSchedule([0], [0.1]), economy, 160, seed, overrides=few)
+        adapted.save(tmp_path / f"{seed}.safetensors")
+    assert share(*(f"flat:0.1@{tmp_path / f'{seed}.safetensors'}" for seed in (1, 2)))
+
+
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_seed_and_a_count_of_cores_fix_the_weights(tiny, tmp_path, threads):
     tiny["resources"] = {"threads": threads}

@@ -48,7 +48,14 @@ def idling_caveats(results: Results) -> Iterator[str]:
 def _training(results: Results) -> Iterator[str]:
     seeded = {label: len(each.runs) for label, each in results.items() if each.runs}
     for label, count in seeded.items():
-        yield Aside(f"{label} is the mean of {count} training seeds, which its intervals cover.")
+        mean = f"{label} is the mean of {count} training seeds"
+        if _share_a_start(results[label]):
+            yield (
+                f"{mean}, but some or all of their workers descend from the same first ones, so "
+                "its intervals may be too narrow. Train each seed from nothing to cover that."
+            )
+        else:
+            yield Aside(f"{mean}, which its intervals cover.")
     single = [label for label, each in results.items() if each.crew.adapted and not each.runs]
     if seeded and single:
         yield f"No interval covers training again for {', '.join(single)}, with one seed."
@@ -61,6 +68,12 @@ def _training(results: Results) -> Iterator[str]:
             f"{adaptation.steps:,} steps are few to adapt in, so the workers may still be much as "
             "they were, with the same error. Adapting takes millions."
         )
+
+
+def _share_a_start(method: Evaluation) -> bool:
+    own = {run.crew.identity: run.crew.info.get("origin") for run in method.runs}
+    origins = [origin for origin in own.values() if isinstance(origin, str)]
+    return len(set(origins)) < len(origins)
 
 
 def _unequal_budgets(results: Results) -> Iterator[str]:

@@ -38,6 +38,7 @@ class Job:
     planner: Planner | TaxSchedule | None  # the fixed one
     planner_learns: bool = True  # false keeps a `LearningPlanner` as it is
     earlier_steps: int = 0  # that the workers were trained for before this run
+    origin: str | None = None  # equal for runs whose workers descend from the same first ones
     deviator: Deviator | None = None  # without it, all workers learn
     teachers: Teachers | None = None  # whom they imitate at first
 
@@ -63,7 +64,9 @@ def make_job(
     config = config.model_copy(update={"economy": config.economy.portable()})
     if workers is None and config.start_from is not None:
         workers = _trained(config.start_from, "start_from")
+    origin = f"seed {config.seed}"
     if workers is not None:
+        origin = workers.info.get("origin") or workers.fingerprint.hex()[:32]
         workers = TrainedWorkers(
             widened(workers.weights, probe), workers.info, workers.planner_state
         )
@@ -86,7 +89,7 @@ def make_job(
     networks = _first_networks(config, probe, learned_planner=planner is None)
     if earlier is not None:
         set_weights(networks[PLANNER], weights_of(earlier))
-    job = Job(config, networks, planner, teachers=_teachers(config, workers, probe))
+    job = Job(config, networks, planner, origin=origin, teachers=_teachers(config, workers, probe))
     if workers is not None:
         set_weights(networks[WORKERS], weights_of(workers.network))
         job.earlier_steps = workers.info.get("total_steps", 0)

@@ -141,6 +141,6 @@ def trained(
     network = job.networks[WORKERS]
     set_weights(network, state.weights[WORKERS])
     network.fast = False  # scores do not depend on the CPU
-    info = {**workers.info, **record_of(job.config), "planned_steps": steps}
+    info = {**workers.info, **record_of(job.config), "planned_steps": steps, "origin": job.origin}
     info |= {"env_steps": state.steps, "total_steps": job.earlier_steps + state.steps}
     return TrainedWorkers(network, info, workers.planner_state)

@@ -110,6 +110,7 @@ class RunFolder:
             "seed": job.config.seed,
             "cores": cores_of(job.config.resources),
             "earlier_steps": job.earlier_steps,
+            "origin": job.origin,
             "requested": requested.model_dump(mode="json"),
             "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
             "bfloat16": workers.fast and has_fast_bfloat16() and not fits(workers.weights()),
@@ -133,6 +134,7 @@ class RunFolder:
             "seconds": round(rows[-1].get("seconds", 0)) if rows else 0,
             "curve": learning_curve(rows),
             "run": run,
+            "origin": job.origin,
             **record_of(config),
         }
         for name, network in job.networks.items():

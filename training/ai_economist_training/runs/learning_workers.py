@@ -87,7 +87,7 @@ class LearningWorkers(TrainedWorkers):
         job = make_job(settings, first, _NO_TAX)
         self._config, self._earlier_steps = job.config, job.earlier_steps
         kept = {k: v for k, v in first.info.items() if k in ("planner", "rate_step")}
-        info: dict[str, Any] = {**kept, **record_of(job.config), "seed": seed}
+        info: dict[str, Any] = {**kept, **record_of(job.config), "seed": seed, "origin": job.origin}
         super().__init__(job.networks[WORKERS], info)
         self._practice: _Practice | None = None
         self._count(0)

@@ -67,7 +67,7 @@ def stored_job(folder: RunFolder, given: Source, overrides: Mapping[str, Any] | 
     job = make_job(stored.model_copy(update=update), planner=kept)
     if kept is None:
         warn_if_not_kept(job.planner, stored.planner, folder.path)
-    job.earlier_steps = about["earlier_steps"]
+    job.earlier_steps, job.origin = about["earlier_steps"], about.get("origin")
     return job
 
 
