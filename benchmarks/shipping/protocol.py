@@ -74,8 +74,9 @@ REPEATED = [
     for planner in (LEARNED, "saez")
     for seed in REPEATED_SEEDS
 ]
-# The other two planners get the same rounds and audits, fixed before they were scored. Saez began
-# seed 4's rounds from no data, so that pair is trained again, and replaces the first in any case.
+# The other two planners get the same rounds and audits, fixed before they were scored. Another
+# processor gives other first workers, so all four planners of seeds 4 and 5 are trained on one.
+# Whatever they score, these twelve pairs are the headline, and the earlier four stand beside them.
 REPEATED_BASELINES = [
     REPEATED[0]._replace(planner=planner, seed=seed)
     for planner in ("free-market", "us-federal")
