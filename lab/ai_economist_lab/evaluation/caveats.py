@@ -79,9 +79,10 @@ def _share_a_start(method: Evaluation) -> bool:
 def _unequal_budgets(results: Results) -> Iterator[str]:
     for key, trained in (("total_steps", "trained"), ("env_steps", "last trained")):
         budgets = {
-            label: steps
+            f"seed {place} of {label}" if each.runs else label: steps
             for label, each in results.items()
-            if each.crew.adapted and isinstance(steps := each.crew.info.get(key), int)
+            for place, run in enumerate(each.seeds, 1)
+            if run.crew.adapted and isinstance(steps := run.crew.info.get(key), int)
         }
         if budgets and max(budgets.values()) > _UNEQUAL_BUDGETS * min(budgets.values()):
             least, most = (pick(budgets, key=budgets.__getitem__) for pick in (min, max))

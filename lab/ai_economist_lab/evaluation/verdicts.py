@@ -90,7 +90,7 @@ class Ranking:
 
 def _trained_once(first: Evaluation, second: Evaluation) -> list[Evaluation]:
     """Those with workers of their own, and no interval over training seeds."""
-    same_workers = first.crew.identity == second.crew.identity
+    same_workers = len({run.crew.identity for it in (first, second) for run in it.seeds}) == 1
     return [it for it in (first, second) if it.crew.adapted and not (it.runs or same_workers)]
 
 

@@ -1,6 +1,7 @@
 """Differences come from like workers. The networks here are untrained, and all differ."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -206,6 +207,26 @@ def test_unequal_training_is_noted():
             {"flat:0.3": workers("flat:0.3", 3, steps=9000)},
             episodes=2,
         )
+
+
+@pytest.mark.parametrize("steps", [(1000, 100), (100, 1000)])
+def test_a_short_run_is_noted_wherever_it_stands_among_the_seeds(steps):
+    for seed, count in enumerate(steps):
+        workers("flat:0.3", seed + 3, steps=count).save(f"{seed}.safetensors")
+    seeds = ["flat:0.3@0.safetensors", "flat:0.3@1.safetensors"]
+    notes = compare({"mine": seeds, "none": "free-market"}, episodes=2).notes
+    assert any(f"100 steps under seed {steps.index(100) + 1} of mine" in it for it in notes)
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_one_seed_keeps_its_error_beside_a_mean_that_includes_it(order):
+    for seed in order:
+        workers("flat:0.3", seed + 3).save(f"{seed}.safetensors")
+    seeds = [f"flat:0.3@{seed}.safetensors" for seed in order]
+    result = compare({"one": "flat:0.3@0.safetensors", "all": seeds}, episodes=2)
+    margin = replace(result, seed_error=0.1).margin("one", "all")
+    assert margin == pytest.approx(0.1 * result["one"][PRODUCT].mean)
+    assert margin > 0
 
 
 @pytest.mark.parametrize(("steps", "notes"), [(100, 1), (400, 0)])
