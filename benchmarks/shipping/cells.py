@@ -12,6 +12,7 @@ AUDIT_HEADINGS = (
     "At the workers' discount",
     "Objective, and the lowest after a move",
 )
+GAIN_HEADINGS = ("Gain, trained at 0.998", "Gain of any kind", "Gain in discounted return")
 RETURN_HEADINGS = ("3% of mean return", *AUDIT_HEADINGS[1:5], AUDIT_HEADINGS[-1])
 
 
@@ -58,31 +59,32 @@ def _objective(result, moves):
     return f"{result['objective_before']['mean']:,.0f}, then {after:,.0f}"
 
 
-def largest_gain(*results):
-    """Of some audits of one pair."""
-    return _of_mean(_of_any_kind(*results), results[0]["mean_utility"])
+def largest_gain(result):
+    return _of_mean(_of_any_kind(result), result["mean_utility"])
 
 
-def largest_share(result):
-    return _of_any_kind(result).mean / result["mean_utility"]
+def largest_shares(result):
+    """Of mean utility: the gain of a policy trained at 0.998, and of any."""
+    return [gain.mean / result["mean_utility"] for gain in _in_utility(result)]
 
 
 def largest_gains(result):
-    """Of a policy trained at 0.998, of any, and in discounted return; and the objective after."""
-    seats = result["seats"]
-    trained = _largest(seat["trained_at"]["0.998"] for seat in seats)
-    discounted = _largest(seat["discounted"]["gain"] for seat in seats)
+    """Under `GAIN_HEADINGS`, and then the objective after."""
+    discounted = _largest(seat["discounted"]["gain"] for seat in result["seats"])
     return (
-        _of_mean(trained, result["mean_utility"]),
-        largest_gain(result),
+        *(_of_mean(gain, result["mean_utility"]) for gain in _in_utility(result)),
         _of_mean(discounted, result["mean_return"]),
-        _objective(result, seats),
+        _objective(result, result["seats"]),
     )
 
 
-def _of_any_kind(*results):
+def _in_utility(result):
+    return _largest(seat["trained_at"]["0.998"] for seat in result["seats"]), _of_any_kind(result)
+
+
+def _of_any_kind(result):
     """Of all the policies that were measured, chosen or not."""
-    seats = [seat for result in results for seat in result["seats"]]
+    seats = result["seats"]
     return _largest(it for seat in seats for it in (seat["gain"], *seat["trained_at"].values()))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import protocol
 import spread
 from matplotlib.figure import Figure
-from protocol import BEST_SAEZ, LEARNED, MAIN, PATIENCE_SEEDS, PRODUCT, SEEDS, last_of
+from protocol import BEST_SAEZ, ELSEWHERE, LEARNED, MAIN, PATIENCE_SEEDS, PRODUCT, last_of
 from runs import recorded
 from scoring import ESTIMATED, FLAT_RATES, LONG_AUDITED, SETTLED
 from ten_tables import TenTables
@@ -29,6 +29,10 @@ PAPER = {  # figure 8 of Zheng et al. (2020)
 _MARKED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
+def repeats(planner):
+    return [it for it in protocol.REPEATED if it.planner == protocol.shipped(planner).planner]
+
+
 class Tables:
     """A method for each table: it yields the headings, then the rows."""
 
@@ -40,7 +44,7 @@ class Tables:
     def shipped(self, planner):
         return self.runs[last_of(planner)]
 
-    def seeds(self, planner, seeds=SEEDS):
+    def seeds(self, planner, seeds):
         return [self.runs[f"{planner}.{seed}"] for seed in seeds]
 
     def label(self, planner):
@@ -50,44 +54,44 @@ class Tables:
 
     def headline(self):
         outcomes = ("Productivity", "Equality", "Product")
-        audits = ("Gain by deviating", "After equal feedback: product, and gain")
-        yield "Planner", *outcomes, *audits, "In the paper"
+        gains = (f"{it}, by seed" for it in cells.GAIN_HEADINGS[:2])
+        yield "Planner", *outcomes, *gains, "Product before feedback", "In the paper"
         for planner in MAIN:
-            after = ""
-            if pairs := [it.last for it in self.repeats(planner)]:
-                shares = [cells.largest_share(self.last[pair]) for pair in pairs]
-                mean = Estimate.of_runs(self.products(pairs))
-                after = f"{mean:,.0f}, and {min(shares):.1%} to {max(shares):.1%}"
-            gain, outcomes = self.largest_gain(f"{planner}.0"), self.seeds(planner)
-            yield self.label(planner), *cells.outcomes(outcomes), gain, after, PAPER[planner]
+            audits = (self.last[it.last] for it in repeats(planner))
+            by_kind = zip(*map(cells.largest_shares, audits), strict=True)
+            shares = (", ".join(format_number(it, ".1%") for it in kind) for kind in by_kind)
+            before = Estimate.of_runs(cells.column(self.after(planner, 0), PRODUCT))
+            figures = (*cells.outcomes(self.after(planner)), *shares, f"{before:,.0f}")
+            yield self.label(planner), *figures, PAPER[planner]
 
-    def repeats(self, planner):
-        return [it for it in protocol.REPEATED if it.planner == protocol.shipped(planner).planner]
+    def after(self, planner, rounds=2, elsewhere=False):
+        """Its runs after so many rounds of the equal feedback."""
+        names = [it.pair(rounds) for it in repeats(planner)]
+        others = self.scores[ELSEWHERE]["runs"] if elsewhere else {}
+        return [runs[name] for runs in (self.runs, others) for name in names if name in runs]
 
-    def products(self, pairs):
-        return cells.column([self.runs[pair] for pair in pairs], PRODUCT)
+    def leads(self):
+        yield "Lead in the product", "Before feedback", "After"
+        pairs = [*((LEARNED, it) for it in reversed(MAIN[:-1])), (BEST_SAEZ, "free-market")]
+        for both, elsewhere in [*((it, False) for it in pairs), (pairs[0], True)]:
+            leads = (
+                cells.lead(*(cells.column(self.after(it, done, elsewhere), PRODUCT) for it in both))
+                for done in (0, 2)
+            )
+            more = ", with the runs of another processor" * elsewhere
+            yield " over ".join(map(self.label, both)) + more, *leads
 
-    def repeated_means(self):
-        yield "Product", "Learned", "Saez", "The learned planner's lead"
-        repeats = [self.repeats(it) for it in (LEARNED, BEST_SAEZ)]
-        rows = {
-            "before feedback": [[it.pair(0) for it in each] for each in repeats],
-            "after feedback": [[it.last for it in each] for each in repeats],
-        }
-        for when, pairs in rows.items():
-            both = [*map(self.products, pairs)]
-            yield when, *(f"{Estimate.of_runs(it):,.0f}" for it in both), cells.lead(*both)
-
-    def repeated(self):
-        gains = ("Gain, trained at 0.998", "Gain of any kind", "Gain in discounted return")
+    def repeated(self, scores=None):
+        scores, gains = scores or self.scores, cells.GAIN_HEADINGS
         yield "Pair", "Seed", "Product before", "After", *gains, cells.AUDIT_HEADINGS[-1]
-        for it in protocol.REPEATED:
-            products = (f"{Estimate.of(row):,.0f}" for row in self.products([it.pair(0), it.last]))
-            found = cells.largest_gains(self.last[it.last])
+        for it in (it for it in protocol.REPEATED if it.last in scores["runs"]):
+            runs = (scores["runs"][name] for name in (it.pair(0), it.last))
+            products = (f"{Estimate.of(run[PRODUCT]):,.0f}" for run in runs)
+            found = cells.largest_gains(scores["last_audits"][it.last])
             yield self.label(it.planner), str(it.seed), *products, *found
 
-    def largest_gain(self, pair):
-        return cells.largest_gain(*(it[pair] for it in (self.audits, self.last) if pair in it))
+    def elsewhere(self):
+        return self.repeated(self.scores[ELSEWHERE])
 
     def seed_by_seed(self):
         methods = spread.by_seed(self.scores)
@@ -249,7 +253,7 @@ def draw():
         figure.subplots(1, 3, sharey=True), cells.SPECS, titles, strict=True
     ):
         for place, planner in enumerate(MAIN):
-            seeds = cells.column(tables.seeds(planner), metric).mean(axis=1)
+            seeds = cells.column(tables.after(planner), metric).mean(axis=1)
             axes.barh(place, seeds.mean(), color=f"C{place}", alpha=0.6)
             axes.plot(seeds, [place] * len(seeds), "k.")
         axes.set_yticks(range(len(MAIN)), [tables.label(it).strip("`") for it in MAIN])

@@ -65,23 +65,17 @@ class Feedback(NamedTuple):
 
 WORTH_FEEDING = 0.02  # of mean utility
 
-# Fixed before any of these runs was scored, and the same for every pair. Seeds 4 and 5 train from
-# nothing. Searches and audits know only the shipped policies. The last pairs get the default audit,
-# and no further round, whatever it finds. The result is their mean product, and their audits.
+# The headline. It was fixed before any of these runs was scored, and is the same for every pair.
+# Searches and audits know only the shipped policies. The last pairs get the default audit, and no
+# further round, whatever it finds. Train a seed's planners on one processor, from one start.
 REPEATED_SEEDS = (0, 4, 5)
 REPEATED = [
     Feedback(planner, (Round(planner_learns=True), Round()), seed, "repeated")
-    for planner in (LEARNED, "saez")
+    for planner in ("free-market", "us-federal", "saez", LEARNED)
     for seed in REPEATED_SEEDS
 ]
-# The other two planners get the same rounds and audits, fixed before they were scored. Another
-# processor gives other first workers, so all four planners of seeds 4 and 5 are trained on one.
-# Whatever they score, these twelve pairs are the headline, and the earlier four stand beside them.
-REPEATED_BASELINES = [
-    REPEATED[0]._replace(planner=planner, seed=seed)
-    for planner in ("free-market", "us-federal")
-    for seed in REPEATED_SEEDS
-]
+# scores.json also has runs of some of them on another processor, under this key. No stage makes it.
+ELSEWHERE = "elsewhere"
 
 # Seeds 6 and 7 train from nothing, and this was fixed before they were scored. They repeat the
 # searched schedule and the three pairs at 0.998 and 1. The results are mean leads, paired by seed,
@@ -217,7 +211,7 @@ def _runs():
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    for it in (FRESH, *REPEATED, *REPEATED_BASELINES):
+    for it in (FRESH, *REPEATED):
         runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
     for it in (SEARCHED, *UNDISCOUNTED):
         runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in PATIENCE_SEEDS}

@@ -21,7 +21,7 @@ def settle(runs, feedback, rounds=None):
         name, following = feedback.pair(done), feedback.pair(done + 1)
         if this.after_audit:
             runs.long_audit(name)
-        seats = _worth_feeding(runs, name, this, earlier=feedback.label != "repeated")
+        seats = _worth_feeding(runs, name, this, earlier=feedback not in protocol.REPEATED)
         settings = {f"imitation.seats.{rank}": policy for rank, policy in seats.items()}
         settings |= {"start_from": runs[name], **this.changes}
         against = runs.planner(feedback.planner.removesuffix(":undiscounted"))
