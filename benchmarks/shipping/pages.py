@@ -60,26 +60,29 @@ class Tables:
             audits = (self.last[it.last] for it in repeats(planner))
             by_kind = zip(*map(cells.largest_shares, audits), strict=True)
             shares = (", ".join(format_number(it, ".1%") for it in kind) for kind in by_kind)
-            before = Estimate.of_runs(cells.column(self.after(planner, 0), PRODUCT))
+            before = Estimate.of_runs(cells.column(self.after(planner, feedback=False), PRODUCT))
             figures = (*cells.outcomes(self.after(planner)), *shares, f"{before:,.0f}")
             yield self.label(planner), *figures, PAPER[planner]
 
-    def after(self, planner, rounds=2, elsewhere=False):
-        """Its runs after so many rounds of the equal feedback."""
-        names = [it.pair(rounds) for it in repeats(planner)]
+    def after(self, planner, feedback=True, elsewhere=False):
+        """Its runs after the equal feedback, or else before it."""
+        names = [it.last if feedback else it.pair(0) for it in repeats(planner)]
         others = self.scores[ELSEWHERE]["runs"] if elsewhere else {}
-        return [runs[name] for runs in (self.runs, others) for name in names if name in runs]
+        return [self.runs[it] for it in names] + [others[it] for it in names if it in others]
 
     def leads(self):
-        yield "Lead in the product", "Before feedback", "After"
-        pairs = [*((LEARNED, it) for it in reversed(MAIN[:-1])), (BEST_SAEZ, "free-market")]
-        for both, elsewhere in [*((it, False) for it in pairs), (pairs[0], True)]:
-            leads = (
-                cells.lead(*(cells.column(self.after(it, done, elsewhere), PRODUCT) for it in both))
-                for done in (0, 2)
-            )
+        def row(*both, elsewhere=False):
             more = ", with the runs of another processor" * elsewhere
-            yield " over ".join(map(self.label, both)) + more, *leads
+            yield " over ".join(map(self.label, both)) + more
+            for feedback in (False, True):
+                runs = (self.after(it, feedback, elsewhere) for it in both)
+                yield cells.lead(*(cells.column(it, PRODUCT) for it in runs))
+
+        yield "Lead in the product", "Before feedback", "After"
+        for baseline in reversed(MAIN[:-1]):
+            yield row(LEARNED, baseline)
+        yield row(BEST_SAEZ, "free-market")
+        yield row(LEARNED, BEST_SAEZ, elsewhere=True)
 
     def repeated(self, scores=None):
         scores, gains = scores or self.scores, cells.GAIN_HEADINGS

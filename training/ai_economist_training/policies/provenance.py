@@ -56,7 +56,7 @@ def warn_of_training(info: Mapping[str, Any], role: str) -> None:
             )
             warnings.warn(message, ValidityWarning, stacklevel=3)
     match info:
-        case {"planner_kl": float(kl)} if role == "planner" and (note := overshoot(kl)):
+        case {"planner_kl": float(kl)} if note := overshoot(kl):
             warnings.warn(note, ValidityWarning, stacklevel=3)
 
 

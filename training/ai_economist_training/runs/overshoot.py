@@ -1,6 +1,7 @@
 """Tells when a planner's updates are so large that it forgets more than it learns."""
 
 import warnings
+from collections import deque
 from collections.abc import Iterable
 from statistics import median
 
@@ -22,13 +23,13 @@ class OvershootWatch:
     """Warns once. A trained planner's choices are narrow, so a first run's rate is too high."""
 
     def __init__(self) -> None:
-        self._updates: list[Metrics] = []
+        self._recent: deque[Metrics] = deque(maxlen=_UPDATES)
         self._warned = False
 
     def see(self, metrics: Metrics) -> None:
         if self._warned or "planner_kl" not in metrics:
             return
-        self._updates = [*self._updates, metrics][-_UPDATES:]
-        if message := overshoot(largest_kl(self._updates)):
+        self._recent.append(metrics)
+        if message := overshoot(largest_kl(self._recent)):
             self._warned = True
             warnings.warn(message, ValidityWarning, stacklevel=4)
