@@ -65,7 +65,7 @@ class Feedback(NamedTuple):
 
 WORTH_FEEDING = 0.02  # of mean utility
 
-# The headline. It was fixed before any of these runs was scored, and is the same for every pair.
+# The headline. The rounds were fixed before any of these runs was scored, and are the same for all.
 # Searches and audits know only the shipped policies. The last pairs get the default audit, and no
 # further round, whatever it finds. Train a seed's planners on one processor, from one start.
 REPEATED_SEEDS = (0, 4, 5)
