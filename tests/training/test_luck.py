@@ -12,6 +12,11 @@ def test_luck_follows_the_role_and_not_the_shuffled_id():
     assert luck_of(worlds.outcomes()).tolist() == [[0.1, 0.4, 0.3, 0.2]] * 6
 
 
+def test_ten_workers_fall_into_quartiles_of_three_three_two_and_two():
+    roles = np.random.default_rng(0).permuted(np.tile(np.arange(10), (5, 1)), axis=1)
+    assert luck_of({"role": roles, "luck": roles * 2.0}).tolist() == [[2, 8, 13, 17]] * 5
+
+
 def test_what_is_left_is_the_planner_s_own_effect():
     rng = np.random.default_rng(0)
     luck, own = rng.random((2000, 3, 4)), rng.normal(size=(2000, 3))

@@ -64,7 +64,7 @@ def test_the_paper_preset_has_no_departure_from_the_paper():
     "network",
     [{}, {"shared_value": True, "keep_bias": 2, "keep_logit": -1, "dense": [19, 5, 7], "lstm": 3}],
 )
-def test_a_planner_decides_in_numpy_as_it_does_in_torch(network):
+def test_a_planner_decides_in_numba_as_it_does_in_torch(network):
     config = load_training_config({"planner_policy": {"network": network}})
     planner, rng = make_job(config).networks["planner"], np.random.default_rng(0)
     assert PlainPlanner.covers(planner)
@@ -95,6 +95,7 @@ def test_a_planner_decides_in_numpy_as_it_does_in_torch(network):
         {"rate_spread": None},
         {"bypass": False},
         {"convolutions": [4, 4]},
+        {"dense": [8]},
     ],
 )
 def test_other_planners_are_left_to_torch(network):

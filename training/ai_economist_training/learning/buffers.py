@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ai_economist_env.core.arrays import Array, Observation
+from ai_economist_env.core.jit import jit
 from ai_economist_training.networks.interface import Decision
 
 Columns = dict[str, Array]
@@ -44,11 +45,20 @@ def with_advantages(
     """Replace `reward` and `value` by generalised advantage estimates and value targets."""
     columns = dict(columns)
     reward, value = columns.pop("reward"), columns.pop("value")
-    advantages = np.zeros_like(value)
-    ahead = np.zeros_like(next_value)
-    for time in reversed(range(value.shape[1])):
-        goes_on = gamma * ~next_starts
-        surprise = reward[:, time] + goes_on * next_value - value[:, time]
-        advantages[:, time] = ahead = surprise + goes_on * gae_lambda * ahead
-        next_value, next_starts = value[:, time], columns["starts"][:, time]
+    values = np.column_stack([value, next_value])
+    starts = np.column_stack([columns["starts"], next_starts])
+    advantages = _advantages(reward, values, starts, float(gamma), float(gae_lambda))
     return {**columns, "advantages": advantages, "value_targets": advantages + value}
+
+
+@jit()
+def _advantages(reward: Array, values: Array, starts: Array, gamma: float, decay: float) -> Array:
+    """`values` and `starts` go one step further than `reward`."""
+    advantages = np.empty(reward.shape, values.dtype)
+    for row in range(len(reward)):
+        ahead = 0.0
+        for time in range(reward.shape[1] - 1, -1, -1):
+            goes_on = 0.0 if starts[row, time + 1] else gamma
+            surprise = reward[row, time] + goes_on * values[row, time + 1] - values[row, time]
+            advantages[row, time] = ahead = surprise + goes_on * decay * ahead
+    return advantages

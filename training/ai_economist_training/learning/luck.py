@@ -14,9 +14,12 @@ _ROWS_PER_GROUP = 5  # with fewer, the fit would take the signal too
 
 def luck_of(outcomes: dict[str, Array]) -> Array:
     """Each world's mean luck by quartile of roles."""
-    bonus = np.take_along_axis(outcomes["luck"], outcomes["role"].argsort(axis=1), axis=1)
-    groups = np.array_split(bonus, min(_GROUPS, bonus.shape[1]), axis=1)
-    return np.stack([group.mean(axis=1) for group in groups], axis=1)
+    worlds, workers = outcomes["role"].shape
+    bonus = outcomes["luck"][np.arange(worlds)[:, None], outcomes["role"].argsort(axis=1)]
+    groups = min(_GROUPS, workers)
+    sizes = workers // groups + (np.arange(groups) < workers % groups)
+    means: Array = np.add.reduceat(bonus, sizes.cumsum() - sizes, axis=1) / sizes
+    return means
 
 
 def without_luck(advantages: Array, luck: Array) -> Array:

@@ -48,9 +48,11 @@ class SharedSoap(SOAP):
         self._unobserved: dict[Tensor, list[Tensor]] = {}  # each matrix's latest gradients
         self._plan: list[list[_Piece]] = []  # holds views of the state, until `catch_up`
         self._chores: Tasks[None] = Tasks(_observe_and_turn, [])
+        self._turning = False  # whether those chores change what a step reads
 
     def step(self, closure: Any = None) -> Any:
-        self._chores.results()
+        if self._turning:
+            self._chores.results()
         (group,) = self.param_groups
         if not group.get("step"):  # the first step only finds directions
             self.init_group(group)
@@ -75,7 +77,7 @@ class SharedSoap(SOAP):
         # Small chores fit the short wait after an update. The next step waits for a turn's largest.
         by_size = sorted(self._unobserved, key=Tensor.numel, reverse=bool(directions_of))
         chores = [(self.state[it], self._unobserved[it], directions_of) for it in by_size]
-        self._unobserved, self._plan = {}, []
+        self._unobserved, self._plan, self._turning = {}, [], bool(directions_of)
         self._chores = self._threads.meanwhile(_observe_and_turn, chores)
 
     def state_dict(self) -> dict[str, Any]:

@@ -208,7 +208,11 @@ class Network(nn.Module):
 
 
 def weights_of(network: nn.Module) -> dict[str, Array]:
-    return {name: value.cpu().numpy().copy() for name, value in network.state_dict().items()}
+    return arrays_of(network.state_dict())
+
+
+def arrays_of(tensors: dict[str, Tensor]) -> dict[str, Array]:
+    return {name: value.cpu().numpy().copy() for name, value in tensors.items()}
 
 
 def set_weights(network: Network, weights: dict[str, Array]) -> None:

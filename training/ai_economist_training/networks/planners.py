@@ -1,80 +1,153 @@
-"""A planner's step in NumPy. For a few worlds, torch's calls cost far more than its arithmetic."""
+"""A planner's step in numba. For a few worlds, torch's calls cost far more than its arithmetic."""
+
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, softmax
 
 from ai_economist_env.core.arrays import Array, Observation
-from ai_economist_training.networks.fused.forward import NORM_EPSILON
+from ai_economist_training.networks.fused.arithmetic import f32, relu, sigmoid, tanh, vectorised
+from ai_economist_training.networks.fused.forward import normalise
 from ai_economist_training.networks.interface import Decision
 from ai_economist_training.networks.network import (
     CENTRE_SCALE,
     FIRST_RATE,
-    MASKED_LOGIT,
     SPREAD_SCALE,
     Network,
     drawn,
 )
+
+Layer = tuple[Array, Array]  # its weight and its bias
+
+
+class _Trunk(NamedTuple):
+    convolution: Layer
+    from_inputs: Layer
+    from_map: Array
+    norm: Layer
+    dense: tuple[Layer, ...]
+    gates: Layer
+    recurrent: Layer
 
 
 class PlainPlanner:
     """Decides as a planner's `Network` does, and follows its weights as they change."""
 
     def __init__(self, network: Network) -> None:
-        self._config, self._patches = network.config, network.patches
-        self._arrays, self._trunks = network.weights().arrays, len(network.trunks)
-        self._amounts = np.linspace(0, 1, network.interface.choices - 1, dtype=np.float32)
+        config, arrays = network.config, network.weights().arrays
+
+        def layer(name: str, ending: str = "") -> Layer:
+            return arrays[f"{name}.weight{ending}"], arrays[f"{name}.bias{ending}"]
+
+        def trunk(name: str) -> _Trunk:
+            return _Trunk(
+                layer(f"{name}.convolutions.0"),
+                layer(f"{name}.from_inputs"),
+                arrays[f"{name}.from_map.weight"],
+                layer(f"{name}.norm"),
+                tuple(layer(f"{name}.dense.{index}") for index in range(len(config.dense) - 1)),
+                layer(f"{name}.lstm", "_ih_l0"),
+                layer(f"{name}.lstm", "_hh_l0"),
+            )
+
+        trunks = tuple(trunk(f"trunks.{index}") for index in range(len(network.trunks)))
+        self._layers = trunks, layer("policy"), layer("value"), network.patches.scale
+        bell = config.rate_spread, config.keep_logit, config.keep_bias
+        self._bell = np.array([FIRST_RATE, CENTRE_SCALE, SPREAD_SCALE, *bell], float)
 
     @staticmethod
     def covers(network: Network) -> bool:
-        """Whether it is the default planner's, of any widths and number of dense layers."""
+        """Whether it is the default planner's, of any widths and two or more dense layers."""
         config = network.config
-        usual = len(config.convolutions) == 1 and config.bypass and config.rate_spread
-        return bool(usual and not (network.patches.near_size or list(network.buffers())))
+        usual = len(config.convolutions) == 1 < len(config.dense) and config.bypass
+        extras = network.patches.near_size or list(network.buffers())
+        return bool(usual and config.rate_spread and not extras)
 
     def decide(
         self, prepared: Observation, starts: Array, memory: Array, uniform: Array
     ) -> Decision:
-        config, count = self._config, len(starts)
-        patches = prepared["map"].reshape(-1, self._patches.patch_size).astype(np.float32)
-        patches *= self._patches.scale
-        after = (memory * ~starts[:, None]).reshape(count, self._trunks, 2, -1)
-        embeddings = [
-            self._trunk(f"trunks.{index}.", prepared["observation"], patches, after[:, index])
-            for index in range(self._trunks)
-        ]
-        outputs = self._linear("policy", embeddings[0]).reshape(*uniform.shape, 3, 1)
-        centre = FIRST_RATE + CENTRE_SCALE * outputs[:, :, 1]
-        spread = config.rate_spread * np.exp((SPREAD_SCALE * outputs[:, :, 2]).clip(-2, 2))
-        bell = -0.5 * ((self._amounts - centre) / spread) ** 2
-        bell -= bell.max(-1, keepdims=True)
-        bell -= np.log(np.exp(bell).sum(-1, keepdims=True))
-        keep = outputs[:, :, 0] + config.keep_logit
-        keep[~starts] += config.keep_bias
-        logits = np.concatenate([keep, bell], -1)
-        logits[prepared["action_mask"] == 0] += MASKED_LOGIT
-        value = self._linear("value", embeddings[-1])[:, 0]
-        return Decision(*drawn(softmax(logits, -1), uniform), value, after.reshape(count, -1))
+        after, seen = memory * ~starts[:, None], (prepared["observation"], prepared["map"])
+        outputs, values = _forward(*self._layers, *seen, after)
+        chances = _chances(self._bell, outputs, starts, prepared["action_mask"])
+        return Decision(*drawn(chances, uniform), values[:, 0], after)
 
-    def _trunk(self, name: str, features: Array, patches: Array, state: Array) -> Array:
-        """`state` holds the LSTM's output and its cell, and moves on in place."""
-        arrays = self._arrays
-        seen = np.maximum(self._linear(f"{name}convolutions.0", patches), 0)
-        hidden = self._linear(f"{name}from_inputs", features)
-        hidden += seen.reshape(len(features), -1) @ arrays[f"{name}from_map.weight"].T
-        hidden -= hidden.mean(1, keepdims=True)
-        hidden /= np.sqrt((hidden * hidden).mean(1, keepdims=True) + NORM_EPSILON)
-        hidden = np.maximum(hidden * arrays[f"{name}norm.weight"] + arrays[f"{name}norm.bias"], 0)
-        for index in range(len(self._config.dense) - 1):
-            hidden = np.maximum(self._linear(f"{name}dense.{index}", hidden), 0)
-        gates = self._linear(f"{name}lstm", hidden, "_ih_l0")
-        gates += self._linear(f"{name}lstm", state[:, 0], "_hh_l0")
-        gates = gates.reshape(len(gates), 4, -1).swapaxes(0, 1)
-        write, keep, _, show = expit(gates)
-        state[:, 1] = keep * state[:, 1] + write * np.tanh(gates[2])
-        state[:, 0] = show * np.tanh(state[:, 1])
-        return np.concatenate([hidden, state[:, 0]], 1)
 
-    def _linear(self, name: str, inputs: Array, ending: str = "") -> Array:
-        outputs: Array = inputs @ self._arrays[f"{name}.weight{ending}"].T
-        outputs += self._arrays[f"{name}.bias{ending}"]
-        return outputs
+@vectorised
+def _forward(
+    trunks: tuple[_Trunk, ...],
+    policy: Layer,
+    value: Layer,
+    patch_scale: float,
+    features: Array,
+    cells: Array,
+    memory: Array,
+) -> tuple[Array, Array]:
+    """The policy's outputs and the values. `memory` moves on in place."""
+    patches = cells.reshape(-1, trunks[0].convolution[0].shape[1]) * f32(patch_scale)
+    state = memory.reshape(len(memory), len(trunks), 2, -1)
+    embeddings = [_embed(trunks[at], features, patches, state[:, at]) for at in range(len(trunks))]
+    return _linear(policy, embeddings[0], False), _linear(value, embeddings[-1], False)
+
+
+@vectorised
+def _embed(trunk: _Trunk, features: Array, patches: Array, state: Array) -> Array:
+    """`state` holds the LSTM's output and its cell, and moves on in place."""
+    seen = _linear(trunk.convolution, patches, True).reshape(len(features), -1)
+    weight, bias = trunk.from_inputs
+    hidden = normalise(bias, *trunk.norm, features @ weight.T + seen @ trunk.from_map.T)[1]
+    for layer in trunk.dense:
+        hidden = _linear(layer, hidden, True)
+    gates = _linear(trunk.gates, hidden, False) + _linear(
+        trunk.recurrent, state[:, 0].copy(), False
+    )
+    width, size = hidden.shape[1], state.shape[2]
+    embedding = np.empty((len(hidden), width + size), np.float32)
+    for row in range(len(hidden)):
+        for unit in range(width):
+            embedding[row, unit] = hidden[row, unit]
+        for unit in range(size):
+            write, keep, new, show = gates[row, unit::size]
+            state[row, 1, unit] = sigmoid(keep) * state[row, 1, unit] + sigmoid(write) * tanh(new)
+            state[row, 0, unit] = sigmoid(show) * tanh(state[row, 1, unit])
+            embedding[row, width + unit] = state[row, 0, unit]
+    return embedding
+
+
+@vectorised
+def _linear(layer: Layer, inputs: Array, rectified: bool) -> Array:
+    weight, bias = layer
+    outputs: Array = inputs @ weight.T
+    for row in range(len(outputs)):
+        for unit in range(len(bias)):
+            total = outputs[row, unit] + bias[unit]
+            outputs[row, unit] = relu(total) if rectified else total
+    return outputs
+
+
+@vectorised
+def _chances(bell: Array, outputs: Array, starts: Array, legal: Array) -> Array:
+    """For each bracket: keeping the rate, and then a bell over the rates. 0 where illegal."""
+    first_rate, centre_scale, spread_scale, first_spread, keep_logit, keep_bias = bell
+    brackets, choices = legal.shape[1:]
+    chances, logits = np.empty(legal.shape, np.float32), np.empty(choices)
+    for row in range(len(legal)):
+        for bracket in range(brackets):
+            keep, shift, widening = outputs[row, 3 * bracket : 3 * bracket + 3]
+            centre = first_rate + centre_scale * shift
+            spread = first_spread * np.exp(min(max(spread_scale * widening, -2), 2))
+            for rate in range(choices - 1):
+                logits[rate + 1] = -0.5 * ((rate / (choices - 2) - centre) / spread) ** 2
+            logits[0] = keep + keep_logit + keep_bias * (not starts[row]) + _log_total(logits[1:])
+            for choice in range(choices):
+                logits[choice] = logits[choice] if legal[row, bracket, choice] else -np.inf
+            log_total = _log_total(logits)
+            for choice in range(choices):
+                chances[row, bracket, choice] = np.exp(logits[choice] - log_total)
+    return chances
+
+
+@vectorised
+def _log_total(logits: Array) -> float:
+    largest, total = logits.max(), 0.0
+    for logit in logits:
+        total += np.exp(logit - largest)
+    return float(largest + np.log(total))

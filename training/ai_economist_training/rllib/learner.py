@@ -24,7 +24,7 @@ from ai_economist_training.learning.sampling import Request, Sampler
 from ai_economist_training.learning.threads import process_threads
 from ai_economist_training.learning.updates import dealt, in_company, joined, update
 from ai_economist_training.networks.fused.layers import fits
-from ai_economist_training.networks.network import Network, set_weights, weights_of
+from ai_economist_training.networks.network import Network, arrays_of, set_weights, weights_of
 from ai_economist_training.networks.process import torch_threads, tune_process
 from ai_economist_training.policies.tensor_files import Arrays
 from ai_economist_training.rllib.modules import MaskedChoices
@@ -42,6 +42,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         tune_process()
         super().build()
         self.load_arrays({name: weights_of(it) for name, it in self.job.networks.items()}, {})
+        self._views = {name: self._network(name).state_dict() for name in self.job.networks}
         weights = self._network(WORKERS).weights()
         self._fused: FusedGradient | None = None
         if fits(weights) and self._device.type == "cpu":
@@ -122,7 +123,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         return np.stack([output.flatten().cpu().numpy() for output in outputs])
 
     def export_weights(self) -> dict[str, Arrays]:
-        return {name: weights_of(self._network(name)) for name in self.job.networks}
+        return {name: arrays_of(views) for name, views in self._views.items()}
 
     def export_moments(self) -> dict[str, Arrays]:
         return {name: moments_of(self.get_optimizer(name)) for name in self.job.networks}

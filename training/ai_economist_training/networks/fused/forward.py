@@ -66,7 +66,7 @@ def forward(layers: Layers, shape: Shape, seen: Seen, order: Array, memory: Arra
     ends, columns = _near_entries(seen.cells, order, len(layers.near))
     normal = np.dot(inputs, layers.first)
     add_chosen(layers.near, ends, columns, normal)
-    inverse_spread, first = _normalise(layers, normal)
+    inverse_spread, first = normalise(layers.first_bias, layers.gain, layers.shift, normal)
     dense = np.dot(first, layers.dense)
     bias = layers.dense_bias
     embedding = np.empty((len(order), len(layers.heads)), np.float32)
@@ -150,9 +150,9 @@ def _near_entries(cells: Array, order: Array, width: int) -> tuple[Array, Array]
 
 
 @vectorised
-def _normalise(layers: Layers, normal: Array) -> tuple[Array, Array]:
+def normalise(bias: Array, gain: Array, shift: Array, normal: Array) -> tuple[Array, Array]:
     """Layer norm in place; returns each row's scale, and the layer's output."""
-    bias, gain, shift, units = layers.first_bias, layers.gain, layers.shift, normal.shape[1]
+    units = normal.shape[1]
     inverse_spread, first = np.empty(len(normal), np.float32), np.empty_like(normal)
     for row in range(len(normal)):
         total = squares = ZERO
