@@ -68,6 +68,12 @@ def rate_array(values: Any, shape: tuple[int, ...], name: str) -> Floats:
     return rates
 
 
+def rates_from(planner: Any, view: Any) -> Floats:
+    """A planner's answer to a view. Wrappers ask so too, or an error would name them."""
+    shape, name = view.rates.shape, f"the rates from {type(planner).__name__}.set_rates"
+    return rate_array(planner.set_rates(view), shape, name)
+
+
 def start_steps(values: Any, worlds: int, episode_length: int) -> Array:
     steps = finite_array(values, (worlds,), "start_steps").astype(int)
     if steps.min() < 0 or steps.max() >= episode_length:

@@ -407,10 +407,7 @@ class BatchedEnv:
     def _ask_planner(self) -> None:
         clock = self.state.clock
         due = np.flatnonzero((clock["period_step"] == 0) | (clock["step"] == clock["first_step"]))
-        view, shape = self.planner_view(due), self.rates[due].shape
-        planner: Any = self.planner
-        name = f"the rates from {type(planner).__name__}.set_rates"
-        self.state.next_rates[due] = checks.rate_array(planner.set_rates(view), shape, name)
+        self.state.next_rates[due] = checks.rates_from(self.planner, self.planner_view(due))
 
 
 def batched_env(

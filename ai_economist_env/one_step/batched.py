@@ -258,9 +258,7 @@ class OneStepEconomy:
             legal = (choices > 0) & (choices < self._choices_under_cap())
             rates = np.where(legal, (choices - 1.0) * tax.rate_step, 0)[due]
         elif due.size and not isinstance(self.planner, TaxSchedule | None):
-            name = f"the rates from {type(self.planner).__name__}.set_rates"
-            asked = self.planner.set_rates(self.planner_view(due))
-            rates = checks.rate_array(asked, rates.shape, name)
+            rates = checks.rates_from(self.planner, self.planner_view(due))
         self.rates[due], self._rates_due[due] = np.minimum(rates, self.rate_cap), False
 
     def _work(self, worlds: Array, hours: Array) -> tuple[Floats, Floats]:

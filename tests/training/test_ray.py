@@ -120,6 +120,29 @@ def test_a_planner_s_error_in_a_remote_process_is_shown_once(tiny, tmp_path, rem
     assert Checkpoint.load(tmp_path / "run" / "checkpoint.safetensors").steps == 1280
 
 
+class Greedy:
+    def set_rates(self, view):
+        import warnings
+
+        from ai_economist_env import ValidityWarning
+
+        warnings.warn("it guessed", ValidityWarning, stacklevel=1)
+        return [1.5] * 7
+
+
+def test_a_sweep_says_why_a_run_ended_and_what_it_had_noted(tiny, tmp_path):
+    (tmp_path / "mine.py").write_text(inspect.getsource(Greedy) + inspect.getsource(Faulty))
+    (tmp_path / "tiny.yaml").write_text(yaml.safe_dump(tiny))
+    command = [sys.executable, "-m", "ai_economist_lab", "sweep", "tiny.yaml", "--out", "all"]
+    command += ["--grid", "planner=mine:Greedy,mine:Faulty"]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    said = " ".join(ended.stderr.split())
+    assert ended.returncode == 1
+    assert "note: 000-planner=mine_Greedy: it guessed" in said
+    assert "000-planner=mine_Greedy (the rates from Greedy.set_rates must be from 0 to 1" in said
+    assert f"001-planner=mine_Faulty (see {tmp_path / 'all' / 'tune'} for the error)" in said
+
+
 def test_an_address_without_a_port_is_refused(cli, tmp_path):
     result = cli("train", "quick", "--out", tmp_path, "--address", "localhost")
     assert (result.code, "HOST:PORT" in result.err) == (2, True)

@@ -96,8 +96,9 @@ def _unequal_budgets(results: Results) -> Iterator[str]:
 def _unreached(results: Results) -> Iterator[str]:
     """Of schedules with brackets of their own, unless entering the economy has said it."""
     for label, each in results.items():
-        conversion = each.conversion
-        if not conversion or "unreached" in conversion.changes or not conversion.changes:
-            continue
-        if sentence := conversion.unreached(each.highest_income):
-            yield Aside(f"{label}: {sentence}.")
+        sentences = (
+            it.unreached(each.highest_income)
+            for it in (run.conversion for run in each.seeds)
+            if it and it.changes and "unreached" not in it.changes
+        )
+        yield from (Aside(f"{label}: {it}.") for it in dict.fromkeys(sentences) if it)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ai_economist_env.core.arrays import Array, Floats
-from ai_economist_env.core.checks import whole_number
+from ai_economist_env.core.checks import rates_from, whole_number
 from ai_economist_env.core.economy import EconomySettings, by_skill
 from ai_economist_env.core.errors import InputError
 from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
@@ -106,7 +106,7 @@ class Frozen:
         self.planner = planner
 
     def set_rates(self, view: PlannerView) -> ArrayLike:
-        return self.planner.set_rates(view)
+        return rates_from(self.planner, view)
 
     def twin(self) -> "Frozen | None":
         planner = twin(self.planner)

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ai_economist_env import TaxSchedule, Timetable
-from ai_economist_env.core.errors import ValidityWarning
+from ai_economist_env import TaxSchedule, Timetable, batched_env
+from ai_economist_env.core.errors import InputError, ValidityWarning
 from ai_economist_lab.evaluation import Estimate, compare, cores, episodes
 from ai_economist_lab.evaluation.cores import Task, run_tasks
 
@@ -45,6 +45,25 @@ def test_a_warning_in_play_is_one_note_and_each_note_one_warning():
     assert result.notes[0].startswith("b: no income in the economy reaches")
     assert any(each.category is FutureWarning for each in caught)
     assert "it guessed a rate." in result.write_report("out").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("seeds", [1, 2])
+@pytest.mark.parametrize(("top", "noted"), [(5, 0), (200, 1)])
+def test_a_bracket_that_no_income_reached_is_noted_once_for_any_seeds(seeds, top, noted):
+    mine = [TaxSchedule([0, top], [0.1, rate]) for rate in (0.4, 0.5)[:seeds]]
+    notes = compare({"mine": mine}, "scripted", SHORT, episodes=2).notes
+    assert sum(note.startswith("mine: no income reached the second") for note in notes) == noted
+
+
+def test_a_frozen_planner_is_named_for_its_own_impossible_rates():
+    class Greedy:
+        def set_rates(self, view):
+            return [1.5] * 7
+
+    worlds = batched_env(num_worlds=1, planner=episodes.Frozen(Greedy()))
+    worlds.reset(seed=0)
+    with pytest.raises(InputError, match=r"from Greedy\.set_rates"):
+        worlds.step([[0] * 4])
 
 
 def test_a_schedule_misread_as_coin_is_never_the_winner(cli):

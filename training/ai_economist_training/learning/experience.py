@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ai_economist_env.core.arrays import Array, Floats, Observation
+from ai_economist_env.core.checks import rates_from
 from ai_economist_env.core.protocols import LearningPlanner, Planner, PlannerView, Workers
 from ai_economist_env.registry import make_economy
 from ai_economist_env.tax.schedule import TaxSchedule
@@ -52,7 +53,7 @@ class _PhasedPlanner:
         if isinstance(self.planner, PlannerActor) and self.planner.without_torch:
             return self.planner.set_rates(view)
         with _ONE_PLANNER_AT_A_TIME:
-            return self.planner.set_rates(view)
+            return rates_from(self.planner, view)
 
 
 def start_steps(config: TrainingConfig, share: range) -> Array:

@@ -33,6 +33,7 @@ __all__ = ["sweep"]
 
 MAX_RUNS = 1000
 SUMMARY_FILE = "sweep.csv"
+_SUMMED_UP = ("env_steps", "env_steps_per_second", "cores", *OUTCOMES, "out")
 
 
 def sweep(
@@ -86,16 +87,18 @@ def sweep(
         label = re.sub(r"[^\w.=,-]", "_", ",".join(f"{k}={v}" for k, v in point.items()))
         runs[str(folder / f"{index:03d}-{label[:80]}")] = settings
     warned(said)
-    summaries = _tune(runs, folder, address, on_start)
-    notes = [(Path(path).name, it) for path in summaries for it in summaries[path].pop("notes", ())]
+    ended = _tune(runs, folder, address, on_start)
+    summaries = {path: it["summary"] for path, it in ended.items() if "summary" in it}
+    notes = [(Path(path).name, note) for path, it in ended.items() for note in it["notes"]]
     rows = [{**point, **summaries.get(path, {})} for point, path in zip(points, runs, strict=True)]
     header = [*grid, "env_steps", *OUTCOMES, "out"]
     write_csv(folder / SUMMARY_FILE, header, ([row.get(key) for key in header] for row in rows))
     warned(f"{name}: {note}" for name, note in notes if note not in said)
-    if failed := [Path(path).name for path in runs if path not in summaries]:
+    unknown = f"see {folder / 'tune'} for the error"
+    if failed := [path for path in runs if path not in summaries]:
+        causes = (f"{Path(it).name} ({ended.get(it, {}).get('cause', unknown)})" for it in failed)
         raise SolverError(
-            f"these runs did not finish: {', '.join(failed)}. See {folder / 'tune'} for the "
-            "errors; --resume goes on with them"
+            f"these runs did not finish: {', '.join(causes)}. --resume goes on with them"
         )
     return rows
 
@@ -106,7 +109,7 @@ def _tune(
     address: str | None,
     on_start: Callable[[int, int], None] | None,
 ) -> dict[str, Any]:
-    """The summaries of the runs that finished, by folder."""
+    """By folder, a run's `notes`, and its `summary` or the `cause` of its end. A crash has none."""
     here, share = Path.cwd(), 1 if address else max(usable_cores() // len(asked), 1)
     runs = {path: with_cores(config, share) for path, config in asked.items()}
     bundles = {path: bundles_of(config.resources) for path, config in runs.items()}
@@ -115,9 +118,12 @@ def _tune(
         if here.is_dir():  # so that a config's relative paths mean what they do to `train`
             os.chdir(here)
         resume, notes = RunFolder(Path(path)).about.exists(), list[str]()
-        with notes_to(notes.append):
-            summary = train(runs[path], path, resume=resume, on_progress=on_progress)
-        return summary | {"notes": notes}
+        try:
+            with notes_to(notes.append):
+                summary = train(runs[path], path, resume=resume, on_progress=on_progress)
+        except (InputError, SolverError) as error:
+            return {"out": path, "notes": notes, "cause": str(error)}
+        return {"out": path, "notes": notes, "summary": {key: summary[key] for key in _SUMMED_UP}}
 
     widest = max(sum(bundle["CPU"] for bundle in parts) for parts in bundles.values())
     # If the sweep is killed, Ray ends its runs at their next check. That leaves them time to save.
@@ -130,5 +136,4 @@ def _tune(
         results = run_trials(
             trial, bundles, folder / "tune", lambda p: RunFolder(Path(p)).is_locked()
         )
-    keys = ("env_steps", "env_steps_per_second", "cores", *OUTCOMES, "out", "notes")
-    return {it["out"]: {key: it[key] for key in keys} for it in results if "out" in it}
+    return {it["out"]: it for it in results if "out" in it}
