@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 
+from ai_economist_env import batched_env
 from ai_economist_training.config import load_training_config
 from ai_economist_training.learning.job import make_job
 from ai_economist_training.learning.sampling import Request, Sampler
@@ -19,11 +20,13 @@ from ai_economist_training.learning.soap import SharedSoap
 from ai_economist_training.learning.threads import Threads
 from ai_economist_training.learning.updates import zero_gradient
 from ai_economist_training.networks.actors import FusedActor
+from ai_economist_training.networks.planners import PlainPlanner
 
 def show(name, arrays):
     print(name, hashlib.sha256(b"".join(it.tobytes() for it in arrays)).hexdigest())
 
-network, settings, columns = pickle.load(sys.stdin.buffer)
+network, settings, columns, planner, asked = pickle.load(sys.stdin.buffer)
+show("planning", PlainPlanner(planner).decide(*asked))
 seen = {key: columns[key][:, 0] for key in OBSERVED}
 starts, memory = columns["starts"][:, 0], columns["memory"].copy()
 uniform = np.linspace(0, 1, len(starts), endpoint=False)
@@ -40,7 +43,20 @@ def test_the_first_run_after_installing_equals_the_second(tiny, tmp_path):
     job = make_job(load_training_config(tiny, {"planner": "flat:0.3"}), pretrained.load("taxed"))
     (experience,) = Sampler(job, 0, 1).sample(Request(job.config.total_steps, {}, None))
     columns = {**experience.workers, "advantages": experience.workers["log_probability"] + 1}
-    given = pickle.dumps((job.networks["workers"], job.config.workers_policy, columns))
+    planner, worlds = (
+        make_job(load_training_config()).networks["planner"],
+        batched_env(num_worlds=9),
+    )
+    worlds.reset(seed=0)
+    view = worlds.planner_view()
+    asked = (
+        planner.prepare(view.observation),
+        view.period > 0,
+        planner.blank_memory(9),
+        view.uniform,
+    )
+    workers = job.networks["workers"], job.config.workers_policy, columns
+    given = pickle.dumps((*workers, planner, asked))
     command = [sys.executable, "-c", ACT_AND_LEARN]
     variables = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "compiled")}
     first, second = (subprocess.check_output(command, input=given, env=variables) for _ in range(2))

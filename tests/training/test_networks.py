@@ -79,6 +79,9 @@ def test_a_planner_decides_in_numba_as_it_does_in_torch(network):
     memory = rng.normal(size=(40, planner.memory_size)).astype(np.float32)
     given = seen, starts, memory, rng.random((40, 7))
     ours, theirs = plain.decide(*given), planner.decide(*given)
+    as_another_economy_might = np.asfortranarray(seen["observation"], float)
+    again = plain.decide(seen | {"observation": as_another_economy_might}, *given[1:])
+    assert (again.value == ours.value).all()
     assert (ours.actions == theirs.actions).all()
     assert ours.actions.min() == 0 < ours.actions.max() <= 13
     for mine, torch_s in zip(ours[1:], theirs[1:], strict=True):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ai_economist_env.core.arrays import Array, Observation
+from ai_economist_training.networks.actors import plain
 from ai_economist_training.networks.fused.arithmetic import f32, relu, sigmoid, tanh, vectorised
 from ai_economist_training.networks.fused.forward import normalise
 from ai_economist_training.networks.interface import Decision
@@ -65,8 +66,8 @@ class PlainPlanner:
     def decide(
         self, prepared: Observation, starts: Array, memory: Array, uniform: Array
     ) -> Decision:
-        after, seen = memory * ~starts[:, None], (prepared["observation"], prepared["map"])
-        outputs, values = _forward(*self._layers, *seen, after)
+        after, features = memory * ~starts[:, None], plain(prepared["observation"], np.float32)
+        outputs, values = _forward(*self._layers, features, prepared["map"], after)
         chances = _chances(self._bell, outputs, starts, prepared["action_mask"])
         return Decision(*drawn(chances, uniform), values[:, 0], after)
 
