@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy import stats
+from threadpoolctl import threadpool_info
 from trees import HERE, environment_of
 
 WARM_UP = 25  # a whole episode of every world; the planner learns only after one
@@ -144,7 +145,8 @@ def main():
         if options.released:
             contenders["released, one core"] = [started("1", options.released.resolve())]
         rounds = [[turn(each) for each in contenders.values()] for _ in range(options.rounds)]
-    print(f"Over {options.rounds} rounds (slowest to quickest)")
+    kernels = {it["architecture"] for it in threadpool_info() if it.get("architecture")}
+    print(f"Over {options.rounds} rounds (slowest to quickest); BLAS kernels:", *sorted(kernels))
     for name, turns in zip(contenders, zip(*rounds, strict=True), strict=True):
         report(name, turns, np.array(rounds)[:, 0, 0])
     if not options.no_stock:
