@@ -68,8 +68,8 @@ WORTH_FEEDING = 0.02  # of mean utility
 # The headline. The rounds were fixed before any of these runs was scored, and are the same for all.
 # Searches and audits know only the shipped policies. The last pairs get the default audit, and no
 # further round, whatever it finds. Train a seed's planners on one processor, from one start.
-# Seed 8 joins once its four pairs are scored and audited, whatever they show.
-REPEATED_SEEDS = (0, 4, 5)
+# Seed 8 was added with the others' scores known, and fixed before it was trained.
+REPEATED_SEEDS = (0, 4, 5, 8)
 REPEATED = [
     Feedback(planner, (Round(planner_learns=True), Round()), seed, "repeated")
     for planner in ("free-market", "us-federal", "saez", LEARNED)
