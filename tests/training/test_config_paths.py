@@ -55,9 +55,9 @@ def test_a_key_changes_the_economy_that_is_named_and_none_of_the_preset_s_stays(
     [(KEY, {"economy": ["split-10"]}), (NAMED, {"economy.workers.eta": [0.5]})],
 )
 def test_so_it_does_in_a_sweep(shared, grid, tmp_path, monkeypatch):
-    runs = {}
+    runs, ended = {}, {"notes": [], "summary": {}}
     monkeypatch.setattr(
-        sweeps, "_tune", lambda asked, *_: runs.update(asked) or {k: {} for k in asked}
+        sweeps, "_tune", lambda asked, *_: runs.update(asked) or dict.fromkeys(asked, ended)
     )
     sweeps.sweep("quick", tmp_path, grid, overrides=parse_overrides([shared]))
     assert [it.economy for it in runs.values()] == [load_config("split-10", workers={"eta": 0.5})]
