@@ -21,6 +21,8 @@ Layer = tuple[Array, Array]  # its weight and its bias
 
 
 class _Trunk(NamedTuple):
+    """Views of a `Trunk`'s weights."""
+
     convolution: Layer
     from_inputs: Layer
     from_map: Array
@@ -97,9 +99,8 @@ def _embed(trunk: _Trunk, features: Array, patches: Array, state: Array) -> Arra
     hidden = normalise(bias, *trunk.norm, features @ weight.T + seen @ trunk.from_map.T)[1]
     for layer in trunk.dense:
         hidden = _linear(layer, hidden, True)
-    gates = _linear(trunk.gates, hidden, False) + _linear(
-        trunk.recurrent, state[:, 0].copy(), False
-    )
+    recalled = _linear(trunk.recurrent, state[:, 0].copy(), False)
+    gates = _linear(trunk.gates, hidden, False) + recalled
     width, size = hidden.shape[1], state.shape[2]
     embedding = np.empty((len(hidden), width + size), np.float32)
     for row in range(len(hidden)):
@@ -137,6 +138,7 @@ def _chances(bell: Array, outputs: Array, starts: Array, legal: Array) -> Array:
             spread = first_spread * np.exp(min(max(spread_scale * widening, -2), 2))
             for rate in range(choices - 1):
                 logits[rate + 1] = -0.5 * ((rate / (choices - 2) - centre) / spread) ** 2
+            # The bell's total stands beside keeping, which spares normalising the bell.
             logits[0] = keep + keep_logit + keep_bias * (not starts[row]) + _log_total(logits[1:])
             for choice in range(choices):
                 logits[choice] = logits[choice] if legal[row, bracket, choice] else -np.inf
