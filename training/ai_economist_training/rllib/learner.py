@@ -42,6 +42,7 @@ class CurriculumLearner(PPOTorchLearner):  # type: ignore[misc]
         tune_process()
         super().build()
         self.load_arrays({name: weights_of(it) for name, it in self.job.networks.items()}, {})
+        # They follow the weights. Asking torch for them on every iteration would hold up sampling.
         self._views = {name: self._network(name).state_dict() for name in self.job.networks}
         weights = self._network(WORKERS).weights()
         self._fused: FusedGradient | None = None
