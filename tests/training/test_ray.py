@@ -105,6 +105,11 @@ def test_remote_learners_stay_on_loopback(watched, tiny, tmp_path, resources):
 
 class Faulty:
     def set_rates(self, view):
+        import warnings
+
+        from ai_economist_env import ValidityWarning
+
+        warnings.warn("it hurried", ValidityWarning, stacklevel=1)
         return {}["my_missing_key"]
 
 
@@ -140,7 +145,10 @@ def test_a_sweep_says_why_a_run_ended_and_what_it_had_noted(tiny, tmp_path):
     assert ended.returncode == 1
     assert "note: 000-planner=mine_Greedy: it guessed" in said
     assert "000-planner=mine_Greedy (the rates from Greedy.set_rates must be from 0 to 1" in said
-    assert f"001-planner=mine_Faulty (see {tmp_path / 'all' / 'tune'} for the error)" in said
+    log = tmp_path / "all" / "tune" / "001-planner=mine_Faulty.txt"
+    assert "note: 001-planner=mine_Faulty: it hurried" in said
+    assert f"mine_Faulty (KeyError: 'my_missing_key'; its traceback is in {log})" in said
+    assert 'return {}["my_missing_key"]' in log.read_text()
 
 
 def test_an_address_without_a_port_is_refused(cli, tmp_path):

@@ -8,6 +8,7 @@ from typing import Any
 from ai_economist_env.core.errors import InputError, SolverError
 from ai_economist_lab.benchmark.results import write_stored
 from ai_economist_lab.benchmark.scoring import Seed, score
+from ai_economist_training.rllib.failures import cause_of
 from ai_economist_training.rllib.session import ray_session
 from ai_economist_training.rllib.trials import run_trials
 
@@ -29,6 +30,8 @@ def score_through_tune(
             write_stored(Path(path), score(seeds[path], lambda *_: go_on(None)))
         except InputError as error:
             return {"refused": f"{seeds[path].entry.label}: {error}"}
+        except Exception as error:
+            return {"out": path, "cause": cause_of(error, logs / f"{Path(path).stem}.txt")}
         return {}
 
     def count() -> None:
@@ -41,8 +44,11 @@ def score_through_tune(
     for result in reported:
         if "refused" in result:
             raise InputError(result["refused"])
-    if failed := dict.fromkeys(seed.entry.label for path, seed in due.items() if not path.exists()):
+    causes = {Path(it["out"]): it["cause"] for it in reported if "cause" in it}
+    failed = {seed.entry.label: path for path, seed in due.items() if not path.exists()}
+    if failed:
+        unknown = f"see {logs} for the error"
+        named = (f"{label} ({causes.get(path, unknown)})" for label, path in failed.items())
         raise SolverError(
-            f"some seeds of {', '.join(failed)} were not scored. See {logs} for the errors; "
-            "--resume goes on with them"
+            f"some seeds were not scored, of {', '.join(named)}. --resume goes on with them"
         )

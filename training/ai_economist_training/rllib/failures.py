@@ -3,9 +3,11 @@
 import pickle
 import traceback
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ai_economist_env.core.errors import InputError, SolverError
+from ai_economist_env.reading.writing import write_atomic
 
 Result = TypeVar("Result")
 
@@ -36,3 +38,11 @@ def raising_errors(answers: Iterable[Result | Exception]) -> list[Result]:
             raise answer
         results.append(answer)
     return results
+
+
+def cause_of(error: Exception, log: Path) -> str:
+    """Why a trial ended, in words. The traceback of a crash is written to `log`."""
+    if isinstance(error, InputError | SolverError):
+        return str(error)
+    write_atomic(log, "".join(traceback.format_exception(error)))
+    return f"{type(error).__name__}: {error}; its traceback is in {log}"

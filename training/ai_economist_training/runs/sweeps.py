@@ -19,6 +19,7 @@ from ai_economist_training.config import TrainingConfig, load_training_config
 from ai_economist_training.learning.job import make_job
 from ai_economist_training.learning.metrics import OUTCOMES
 from ai_economist_training.learning.resources import cores_of, with_cores
+from ai_economist_training.rllib.failures import cause_of
 from ai_economist_training.rllib.placement import (
     bundles_of,
     refuse_missing_gpus,
@@ -109,7 +110,7 @@ def _tune(
     address: str | None,
     on_start: Callable[[int, int], None] | None,
 ) -> dict[str, Any]:
-    """By folder, a run's `notes`, and its `summary` or the `cause` of its end. A crash has none."""
+    """Each run's `notes`, and its `summary` or the `cause` of its end, unless it was killed."""
     here, share = Path.cwd(), 1 if address else max(usable_cores() // len(asked), 1)
     runs = {path: with_cores(config, share) for path, config in asked.items()}
     bundles = {path: bundles_of(config.resources) for path, config in runs.items()}
@@ -121,8 +122,9 @@ def _tune(
         try:
             with notes_to(notes.append):
                 summary = train(runs[path], path, resume=resume, on_progress=on_progress)
-        except (InputError, SolverError) as error:
-            return {"out": path, "notes": notes, "cause": str(error)}
+        except Exception as error:
+            cause = cause_of(error, folder / "tune" / f"{Path(path).name}.txt")
+            return {"out": path, "notes": notes, "cause": cause}
         return {"out": path, "notes": notes, "summary": {key: summary[key] for key in _SUMMED_UP}}
 
     widest = max(sum(bundle["CPU"] for bundle in parts) for parts in bundles.values())
