@@ -53,7 +53,7 @@ elif given.stage == "train":
         given.runs.train(name)
 elif given.stage == "settle":
     shipped = map(protocol.shipped, protocol.SHIPPED_ROUNDS)
-    for feedback in (*shipped, protocol.FRESH, *protocol.REPEATED):
+    for feedback in (*shipped, protocol.FRESH, *protocol.EQUAL):
         settling.settle(given.runs, feedback)
 elif given.stage == "ten":
     TenWorkers(given.runs, given.economy).train_seed(given.seed)

@@ -44,6 +44,7 @@ class Round(NamedTuple):
     preset: str = "settle"
     by_return: bool = False  # a policy trained without a discount gives way to the best by return
     after_audit: bool = False  # the search knows the policies of its pair's long audit
+    in_return: bool = False  # the best policy, and its gain, are by the workers' discounted return
 
 
 class Feedback(NamedTuple):
@@ -63,7 +64,7 @@ class Feedback(NamedTuple):
         return self.pair(len(self.rounds))
 
 
-WORTH_FEEDING = 0.02  # of mean utility
+WORTH_FEEDING = 0.02  # of mean utility, or return
 
 # The headline. The rounds were fixed before any of these runs was scored, and are the same for all.
 # Searches and audits know only the shipped policies. The last pairs get the default audit, and no
@@ -75,6 +76,15 @@ REPEATED = [
     for planner in ("free-market", "us-federal", "saez", LEARNED)
     for seed in REPEATED_SEEDS
 ]
+# Two more such rounds, which copy only what pays in the return that the workers seek. They were
+# fixed before they were trained, after a trial round on two learned pairs, scored on `CHOOSING`.
+# Seed 0's weights were not kept. The last pairs get the default audit, and no further round.
+IN_RETURN = [
+    it._replace(rounds=(*it.rounds, *(each._replace(in_return=True) for each in it.rounds)))
+    for it in REPEATED
+    if it.seed
+]
+EQUAL = [*REPEATED, *IN_RETURN]
 # scores.json also has runs of some of them on another processor, under this key. No stage makes it.
 ELSEWHERE = "elsewhere"
 

@@ -15,7 +15,7 @@ from ai_economist_lab.evaluation import evaluate
 
 DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0, "inverse_income": 1}
 SETTLED = [settled_of(LEARNED), protocol.FRESH.last, settled_of("saez")]
-REPEATED = [it.last for it in protocol.REPEATED]
+REPEATED = [it.last for it in protocol.EQUAL]
 LONG_AUDITED = [  # (planner, rounds of feedback, pair)
     (planner, *pair)
     for planner in (*protocol.MAIN, *protocol.PATIENT)

@@ -21,7 +21,7 @@ def settle(runs, feedback, rounds=None):
         name, following = feedback.pair(done), feedback.pair(done + 1)
         if this.after_audit:
             runs.long_audit(name)
-        seats = _worth_feeding(runs, name, this, earlier=feedback not in protocol.REPEATED)
+        seats = _worth_feeding(runs, name, this, earlier=feedback not in protocol.EQUAL)
         settings = {f"imitation.seats.{rank}": policy for rank, policy in seats.items()}
         settings |= {"start_from": runs[name], **this.changes}
         against = runs.planner(feedback.planner.removesuffix(":undiscounted"))
@@ -35,8 +35,9 @@ def settle(runs, feedback, rounds=None):
 def _worth_feeding(runs, name, this, earlier):
     """Policies by seat."""
     found = runs.audit(name, this.search_steps, "search", earlier, seed=protocol.CHOOSING["seed"])
-    least = protocol.WORTH_FEEDING * found["mean_utility"]
-    seats = (it for it in found["seats"] if it["gain"]["mean"] > max(it["gain"]["ci95"], least))
+    least = protocol.WORTH_FEEDING * found["mean_return" if this.in_return else "mean_utility"]
+    moves = (it | it["discounted"] if this.in_return else it for it in found["seats"])
+    seats = (it for it in moves if it["gain"]["mean"] > max(it["gain"]["ci95"], least))
     policies = {seat["rank"]: _policy(runs, name, seat) for seat in seats}
     for rank in [rank for rank, it in policies.items() if this.by_return and _discount(it) == 1]:
         policies[rank] = runs.deviations(name, "search") / f"seat-{rank}-discounted.safetensors"

@@ -82,7 +82,7 @@ def test_a_training_seed_s_error_is_known_for_the_product_alone():
 
 def test_an_audit_tries_the_policies_of_its_own_economy():
     default, ten = pretrained.policies_to_try(), pretrained.policies_to_try("split-10")
-    deviations = ("bunching", "second-seat", "top-seat", "working-less")
+    deviations = ("bunching", "early-start", "second-seat", "top-seat", "working-less")
     assert set(default) & set(ten) == {f"deviation {name}" for name in deviations}
     assert "pretrained:split-10/us-federal" in ten
     assert not [name for name in default if "/" in name]

@@ -204,6 +204,26 @@ def test_a_gain_in_the_workers_own_return_is_measured_and_its_policy_kept(monkey
     assert tmp_path / "seat-2-discounted.safetensors" in result.save_policies(tmp_path)
 
 
+@pytest.mark.usefixtures("ray_running")
+@pytest.mark.parametrize(("discount", "extra"), [(0, 1), (1, 0)])
+def test_the_best_policy_by_return_is_trained_from_too(monkeypatch, discount, extra):
+    """Work wins by utility. At a discount of 0 rest does, since no work pays in the first step."""
+    known = {"rests": untrained(50, SHORT), "works": pretrained.load("free-market")}
+    monkeypatch.setattr(pretrained, "policies_to_try", lambda _config: known)
+    runs = []
+
+    def trained(start, role, others, planner, settings, told):
+        runs.append((role, start, settings.workers_policy.gamma))
+        return start
+
+    monkeypatch.setattr(auditor, "train_alone", trained)
+    own = discounting(untrained(0, SHORT), discount)
+    audit("free-market", own, SHORT, steps=1, episodes=32)
+    by_utility = [(start, it) for start in (own, known["works"]) for it in (0.998, 1)]
+    of_a_builder = [(start, gamma) for role, start, gamma in runs if role == 2]
+    assert of_a_builder == by_utility + [(known["rests"], 0.998)] * extra
+
+
 @pytest.mark.parametrize("discount", [None, 1])
 def test_without_a_discount_there_is_only_utility(discount):
     result = audit("free-market", discounting(untrained(0), discount), BARREN, steps=0, episodes=2)

@@ -29,6 +29,7 @@ from ai_economist_training.rllib.placement import session_for
 from ai_economist_training.runs.deviations import DISCOUNTS, deviation_config, train_alone
 
 MOST_SEATS = 10
+_MOST_RUNS = 2 * len(DISCOUNTS) + 1
 _SCREENING, _CHOOSING, _TRAINING = range(3)  # purposes of seeds
 
 
@@ -75,9 +76,7 @@ class Auditor:
             return [*notes, Aside("Best responses are known, so nothing is searched or trained.")]
         if not self.steps:
             return [*notes, "No seat is trained, so the audit only tries known policies."]
-        plan = (
-            f"The audit trains each seat up to {2 * len(DISCOUNTS)} times for {self.steps:,} steps"
-        )
+        plan = f"The audit trains each seat up to {_MOST_RUNS} times for {self.steps:,} steps"
         if not self._known:
             notes.append("No shipped policy fits this economy, so the audit has no distant start.")
         return [*notes, Aside(f"{plan}, on {cores_in_words(cores_of(self._resources))}.")]
@@ -162,8 +161,8 @@ class Auditor:
         finalists: dict[str, TrainedWorkers | None] = {OWN_POLICY: None}
         finalists |= {name: known[name] for name in ranked[:2]}
         starts = {OWN_POLICY: own} if isinstance(own, TrainedWorkers) else {}
-        starts |= {name: known[name] for name in ranked[: 2 - len(starts)]}
-        runs = [(name, discount) for name in starts for discount in DISCOUNTS if self.steps]
+        starts |= {name: known[name] for name in ranked}
+        runs = _runs([*starts], by_return) if self.steps else []
         discounts = {}
         for index, (name, discount) in enumerate(runs):
             seed = other_seed(self.runner.seed, AUDIT, _TRAINING, role, index)
@@ -229,6 +228,15 @@ def _return(episodes: Episodes, role: int) -> Floats:
 
 def _same(policy: TrainedWorkers, workers: Workers) -> bool:
     return Workforce(policy, "").identity == Workforce(workers, "").identity
+
+
+def _runs(starts: Sequence[str], by_return: Sequence[str]) -> list[tuple[str, float]]:
+    """Starts and discounts: the first two at each, and the best by return at the paper's.
+
+    A move that pays early can lose utility, so the search by utility would never come near it.
+    """
+    runs = [(name, discount) for name in starts[:2] for discount in DISCOUNTS]
+    return runs + [(name, min(DISCOUNTS)) for name in by_return[:1] if name not in starts[:2]]
 
 
 def _within(
