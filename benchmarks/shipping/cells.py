@@ -13,7 +13,6 @@ AUDIT_HEADINGS = (
     "Objective, and the lowest after a move",
 )
 GAIN_HEADINGS = ("Gain, trained at 0.998", "Gain of any kind", "Gain in discounted return")
-RETURN_HEADINGS = ("3% of mean return", *AUDIT_HEADINGS[1:5], AUDIT_HEADINGS[-1])
 
 
 def column(runs, metric):
@@ -44,18 +43,12 @@ def audit(result, discount):
         f"{0.03 * result['mean_utility']:.1f}",
         *(f"{Estimate(**seat['gain']):.1f}" for seat in seats),
         f"{_largest(trained):.1f}" if trained else "not trained",
-        _objective(result, seats),
+        _objective(result),
     )
 
 
-def in_return(result):
-    moves = [seat["discounted"] for seat in result["seats"]]
-    gains = (f"{Estimate(**move['gain']):.1f}" for move in moves)
-    return f"{0.03 * result['mean_return']:.1f}", *gains, _objective(result, moves)
-
-
-def _objective(result, moves):
-    after = min(move["objective_after"]["mean"] for move in moves)
+def _objective(result):
+    after = min(seat["objective_after"]["mean"] for seat in result["seats"])
     return f"{result['objective_before']['mean']:,.0f}, then {after:,.0f}"
 
 
@@ -74,7 +67,7 @@ def largest_gains(result):
     return (
         *(_of_mean(gain, result["mean_utility"]) for gain in _in_utility(result)),
         _of_mean(discounted, result["mean_return"]),
-        _objective(result, result["seats"]),
+        _objective(result),
     )
 
 

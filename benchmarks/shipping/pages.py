@@ -29,8 +29,8 @@ PAPER = {  # figure 8 of Zheng et al. (2020)
 _MARKED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
-def repeats(planner):
-    return [it for it in protocol.REPEATED if it.planner == protocol.shipped(planner).planner]
+def repeats(planner, pairs=protocol.REPEATED):
+    return [it for it in pairs if it.planner == protocol.shipped(planner).planner]
 
 
 class Tables:
@@ -84,17 +84,45 @@ class Tables:
         yield row(BEST_SAEZ, "free-market")
         yield row(LEARNED, BEST_SAEZ, elsewhere=True)
 
-    def repeated(self, scores=None):
+    def repeated(self, scores=None, pairs=protocol.REPEATED):
+        """Each pair before and after its last two rounds."""
         scores, gains = scores or self.scores, cells.GAIN_HEADINGS
         yield "Pair", "Seed", "Product before", "After", *gains, cells.AUDIT_HEADINGS[-1]
-        for it in (it for it in protocol.REPEATED if it.last in scores["runs"]):
-            runs = (scores["runs"][name] for name in (it.pair(0), it.last))
+        for it in (it for it in pairs if it.last in scores["runs"]):
+            runs = (scores["runs"][name] for name in (it.pair(len(it.rounds) - 2), it.last))
             products = (f"{Estimate.of(run[PRODUCT]):,.0f}" for run in runs)
             found = cells.largest_gains(scores["last_audits"][it.last])
             yield self.label(it.planner), str(it.seed), *products, *found
 
     def elsewhere(self):
         return self.repeated(self.scores[ELSEWHERE])
+
+    def further_pairs(self):
+        return self.repeated(pairs=protocol.IN_RETURN)
+
+    def further(self):
+        def products(planner, done):
+            pairs = repeats(planner, protocol.IN_RETURN)
+            return cells.column([self.runs[it.pair(done)] for it in pairs], PRODUCT)
+
+        leads = (f"Lead over {self.label(it)}" for it in MAIN[:-1])
+        yield "Rounds", *map(self.label, MAIN), *leads
+        for done in (0, 2, 4):
+            *others, learned = columns = [products(it, done) for it in MAIN]
+            means = (f"{Estimate.of_runs(it):,.0f}" for it in columns)
+            yield str(done), *means, *(cells.lead(learned, it) for it in others)
+
+    def first_period(self):
+        stages = ("Before feedback", "After two rounds", "After four")
+        yield "Planner", *stages, "The pair that ships"
+        for planner in MAIN:
+            pairs = repeats(planner, protocol.IN_RETURN)
+            runs = [[self.runs[it.pair(done)] for it in pairs] for done in (0, 2, 4)]
+            incomes = (
+                ", ".join(format_number(it["first_incomes"][-1], ".0f") for it in seeds)
+                for seeds in (*runs, [self.shipped(planner)])
+            )
+            yield self.label(planner), *incomes
 
     def seed_by_seed(self):
         methods = spread.by_seed(self.scores)
@@ -143,10 +171,11 @@ class Tables:
             found = cells.audit(self.last[name], "1" if planner in protocol.PATIENT else "0.998")
             yield self.label(planner), f"{rounds}{', ships' * (name == last_of(planner))}", *found
 
-    def in_return(self):
-        yield "Pair", *cells.RETURN_HEADINGS
+    def default_audits(self):
+        yield "Pair", *cells.GAIN_HEADINGS, cells.AUDIT_HEADINGS[-1]
         for planner in MAIN:
-            yield self.label(planner), *cells.in_return(self.last[last_of(planner)])
+            audit = self.scores["default_audits"][last_of(planner)]
+            yield self.label(planner), *cells.largest_gains(audit)
 
     def objectives(self):
         yield "Planner", "Productivity", "Equality", "Product", "Inverse-income welfare"

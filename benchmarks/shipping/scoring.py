@@ -40,6 +40,7 @@ def summary(result):
         **{name: episodes.outcomes[name].round(n).tolist() for name, n in DIGITS.items()},
         "rates": episodes.rates.mean(axis=0).round(3).tolist(),
         "rates_by_period": episodes.periods.rates.mean(axis=0).round(3).tolist(),
+        "first_incomes": episodes.periods.incomes[:, 0].mean(axis=0).round().tolist(),
         "equality_before_tax": round(float(equality(accounts["income"].clip(0)).mean()), 4),
         "price": round(float(sales), 3),
         **{k: accounts[k].mean(axis=0).round(2).tolist() for k in ("utility", "houses", "net_tax")},
@@ -114,6 +115,12 @@ def last_audits(runs):
     return {name: runs.long_audit(name, earlier=name not in REPEATED) for name in due}
 
 
+def default_audits(runs):
+    """Of the main pairs that ship, knowing only the shipped policies, as a user's audit does."""
+    due = _due(runs, "default_audits", map(last_of, protocol.MAIN))
+    return {name: runs.audit(name, protocol.LONG_STEPS, "default", earlier=False) for name in due}
+
+
 def score(runs, released=None):
     """What the folder has no runs for stays as it was recorded."""
     scored = runs.finished(sorted(PAIRS))
@@ -123,6 +130,7 @@ def score(runs, released=None):
         "runs": {name: score_run(runs, name) for name in scored},
         "audits": audits(runs),
         "last_audits": last_audits(runs),
+        "default_audits": default_audits(runs),
         **{economy: TenWorkers(runs, economy).scores() for economy in protocol.TEN},
     }
     if runs.finished(["tax-aware"]):
