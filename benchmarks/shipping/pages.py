@@ -26,6 +26,7 @@ PAPER = {  # figure 8 of Zheng et al. (2020)
     BEST_SAEZ: "2,759, 52%, 1,435",
     LEARNED: "2,907, 57%, 1,664",
 }
+STAGES = {0: "Before feedback", 2: "After two rounds", 4: "After four"}
 _MARKED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -100,27 +101,26 @@ class Tables:
     def further_pairs(self):
         return self.repeated(pairs=protocol.IN_RETURN)
 
-    def further(self):
-        def products(planner, done):
-            pairs = repeats(planner, protocol.IN_RETURN)
-            return cells.column([self.runs[it.pair(done)] for it in pairs], PRODUCT)
+    def by_rounds(self, planner):
+        """The runs of the seeds that had four rounds, after each of `STAGES`."""
+        pairs = repeats(planner, protocol.IN_RETURN)
+        return {done: [self.runs[it.pair(done)] for it in pairs] for done in STAGES}
 
+    def further(self):
         leads = (f"Lead over {self.label(it)}" for it in MAIN[:-1])
         yield "Rounds", *map(self.label, MAIN), *leads
-        for done in (0, 2, 4):
-            *others, learned = columns = [products(it, done) for it in MAIN]
+        for done in STAGES:
+            columns = [cells.column(self.by_rounds(it)[done], PRODUCT) for it in MAIN]
+            *others, learned = columns
             means = (f"{Estimate.of_runs(it):,.0f}" for it in columns)
             yield str(done), *means, *(cells.lead(learned, it) for it in others)
 
     def first_period(self):
-        stages = ("Before feedback", "After two rounds", "After four")
-        yield "Planner", *stages, "The pair that ships"
+        yield "Planner", *STAGES.values(), "The pair that ships"
         for planner in MAIN:
-            pairs = repeats(planner, protocol.IN_RETURN)
-            runs = [[self.runs[it.pair(done)] for it in pairs] for done in (0, 2, 4)]
             incomes = (
                 ", ".join(format_number(it["first_incomes"][-1], ".0f") for it in seeds)
-                for seeds in (*runs, [self.shipped(planner)])
+                for seeds in (*self.by_rounds(planner).values(), [self.shipped(planner)])
             )
             yield self.label(planner), *incomes
 

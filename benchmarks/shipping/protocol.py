@@ -77,7 +77,8 @@ REPEATED = [
     for seed in REPEATED_SEEDS
 ]
 # Two more such rounds, which copy only what pays in the return that the workers seek. They were
-# fixed before they were trained, after a trial round on two learned pairs, scored on `CHOOSING`.
+# fixed before they were trained, after trial rounds on two learned pairs, scored on `CHOOSING`.
+# Those found the deviation `early-start`, which the first two rounds' searches did not know.
 # Seed 0's weights were not kept. The last pairs get the default audit, and no further round.
 IN_RETURN = [
     it._replace(rounds=(*it.rounds, *(each._replace(in_return=True) for each in it.rounds)))
