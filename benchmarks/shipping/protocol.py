@@ -66,7 +66,7 @@ class Feedback(NamedTuple):
 
 WORTH_FEEDING = 0.02  # of mean utility, or return
 
-# The headline. The rounds were fixed before any of these runs was scored, and are the same for all.
+# The rounds were fixed before any of these runs was scored, and are the same for all.
 # Searches and audits know only the shipped policies. The last pairs get the default audit, and no
 # further round, whatever it finds. Train a seed's planners on one processor, from one start.
 # Seed 8 was added with the others' scores known, and fixed before it was trained.
@@ -85,7 +85,15 @@ IN_RETURN = [
     for it in REPEATED
     if it.seed
 ]
-EQUAL = [*REPEATED, *IN_RETURN]
+# The first two rounds again, from the pairs before feedback, copying by return from the start.
+# Copying by utility lowered Saez, and so widened the lead over it. With all the scores above known,
+# and before any of these was trained, they were fixed as the headline, whatever they score.
+# Where neither rule copies anything, the run is the same. The last pairs get the default audit.
+HEADLINE = [
+    it._replace(rounds=tuple(each._replace(in_return=True) for each in it.rounds), label="return")
+    for it in REPEATED
+]
+EQUAL = [*REPEATED, *IN_RETURN, *HEADLINE]
 # scores.json also has runs of some of them on another processor, under this key. No stage makes it.
 ELSEWHERE = "elsewhere"
 
