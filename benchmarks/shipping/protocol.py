@@ -89,6 +89,7 @@ IN_RETURN = [
 # Copying by utility lowered Saez, and so widened the lead over it. With all the scores above known,
 # and before any of these was trained, they were fixed as the headline, whatever they score.
 # Where neither rule copies anything, the run is the same. The last pairs get the default audit.
+# Seed 0's pair takes the place of the shipped workers of Saez or us-federal, if it passes that.
 HEADLINE = [
     it._replace(rounds=tuple(each._replace(in_return=True) for each in it.rounds), label="return")
     for it in REPEATED
