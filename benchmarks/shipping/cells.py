@@ -6,8 +6,9 @@ from protocol import PRODUCT
 from ai_economist_lab.estimates import Estimate, format_number
 
 SPECS = {"productivity": ",.0f", "equality": ".1%", PRODUCT: ",.0f"}
+BOUND = 0.03  # of mean utility, or return
 AUDIT_HEADINGS = (
-    "3% of mean utility",
+    f"{BOUND:.0%} of mean utility",
     *(f"Seat {rank}" for rank in range(1, 5)),
     "At the workers' discount",
     "Objective, and the lowest after a move",
@@ -40,7 +41,7 @@ def audit(result, discount):
     seats = result["seats"]
     trained = [it["trained_at"][discount] for it in seats if result["steps"]]
     return (
-        f"{0.03 * result['mean_utility']:.1f}",
+        f"{BOUND * result['mean_utility']:.1f}",
         *(f"{Estimate(**seat['gain']):.1f}" for seat in seats),
         f"{_largest(trained):.1f}" if trained else "not trained",
         _objective(result),
@@ -63,12 +64,21 @@ def largest_shares(result):
 
 def largest_gains(result):
     """Under `GAIN_HEADINGS`, and then the objective after."""
-    discounted = _largest(seat["discounted"]["gain"] for seat in result["seats"])
     return (
         *(_of_mean(gain, result["mean_utility"]) for gain in _in_utility(result)),
-        _of_mean(discounted, result["mean_return"]),
+        _of_mean(_in_return(result), result["mean_return"]),
         _objective(result),
     )
+
+
+def misses(results):
+    """How many have a gain past the bound: of a policy trained at 0.998, and in return."""
+    shares = [(largest_shares(it)[0], _in_return(it).mean / it["mean_return"]) for it in results]
+    return [f"{count} of {len(results)}" for count in np.sum(np.array(shares) > BOUND, axis=0)]
+
+
+def _in_return(result):
+    return _largest(seat["discounted"]["gain"] for seat in result["seats"])
 
 
 def _in_utility(result):

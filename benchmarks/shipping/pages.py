@@ -26,11 +26,10 @@ PAPER = {  # figure 8 of Zheng et al. (2020)
     BEST_SAEZ: "2,759, 52%, 1,435",
     LEARNED: "2,907, 57%, 1,664",
 }
-STAGES = {0: "Before feedback", 2: "After two rounds", 4: "After four"}
 _MARKED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
-def repeats(planner, pairs=protocol.REPEATED):
+def repeats(planner, pairs=protocol.HEADLINE):
     return [it for it in pairs if it.planner == protocol.shipped(planner).planner]
 
 
@@ -65,64 +64,55 @@ class Tables:
             figures = (*cells.outcomes(self.after(planner)), *shares, f"{before:,.0f}")
             yield self.label(planner), *figures, PAPER[planner]
 
-    def after(self, planner, feedback=True, elsewhere=False):
-        """Its runs after the equal feedback, or else before it."""
-        names = [it.last if feedback else it.pair(0) for it in repeats(planner)]
-        others = self.scores[ELSEWHERE]["runs"] if elsewhere else {}
-        return [self.runs[it] for it in names] + [others[it] for it in names if it in others]
+    def after(self, planner, feedback=True):
+        """Its runs after the headline's feedback, or else before it."""
+        return [self.runs[it.last if feedback else it.pair(0)] for it in repeats(planner)]
 
     def leads(self):
-        def row(*both, elsewhere=False):
-            more = ", with the runs of another processor" * elsewhere
-            yield " over ".join(map(self.label, both)) + more
+        def row(*both):
+            yield " over ".join(map(self.label, both))
             for feedback in (False, True):
-                runs = (self.after(it, feedback, elsewhere) for it in both)
-                yield cells.lead(*(cells.column(it, PRODUCT) for it in runs))
+                yield cells.lead(*(cells.column(self.after(it, feedback), PRODUCT) for it in both))
 
         yield "Lead in the product", "Before feedback", "After"
         for baseline in reversed(MAIN[:-1]):
             yield row(LEARNED, baseline)
         yield row(BEST_SAEZ, "free-market")
-        yield row(LEARNED, BEST_SAEZ, elsewhere=True)
 
-    def repeated(self, scores=None, pairs=protocol.REPEATED):
-        """Each pair before and after its last two rounds."""
-        scores, gains = scores or self.scores, cells.GAIN_HEADINGS
-        yield "Pair", "Seed", "Product before", "After", *gains, cells.AUDIT_HEADINGS[-1]
-        for it in (it for it in pairs if it.last in scores["runs"]):
-            runs = (scores["runs"][name] for name in (it.pair(len(it.rounds) - 2), it.last))
+    def headline_pairs(self):
+        gains = (*cells.GAIN_HEADINGS, cells.AUDIT_HEADINGS[-1])
+        yield "Pair", "Seed", "Product before", "After", *gains
+        for it in protocol.HEADLINE:
+            runs = (self.runs[name] for name in (it.pair(0), it.last))
             products = (f"{Estimate.of(run[PRODUCT]):,.0f}" for run in runs)
-            found = cells.largest_gains(scores["last_audits"][it.last])
+            found = cells.largest_gains(self.last[it.last])
             yield self.label(it.planner), str(it.seed), *products, *found
 
-    def elsewhere(self):
-        return self.repeated(self.scores[ELSEWHERE])
-
-    def further_pairs(self):
-        return self.repeated(pairs=protocol.IN_RETURN)
-
-    def by_rounds(self, planner):
-        """The runs of the seeds that had four rounds, after each of `STAGES`."""
-        pairs = repeats(planner, protocol.IN_RETURN)
-        return {done: [self.runs[it.pair(done)] for it in pairs] for done in STAGES}
-
-    def further(self):
-        leads = (f"Lead over {self.label(it)}" for it in MAIN[:-1])
-        yield "Rounds", *map(self.label, MAIN), *leads
-        for done in STAGES:
-            columns = [cells.column(self.by_rounds(it)[done], PRODUCT) for it in MAIN]
-            *others, learned = columns
-            means = (f"{Estimate.of_runs(it):,.0f}" for it in columns)
-            yield str(done), *means, *(cells.lead(learned, it) for it in others)
+    def rules(self):
+        misses = ("Pairs over 3%, trained at 0.998", "In return")
+        yield "Copied", "Seeds", *map(self.label, MAIN), "Learned over Saez", *misses
+        for rule, scores, pairs in (
+            ("by return", self.scores, protocol.HEADLINE),
+            ("by utility", self.scores, protocol.BY_UTILITY),
+            ("by utility, on another processor", self.scores[ELSEWHERE], protocol.BY_UTILITY),
+            ("by utility, and by return in two more rounds", self.scores, protocol.BY_BOTH),
+        ):
+            pairs = [it for it in pairs if it.last in scores["runs"]]
+            runs = ([scores["runs"][it.last] for it in repeats(each, pairs)] for each in MAIN)
+            *_, saez, learned = columns = [cells.column(it, PRODUCT) for it in runs]
+            means = (f"{Estimate.of_runs(it):,.0f}" if it.size else "" for it in columns)
+            seeds = ", ".join(str(it.seed) for it in repeats(LEARNED, pairs))
+            misses = cells.misses([scores["last_audits"][it.last] for it in pairs])
+            yield rule, seeds, *means, cells.lead(learned, saez), *misses
 
     def first_period(self):
-        yield "Planner", *STAGES.values(), "The pair that ships"
-        for planner in MAIN:
+        yield "Planner", "Before feedback", "After", "The pair that ships"
+        for it in MAIN:
             incomes = (
-                ", ".join(format_number(it["first_incomes"][-1], ".0f") for it in seeds)
-                for seeds in (*self.by_rounds(planner).values(), [self.shipped(planner)])
+                ", ".join(format_number(run["first_incomes"][-1], ".0f") for run in seeds)
+                for seeds in (self.after(it, feedback=False), self.after(it), [self.shipped(it)])
             )
-            yield self.label(planner), *incomes
+            yield self.label(it), *incomes
 
     def seed_by_seed(self):
         methods = spread.by_seed(self.scores)

@@ -42,7 +42,7 @@ class Round(NamedTuple):
     planner_learns: bool = False
     changes: Mapping = {}
     preset: str = "settle"
-    by_return: bool = False  # a policy trained without a discount gives way to the best by return
+    impatient: bool = False  # a policy trained without a discount gives way to the best by return
     after_audit: bool = False  # the search knows the policies of its pair's long audit
     in_return: bool = False  # the best policy, and its gain, are by the workers' discounted return
 
@@ -66,36 +66,26 @@ class Feedback(NamedTuple):
 
 WORTH_FEEDING = 0.02  # of mean utility, or return
 
-# The rounds were fixed before any of these runs was scored, and are the same for all.
-# Searches and audits know only the shipped policies. The last pairs get the default audit, and no
-# further round, whatever it finds. Train a seed's planners on one processor, from one start.
-# Seed 8 was added with the others' scores known, and fixed before it was trained.
-REPEATED_SEEDS = (0, 4, 5, 8)
-REPEATED = [
-    Feedback(planner, (Round(planner_learns=True), Round()), seed, "repeated")
+# Equal feedback: the same rounds for all. Each rule was fixed before it was trained, with the
+# scores of the rules above it known. Searches and audits know only the shipped policies. The last
+# pairs get the default audit, and no further round, whatever it finds. Train a seed's planners on
+# one processor, from one start. Seed 8 was added with the other seeds' first scores known.
+EQUAL_SEEDS = (0, 4, 5, 8)
+_BY_UTILITY = (Round(planner_learns=True), Round())
+_BY_RETURN = tuple(it._replace(in_return=True) for it in _BY_UTILITY)
+BY_UTILITY = [  # Their searches did not know the deviation `early-start`.
+    Feedback(planner, _BY_UTILITY, seed, "repeated")
     for planner in ("free-market", "us-federal", "saez", LEARNED)
-    for seed in REPEATED_SEEDS
+    for seed in EQUAL_SEEDS
 ]
-# Two more such rounds, which copy only what pays in the return that the workers seek. They were
-# fixed before they were trained, after trial rounds on two learned pairs, scored on `CHOOSING`.
-# Those found the deviation `early-start`, which the first two rounds' searches did not know.
-# Seed 0's weights were not kept. The last pairs get the default audit, and no further round.
-IN_RETURN = [
-    it._replace(rounds=(*it.rounds, *(each._replace(in_return=True) for each in it.rounds)))
-    for it in REPEATED
-    if it.seed
-]
-# The first two rounds again, from the pairs before feedback, copying by return from the start.
-# Copying by utility lowered Saez, and so widened the lead over it. With all the scores above known,
-# and before any of these was trained, they were fixed as the headline, whatever they score.
-# Where neither rule copies anything, the run is the same. The last pairs get the default audit.
-# Seed 0's pair takes the place of the shipped workers of Saez or us-federal, if it passes that.
-HEADLINE = [
-    it._replace(rounds=tuple(each._replace(in_return=True) for each in it.rounds), label="return")
-    for it in REPEATED
-]
-EQUAL = [*REPEATED, *IN_RETURN, *HEADLINE]
-# scores.json also has runs of some of them on another processor, under this key. No stage makes it.
+# These follow trials on two learned pairs, scored on `CHOOSING`. Seed 0's weights were not kept.
+BY_BOTH = [it._replace(rounds=_BY_UTILITY + _BY_RETURN) for it in BY_UTILITY if it.seed]
+# These copy only what the workers seek, and were made the headline whatever they would score.
+# Where neither rule copies anything, the run is the same. Seed 0's Saez workers were to ship if
+# they passed. They did, but score below the shipped ones, which stay as the stronger baseline.
+HEADLINE = [it._replace(rounds=_BY_RETURN, label="return") for it in BY_UTILITY]
+EQUAL = [*BY_UTILITY, *BY_BOTH, *HEADLINE]
+# scores.json has some of `BY_UTILITY` from another processor under this key. No stage makes it.
 ELSEWHERE = "elsewhere"
 
 # Seeds 6 and 7 train from nothing, and this was fixed before they were scored. They repeat the
@@ -116,8 +106,8 @@ FIRST_SETTLING = SHORT_ADVANTAGES | {
     "phase_two.entropy": "[0.005, 0.005]",
 }
 _SHORT = (
-    Round(AUDIT_STEPS, False, FIRST_SETTLING | {"phase_two.steps": 3_000_000}, by_return=True),
-    Round(AUDIT_STEPS, True, FIRST_SETTLING, by_return=True),
+    Round(AUDIT_STEPS, False, FIRST_SETTLING | {"phase_two.steps": 3_000_000}, impatient=True),
+    Round(AUDIT_STEPS, True, FIRST_SETTLING, impatient=True),
 )
 _LONG = Round(after_audit=True)
 FRESH = Feedback(LEARNED, _SHORT, seed=3)  # repeats those first rounds, from nothing
@@ -227,12 +217,12 @@ def long_audited(planner):
 
 def _runs():
     runs = {"tax-aware": Run("tax-aware")}
-    for seed in sorted({*SEEDS, FRESH.seed, *REPEATED_SEEDS, *PATIENCE_SEEDS}):
+    for seed in sorted({*SEEDS, FRESH.seed, *EQUAL_SEEDS, *PATIENCE_SEEDS}):
         runs[f"phase-one.{seed}"] = Run("phase-one", seed)
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    for it in (FRESH, *REPEATED):
+    for it in (FRESH, *HEADLINE):
         runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
     for it in (SEARCHED, *UNDISCOUNTED):
         runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in PATIENCE_SEEDS}

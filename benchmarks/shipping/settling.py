@@ -38,9 +38,9 @@ def _worth_feeding(runs, name, this, earlier):
     least = protocol.WORTH_FEEDING * found["mean_return" if this.in_return else "mean_utility"]
     moves = (it | it["discounted"] if this.in_return else it for it in found["seats"])
     seats = (it for it in moves if it["gain"]["mean"] > max(it["gain"]["ci95"], least))
-    policies = {seat["rank"]: _policy(runs, name, seat) for seat in seats}
-    for rank in [rank for rank, it in policies.items() if this.by_return and _discount(it) == 1]:
-        policies[rank] = runs.deviations(name, "search") / f"seat-{rank}-discounted.safetensors"
+    policies = {seat["rank"]: _policy(runs, name, seat, this.in_return) for seat in seats}
+    for rank in [rank for rank, it in policies.items() if this.impatient and _discount(it) == 1]:
+        policies[rank] = _trained(runs, name, rank, in_return=True)
         if not policies[rank].exists() or _discount(policies[rank]) == 1:
             del policies[rank]
     return policies
@@ -67,8 +67,12 @@ def _discount(policy):
     return resolve_workers(policy).info["recipe"]["workers_policy"]["gamma"]
 
 
-def _policy(runs, name, seat):
-    trained = runs.deviations(name, "search") / f"seat-{seat['rank']}.safetensors"
+def _trained(runs, name, rank, in_return):
+    return runs.deviations(name, "search") / f"seat-{rank}{'-discounted' * in_return}.safetensors"
+
+
+def _policy(runs, name, seat, in_return):
+    trained = _trained(runs, name, seat["rank"], in_return)
     kind, _, shipped = seat["policy"].partition(" ")
     if trained.exists():
         return trained

@@ -19,9 +19,15 @@ def by_seed(scores, economy=""):
 
 
 def by_method(scores, economy=""):
-    """The products, as (seeds, episodes), of every method that has several seeds."""
-    methods = by_seed(scores, economy).items()
-    return {name: np.array([*it.values()]) for name, it in methods if len(it) > 1}
+    """The products, as (seeds, episodes), of every method that has several seeds.
+
+    A run that two methods share counts for the first alone.
+    """
+    methods, seen = {}, []
+    for name, seeds in by_seed(scores, economy).items():
+        methods[name] = [it for it in seeds.values() if it not in seen]
+        seen += methods[name]
+    return {name: np.array(it) for name, it in methods.items() if len(it) > 1}
 
 
 def seed_error(methods, without=None):

@@ -71,6 +71,15 @@ def test_the_error_of_a_training_seed_is_that_of_the_recorded_runs(economy, monk
     assert spread["seed_error"]({"a": np.array([[99], [101]])}) == pytest.approx(closed_form, 1e-5)
 
 
+def test_a_run_that_two_methods_share_counts_once_in_the_error_of_a_seed(monkeypatch):
+    monkeypatch.syspath_prepend(SCORES.parent)
+    spread = runpy.run_path(str(SCORES.with_name("spread.py")))
+    products = {"a.0": [1], "a.1": [2], "b.0": [1], "b.1": [3], "b.2": [4], "c.0": [2], "c.1": [5]}
+    runs = {name: {"equality_times_productivity": it} for name, it in products.items()}
+    methods = spread["by_method"]({"runs": runs, "best-saez": "saez"})
+    assert {name: it.tolist() for name, it in methods.items()} == {"a": [[1], [2]], "b": [[3], [4]]}
+
+
 @pytest.mark.filterwarnings("ignore::ai_economist_env.core.errors.ValidityWarning")
 def test_a_training_seed_s_error_is_known_for_the_product_alone():
     def error(welfare):
