@@ -13,7 +13,13 @@ AUDIT_HEADINGS = (
     "At the workers' discount",
     "Objective, and the lowest after a move",
 )
-GAIN_HEADINGS = ("Gain, trained at 0.998", "Gain of any kind", "Gain in discounted return")
+GAIN_HEADINGS = (
+    "Gain, trained at 0.998",
+    "Gain of any kind",
+    "Gain in discounted return",
+    AUDIT_HEADINGS[-1],
+)
+MISS_HEADINGS = (f"Pairs over {BOUND:.0%}, trained at 0.998", "In return")
 
 
 def column(runs, metric):
@@ -63,7 +69,7 @@ def largest_shares(result):
 
 
 def largest_gains(result):
-    """Under `GAIN_HEADINGS`, and then the objective after."""
+    """Under `GAIN_HEADINGS`."""
     return (
         *(_of_mean(gain, result["mean_utility"]) for gain in _in_utility(result)),
         _of_mean(_in_return(result), result["mean_return"]),

@@ -80,8 +80,7 @@ class Tables:
         yield row(BEST_SAEZ, "free-market")
 
     def headline_pairs(self):
-        gains = (*cells.GAIN_HEADINGS, cells.AUDIT_HEADINGS[-1])
-        yield "Pair", "Seed", "Product before", "After", *gains
+        yield "Pair", "Seed", "Product before", "After", *cells.GAIN_HEADINGS
         for it in protocol.HEADLINE:
             runs = (self.runs[name] for name in (it.pair(0), it.last))
             products = (f"{Estimate.of(run[PRODUCT]):,.0f}" for run in runs)
@@ -89,8 +88,7 @@ class Tables:
             yield self.label(it.planner), str(it.seed), *products, *found
 
     def rules(self):
-        misses = ("Pairs over 3%, trained at 0.998", "In return")
-        yield "Copied", "Seeds", *map(self.label, MAIN), "Learned over Saez", *misses
+        yield "Copied", "Seeds", *map(self.label, MAIN), "Learned over Saez", *cells.MISS_HEADINGS
         for rule, scores, pairs in (
             ("by return", self.scores, protocol.HEADLINE),
             ("by utility", self.scores, protocol.BY_UTILITY),
@@ -162,7 +160,7 @@ class Tables:
             yield self.label(planner), f"{rounds}{', ships' * (name == last_of(planner))}", *found
 
     def default_audits(self):
-        yield "Pair", *cells.GAIN_HEADINGS, cells.AUDIT_HEADINGS[-1]
+        yield "Pair", *cells.GAIN_HEADINGS
         for planner in MAIN:
             audit = self.scores["default_audits"][last_of(planner)]
             yield self.label(planner), *cells.largest_gains(audit)
