@@ -84,7 +84,10 @@ BY_BOTH = [it._replace(rounds=_BY_UTILITY + _BY_RETURN) for it in BY_UTILITY if 
 # Where neither rule copies anything, the run is the same. Seed 0's Saez workers were to ship if
 # they passed. They did, but score below the shipped ones, which stay as the stronger baseline.
 HEADLINE = [it._replace(rounds=_BY_RETURN, label="return") for it in BY_UTILITY]
-EQUAL = [*BY_UTILITY, *BY_BOTH, *HEADLINE]
+# These seeds repeat that rule from nothing, and join the headline whatever they score.
+FURTHER_SEEDS = (9, 10)
+FURTHER = [it._replace(seed=k) for it in HEADLINE if not it.seed for k in FURTHER_SEEDS]
+EQUAL = [*BY_UTILITY, *BY_BOTH, *HEADLINE, *FURTHER]
 # scores.json has some of `BY_UTILITY` from another processor under this key. No stage makes it.
 ELSEWHERE = "elsewhere"
 
@@ -92,6 +95,10 @@ ELSEWHERE = "elsewhere"
 # searched schedule and the three pairs at 0.998 and 1. The results are mean leads, paired by seed,
 # without feedback.
 PATIENCE_SEEDS = (0, 6, 7)
+# The preset `undiscounted` was the third recipe tried on those. These seeds test it, unchanged and
+# without feedback. The result is the learned planner's paired lead over Saez and the free market,
+# on these seeds alone, and a lead is shown if its interval leaves out zero.
+PRESET_SEEDS = (4, 5, 8, 9, 10)
 
 # The rounds of the pairs that ship were designed in view of their audits. The first ones have the
 # short advantages of `adapt`. A pair that failed its long audit got one more, and two at most.
@@ -217,12 +224,12 @@ def long_audited(planner):
 
 def _runs():
     runs = {"tax-aware": Run("tax-aware")}
-    for seed in sorted({*SEEDS, FRESH.seed, *EQUAL_SEEDS, *PATIENCE_SEEDS}):
+    for seed in sorted({*SEEDS, FRESH.seed, *EQUAL_SEEDS, *PATIENCE_SEEDS, *FURTHER_SEEDS}):
         runs[f"phase-one.{seed}"] = Run("phase-one", seed)
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    for it in (FRESH, *HEADLINE):
+    for it in (FRESH, *HEADLINE, *FURTHER):
         runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
     for it in (SEARCHED, *UNDISCOUNTED):
         runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in PATIENCE_SEEDS}
@@ -235,6 +242,9 @@ def _runs():
         for k, it in product(PATIENCE_SEEDS, planners):
             name = f"{it}:undiscounted{recipe}.{k}"
             runs[name] = Run("undiscounted", k, f"{it}.{k}", it, changes)
+    for k, it in product(PRESET_SEEDS, UNDISCOUNTED):
+        start = shipped(it)._replace(seed=k).pair(0)
+        runs[f"{it}:undiscounted:preset.{k}"] = Run("undiscounted", k, start, it)
     return runs
 
 
