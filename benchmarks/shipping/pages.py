@@ -10,7 +10,7 @@ import spread
 from matplotlib.figure import Figure
 from protocol import BEST_SAEZ, ELSEWHERE, LEARNED, MAIN, PATIENCE_SEEDS, PRODUCT, last_of
 from runs import recorded
-from scoring import ESTIMATED, FLAT_RATES, LONG_AUDITED, SETTLED
+from scoring import ESTIMATED, FLAT_RATES, SETTLED
 from ten_tables import TenTables
 
 from ai_economist_lab.estimates import Estimate, format_number
@@ -144,20 +144,10 @@ class Tables:
             planner, _, seed = name.rpartition(".")
             yield self.label(planner), seed, *cells.audit(audit, "0.998")
 
-    def settled(self):
-        outcomes = ("Product before", "Productivity", "Equality", "Product")
-        yield "Pair", "Seed", *outcomes, *cells.AUDIT_HEADINGS
-        for name in SETTLED:
-            planner, seed = name.partition(":")[0], name.rpartition(".")[2]
-            before = Estimate.of(self.runs[f"{planner}.{seed}"][PRODUCT])
-            after = *cells.outcomes([self.runs[name]]), *cells.audit(self.audits[name], "0.998")
-            yield self.label(planner), seed, f"{before:,.0f}", *after
-
-    def last_audits(self):
-        yield "Pair", "Rounds of feedback", *cells.AUDIT_HEADINGS
-        for planner, rounds, name in LONG_AUDITED:
-            found = cells.audit(self.last[name], "1" if planner in protocol.PATIENT else "0.998")
-            yield self.label(planner), f"{rounds}{', ships' * (name == last_of(planner))}", *found
+    def undiscounted_audits(self):
+        yield "Pair", *cells.AUDIT_HEADINGS
+        for planner in protocol.PATIENT:
+            yield self.label(planner), *cells.audit(self.last[last_of(planner)], "1")
 
     def default_audits(self):
         yield "Pair", *cells.GAIN_HEADINGS

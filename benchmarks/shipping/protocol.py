@@ -1,8 +1,8 @@
 """The protocol behind the shipped policies and docs/findings.md. Runs were fixed before scoring.
 
-Each of three seeds trains its own workers from nothing, and every planner of that seed starts
-from those. Seed 0 ships, whatever it scores. Saez's elasticity and the constant schedule are chosen
-on `CHOOSING`, and nothing is chosen on `SCORING`.
+Each seed trains its own workers from nothing, and every planner of that seed starts from those.
+Seed 0 ships, whatever it scores. Saez's elasticity and the constant schedule are chosen on
+`CHOOSING`, and nothing is chosen on `SCORING`.
 """
 
 from collections.abc import Mapping
@@ -84,7 +84,8 @@ BY_BOTH = [it._replace(rounds=_BY_UTILITY + _BY_RETURN) for it in BY_UTILITY if 
 # Where neither rule copies anything, the run is the same. Seed 0's Saez workers were to ship if
 # they passed. They did, but score below the shipped ones, which stay as the stronger baseline.
 HEADLINE = [it._replace(rounds=_BY_RETURN, label="return") for it in BY_UTILITY]
-# These seeds repeat that rule from nothing, and join the headline whatever they score.
+# These seeds repeat that rule from nothing, and join the headline whatever they score. A first try,
+# on another processor, was lost before any pair was scored after feedback.
 FURTHER_SEEDS = (9, 10)
 FURTHER = [it._replace(seed=k) for it in HEADLINE if not it.seed for k in FURTHER_SEEDS]
 EQUAL = [*BY_UTILITY, *BY_BOTH, *HEADLINE, *FURTHER]
@@ -97,7 +98,8 @@ ELSEWHERE = "elsewhere"
 PATIENCE_SEEDS = (0, 6, 7)
 # The preset `undiscounted` was the third recipe tried on those. These seeds test it, unchanged and
 # without feedback. The result is the learned planner's paired lead over Saez and the free market,
-# on these seeds alone, and a lead is shown if its interval leaves out zero.
+# on these seeds alone, and a lead is shown if its interval leaves out zero. Only the runs' mean
+# products were kept, so they are in docs/findings.md and not in scores.json.
 PRESET_SEEDS = (4, 5, 8, 9, 10)
 
 # The rounds of the pairs that ship were designed in view of their audits. The first ones have the
@@ -216,10 +218,10 @@ def settled_of(planner):
 
 
 def long_audited(planner):
-    """Its pairs that have an audit of the default length, by their rounds of feedback."""
+    """Its pairs that have an audit of the default length."""
     feedback = shipped(planner)
     failed = [done for done, it in enumerate(feedback.rounds) if it.after_audit]
-    return {done: feedback.pair(done) for done in (*failed, len(feedback.rounds))}
+    return [feedback.pair(done) for done in (*failed, len(feedback.rounds))]
 
 
 def _runs():

@@ -16,13 +16,10 @@ from ai_economist_lab.evaluation import evaluate
 DIGITS = {"productivity": 0, "equality": 3, PRODUCT: 0, "inverse_income": 1}
 SETTLED = [settled_of(LEARNED), protocol.FRESH.last, settled_of("saez")]
 REPEATED = [it.last for it in protocol.EQUAL]
-LONG_AUDITED = [  # (planner, rounds of feedback, pair)
-    (planner, *pair)
-    for planner in (*protocol.MAIN, *protocol.PATIENT)
-    for pair in protocol.long_audited(planner).items()
+LONG_AUDITED = [
+    pair for it in (*protocol.MAIN, *protocol.PATIENT) for pair in protocol.long_audited(it)
 ]
-PAIRS = {name for name, run in RUNS.items() if run.planner} | {name for *_, name in LONG_AUDITED}
-PAIRS |= {*SETTLED, *REPEATED}
+PAIRS = {name for name, run in RUNS.items() if run.planner} | {*LONG_AUDITED, *SETTLED, *REPEATED}
 AUDITED = [f"{it}.0" for it in protocol.MAIN]
 AUDITED += [f"{it}.{seed}" for it in (BEST_SAEZ, LEARNED) for seed in protocol.SEEDS[1:]]
 AUDITED += [*SETTLED, f"{protocol.INVERSE}.0"]
@@ -111,7 +108,7 @@ def audits(runs):
 
 
 def last_audits(runs):
-    due = _due(runs, "last_audits", [*(name for *_, name in LONG_AUDITED), *REPEATED])
+    due = _due(runs, "last_audits", [*LONG_AUDITED, *REPEATED])
     return {name: runs.long_audit(name, earlier=name not in REPEATED) for name in due}
 
 
