@@ -118,7 +118,7 @@ class Tables:
         columns = [methods[it.replace(BEST_SAEZ, self.scores[BEST_SAEZ])] for it in planners]
         yield "Seed", *map(self.label, planners)
         learned = columns[-1]
-        for seed in sorted(learned):
+        for seed in sorted(learned, key=int):
             yield seed, *(f"{Estimate.of(it[seed]):,.0f}" if seed in it else "" for it in columns)
         products = [np.array([*it.values()]) for it in columns]
         yield "Mean", *(f"{Estimate.of_runs(it):,.0f}" for it in products)

@@ -84,8 +84,7 @@ BY_BOTH = [it._replace(rounds=_BY_UTILITY + _BY_RETURN) for it in BY_UTILITY if 
 # Where neither rule copies anything, the run is the same. Seed 0's Saez workers were to ship if
 # they passed. They did, but score below the shipped ones, which stay as the stronger baseline.
 HEADLINE = [it._replace(rounds=_BY_RETURN, label="return") for it in BY_UTILITY]
-# These seeds repeat that rule from nothing, and join the headline whatever they score. A first try,
-# on another processor, was lost before any pair was scored after feedback.
+# These seeds repeat that rule from nothing, and join the headline whatever they score after it.
 FURTHER_SEEDS = (9, 10)
 FURTHER = [it._replace(seed=k) for it in HEADLINE if not it.seed for k in FURTHER_SEEDS]
 EQUAL = [*BY_UTILITY, *BY_BOTH, *HEADLINE, *FURTHER]
