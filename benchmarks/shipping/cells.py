@@ -38,6 +38,11 @@ def ratio(first, second):
     return format_number(first.mean() / second.mean() - 1, "+.1%")
 
 
+def median_and_range(shares):
+    median, low, high = (format_number(it, ".1%") for it in np.quantile(shares, (0.5, 0, 1)))
+    return f"{median} ({low} to {high})"
+
+
 def lead(first, second):
     """Paired by training seed, since the planners of a seed start from the same workers."""
     return f"{Estimate.of_runs(first - second):,.0f}, or {ratio(first, second)}"
@@ -98,7 +103,7 @@ def _of_any_kind(result):
 
 
 def _of_mean(gain, mean):
-    return f"{gain:.1f}, or {gain.mean / mean:.1%}"
+    return f"{gain:.1f}, or {format_number(gain.mean / mean, '.1%')}"
 
 
 def _largest(gains):

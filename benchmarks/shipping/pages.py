@@ -54,12 +54,11 @@ class Tables:
 
     def headline(self):
         outcomes = ("Productivity", "Equality", "Product")
-        gains = (f"{it}, by seed" for it in cells.GAIN_HEADINGS[:2])
+        gains = cells.GAIN_HEADINGS[:2]
         yield "Planner", *outcomes, *gains, "Product before feedback", "In the paper"
         for planner in MAIN:
             audits = (self.last[it.last] for it in repeats(planner))
-            by_kind = zip(*map(cells.largest_shares, audits), strict=True)
-            shares = (", ".join(format_number(it, ".1%") for it in kind) for kind in by_kind)
+            shares = map(cells.median_and_range, np.array([*map(cells.largest_shares, audits)]).T)
             before = Estimate.of_runs(cells.column(self.after(planner, feedback=False), PRODUCT))
             figures = (*cells.outcomes(self.after(planner)), *shares, f"{before:,.0f}")
             yield self.label(planner), *figures, PAPER[planner]
@@ -95,6 +94,7 @@ class Tables:
             ("by utility, on another processor", self.scores[ELSEWHERE], protocol.BY_UTILITY),
             ("by utility, and by return in two more rounds", self.scores, protocol.BY_BOTH),
         ):
+            pairs = [it for it in pairs if it.seed in protocol.EQUAL_SEEDS]
             pairs = [it for it in pairs if it.last in scores["runs"]]
             runs = ([scores["runs"][it.last] for it in repeats(each, pairs)] for each in MAIN)
             *_, saez, learned = columns = [cells.column(it, PRODUCT) for it in runs]

@@ -73,21 +73,18 @@ WORTH_FEEDING = 0.02  # of mean utility, or return
 EQUAL_SEEDS = (0, 4, 5, 8)
 _BY_UTILITY = (Round(planner_learns=True), Round())
 _BY_RETURN = tuple(it._replace(in_return=True) for it in _BY_UTILITY)
-BY_UTILITY = [  # Their searches did not know the deviation `early-start`.
-    Feedback(planner, _BY_UTILITY, seed, "repeated")
-    for planner in ("free-market", "us-federal", "saez", LEARNED)
-    for seed in EQUAL_SEEDS
-]
+_NAMED = ("free-market", "us-federal", "saez", LEARNED)
+# These searches did not know the deviation `early-start`.
+BY_UTILITY = [Feedback(it, _BY_UTILITY, k, "repeated") for it in _NAMED for k in EQUAL_SEEDS]
 # These follow trials on two learned pairs, scored on `CHOOSING`. Seed 0's weights were not kept.
 BY_BOTH = [it._replace(rounds=_BY_UTILITY + _BY_RETURN) for it in BY_UTILITY if it.seed]
 # These copy only what the workers seek, and were made the headline whatever they would score.
 # Where neither rule copies anything, the run is the same. Seed 0's Saez workers were to ship if
 # they passed. They did, but score below the shipped ones, which stay as the stronger baseline.
-HEADLINE = [it._replace(rounds=_BY_RETURN, label="return") for it in BY_UTILITY]
-# These seeds repeat that rule from nothing, and join the headline whatever they score after it.
-FURTHER_SEEDS = (9, 10)
-FURTHER = [it._replace(seed=k) for it in HEADLINE if not it.seed for k in FURTHER_SEEDS]
-EQUAL = [*BY_UTILITY, *BY_BOTH, *HEADLINE, *FURTHER]
+# Seeds 9 and 10 repeat the rule from nothing, and were to join whatever they scored after feedback.
+HEADLINE_SEEDS = (*EQUAL_SEEDS, 9, 10)
+HEADLINE = [Feedback(it, _BY_RETURN, k, "return") for it in _NAMED for k in HEADLINE_SEEDS]
+EQUAL = [*BY_UTILITY, *BY_BOTH, *HEADLINE]
 # scores.json has some of `BY_UTILITY` from another processor under this key. No stage makes it.
 ELSEWHERE = "elsewhere"
 
@@ -225,12 +222,12 @@ def long_audited(planner):
 
 def _runs():
     runs = {"tax-aware": Run("tax-aware")}
-    for seed in sorted({*SEEDS, FRESH.seed, *EQUAL_SEEDS, *PATIENCE_SEEDS, *FURTHER_SEEDS}):
+    for seed in sorted({*SEEDS, FRESH.seed, *HEADLINE_SEEDS, *PATIENCE_SEEDS}):
         runs[f"phase-one.{seed}"] = Run("phase-one", seed)
         runs[f"taxed.{seed}"] = Run("taxed", seed, f"phase-one.{seed}")
     runs |= {f"{it}.0": Run("adapt", 0, "taxed.0", it) for it in SAEZ}
     runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in SEEDS for it in MAIN}
-    for it in (FRESH, *HEADLINE, *FURTHER):
+    for it in (FRESH, *HEADLINE):
         runs[it.pair(0)] = Run("adapt", it.seed, f"taxed.{it.seed}", it.planner)
     for it in (SEARCHED, *UNDISCOUNTED):
         runs |= {f"{it}.{k}": Run("adapt", k, f"taxed.{k}", it) for k in PATIENCE_SEEDS}
