@@ -81,7 +81,7 @@ BY_BOTH = [it._replace(rounds=_BY_UTILITY + _BY_RETURN) for it in BY_UTILITY if 
 # These copy only what the workers seek, and were made the headline whatever they would score.
 # Where neither rule copies anything, the run is the same. Seed 0's Saez workers were to ship if
 # they passed. They did, but score below the shipped ones, which stay as the stronger baseline.
-# Seeds 9 and 10 repeat the rule from nothing, and were to join whatever they scored after feedback.
+# Seeds 9 and 10 repeat the rule from nothing, and were to join whatever they scored.
 HEADLINE_SEEDS = (*EQUAL_SEEDS, 9, 10)
 HEADLINE = [Feedback(it, _BY_RETURN, k, "return") for it in _NAMED for k in HEADLINE_SEEDS]
 EQUAL = [*BY_UTILITY, *BY_BOTH, *HEADLINE]
